@@ -1,0 +1,41 @@
+//! Everything that Knotwork asks of a file system, behind one trait.
+//!
+//! | Back end | Use |
+//! |---|---|
+//! | [`OsVfs`] | Real files, with memory maps and open-file-description locks (Unix) |
+//! | [`MemoryVfs`] | Databases that live and die with the process |
+//! | [`sim::SimVfs`] | A disk that fails, tears writes and loses power on demand |
+//!
+//! A back end implements [`Vfs`], [`VfsFile`] and [`VfsLocks`], which mirror the system calls. The
+//! layers above use [`Fs`], [`File`] and [`Locks`], which finish short reads and writes and put the
+//! file's name in every error.
+//!
+//! ```
+//! use knotwork_vfs::{Fs, OpenMode};
+//!
+//! let fs = Fs::memory();
+//! let file = fs.open("notes".as_ref(), OpenMode::Create { like: None })?;
+//! file.write_at(b"knot", 4)?;
+//! assert_eq!(file.size()?, 8);
+//! # Ok::<(), knotwork_types::Error>(())
+//! ```
+
+mod backend;
+mod file;
+mod fork;
+mod fs;
+mod lock_table;
+mod mapping;
+mod memory;
+#[cfg(unix)]
+mod os;
+pub mod sim;
+
+pub use backend::{FileId, LockKind, OpenMode, Status, Vfs, VfsFile, VfsLocks};
+pub use file::{File, Locks};
+pub use fork::Process;
+pub use fs::Fs;
+pub use mapping::{Map, SharedWords};
+pub use memory::MemoryVfs;
+#[cfg(unix)]
+pub use os::OsVfs;

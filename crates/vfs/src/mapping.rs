@@ -1,0 +1,82 @@
+//! Memory that mirrors a file.
+
+#![allow(unsafe_code)]
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+/// A read-only map of a file.
+///
+/// Rust cannot check two things about it, so its user must: a slice lies inside the file, and
+/// nobody writes to that part of the file while the slice is borrowed. The pager ensures both, by
+/// reading only the pages of a pinned commit. A program that cuts or overwrites the file behind
+/// the engine's back breaks this, as it would for any mapped file.
+#[derive(Debug)]
+pub struct Map {
+    #[cfg(unix)]
+    pub(crate) raw: memmap2::MmapRaw,
+    #[cfg(not(unix))]
+    raw: std::convert::Infallible,
+}
+
+impl Map {
+    /// The `len` bytes at `offset`, or `None` if they reach past the map.
+    #[cfg(unix)]
+    #[inline]
+    pub fn slice(&self, offset: usize, len: usize) -> Option<&[u8]> {
+        if offset.checked_add(len)? > self.raw.len() {
+            return None;
+        }
+        // SAFETY: the range lies inside the mapping, which lives as long as `self`. The reference
+        // covers this range alone, so writes to other parts of the file do not alias it, and the
+        // type's contract rules out writes to this part.
+        Some(unsafe { std::slice::from_raw_parts(self.raw.as_ptr().add(offset), len) })
+    }
+
+    /// No back end on this platform makes a map.
+    #[cfg(not(unix))]
+    pub fn slice(&self, _offset: usize, _len: usize) -> Option<&[u8]> {
+        match self.raw {}
+    }
+}
+
+/// Atomic words that several handles, perhaps in several processes, see at once.
+#[derive(Debug)]
+pub struct SharedWords(Words);
+
+#[derive(Debug)]
+enum Words {
+    Heap(Arc<[AtomicU64]>),
+    #[cfg(unix)]
+    Mapped(memmap2::MmapRaw),
+}
+
+impl SharedWords {
+    /// Words shared inside one process, for back ends with no real files.
+    pub fn from_heap(words: Arc<[AtomicU64]>) -> Self {
+        Self(Words::Heap(words))
+    }
+
+    #[cfg(unix)]
+    pub(crate) fn from_map(map: memmap2::MmapRaw) -> Self {
+        Self(Words::Mapped(map))
+    }
+}
+
+impl Deref for SharedWords {
+    type Target = [AtomicU64];
+
+    #[inline]
+    fn deref(&self) -> &[AtomicU64] {
+        match &self.0 {
+            Words::Heap(words) => words,
+            // SAFETY: the mapping is writable, starts on a page boundary and lives as long as
+            // `self`. Any bits are a valid `AtomicU64`, and all who share the words use atomics.
+            #[cfg(unix)]
+            Words::Mapped(map) => unsafe {
+                std::slice::from_raw_parts(map.as_mut_ptr().cast(), map.len() / 8)
+            },
+        }
+    }
+}

@@ -1,0 +1,104 @@
+use std::path::Path;
+use std::sync::atomic::Ordering;
+
+use knotwork_vfs::{Fs, LockKind, OpenMode, sim::SimVfs};
+use rand::{Rng, SeedableRng, rngs::SmallRng};
+
+const CREATE: OpenMode = OpenMode::Create { like: None };
+
+fn on_each_back_end(test: impl Fn(&Fs, &Path)) {
+    for fs in [Fs::default(), Fs::memory(), Fs::new(SimVfs::new(1))] {
+        let folder = tempfile::tempdir().unwrap();
+        test(&fs, &folder.path().join("file"));
+    }
+}
+
+#[test]
+fn a_file_matches_a_vector() {
+    on_each_back_end(|fs, path| {
+        let (file, mut model) = (fs.open(path, CREATE).unwrap(), Vec::new());
+        let mut rng = SmallRng::seed_from_u64(1);
+        for _ in 0..500 {
+            let (offset, len) = (rng.random_range(0..4000), rng.random_range(1..900));
+            if rng.random_bool(0.2) {
+                file.resize(offset as u64).unwrap();
+                model.resize(offset, 0);
+            } else {
+                let data = vec![rng.random(); len];
+                file.write_at(&data, offset as u64).unwrap();
+                model.resize(model.len().max(offset + len), 0);
+                model[offset..offset + len].copy_from_slice(&data);
+            }
+            let mut read = vec![0; 5000];
+            let count = file.read_at(&mut read, 0).unwrap();
+            assert_eq!(read[..count], model);
+        }
+    });
+}
+
+#[test]
+fn a_file_outlives_its_name() {
+    on_each_back_end(|fs, path| {
+        assert!(fs.open_if_present(path, OpenMode::Write).unwrap().is_none());
+        let file = fs.open(path, CREATE).unwrap();
+        assert!(fs.still_names(&file).unwrap());
+        fs.rename(path, &path.with_extension("moved")).unwrap();
+        let _successor = fs.open(path, CREATE).unwrap();
+        assert!(!fs.still_names(&file).unwrap());
+        file.write_at(b"x", 0).unwrap();
+        let moved = fs.open(&path.with_extension("moved"), OpenMode::Read).unwrap();
+        assert_eq!(moved.size().unwrap(), 1);
+        assert!(moved.write_at(b"y", 0).is_err());
+    });
+}
+
+#[test]
+fn locks_belong_to_their_owner_not_the_process() {
+    on_each_back_end(|fs, path| {
+        let file = fs.open(path, CREATE).unwrap();
+        let (first, second) = (file.locks().unwrap(), file.locks().unwrap());
+        for byte in [9, 1 << 60, 4, 5] {
+            assert!(first.try_lock(byte, LockKind::Shared).unwrap());
+        }
+        drop(fs.open(path, OpenMode::Read).unwrap());
+        assert_eq!(second.locked(5..1 << 61).unwrap(), [5, 9, 1 << 60]);
+        assert_eq!(first.locked(0..100).unwrap(), []);
+        assert!(second.try_lock(9, LockKind::Shared).unwrap());
+        assert!(!second.try_lock(9, LockKind::Exclusive).unwrap());
+        drop(first);
+        assert!(second.try_lock(9, LockKind::Exclusive).unwrap());
+    });
+}
+
+#[test]
+fn shared_words_are_seen_by_every_handle() {
+    on_each_back_end(|fs, path| {
+        let file = fs.open(path, CREATE).unwrap();
+        file.resize(64).unwrap();
+        let ours = file.share(8).unwrap();
+        ours[7].store(42, Ordering::SeqCst);
+        let theirs = fs.open(path, OpenMode::Write).unwrap().share(8).unwrap();
+        assert_eq!(theirs[7].load(Ordering::SeqCst), 42);
+    });
+}
+
+#[test]
+fn a_map_shows_later_growth() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = Fs::default().open(&folder.path().join("file"), CREATE).unwrap();
+    let map = file.map(1 << 20).unwrap().unwrap();
+    file.write_at(b"late", 70_000).unwrap();
+    assert_eq!(map.slice(70_000, 4), Some(&b"late"[..]));
+    assert_eq!(map.slice(1 << 20, 1), None);
+}
+
+#[test]
+fn a_side_file_is_as_private_as_its_model() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    let (model, side) = (folder.path().join("model"), folder.path().join("side"));
+    std::fs::write(&model, "").unwrap();
+    std::fs::set_permissions(&model, PermissionsExt::from_mode(0o660)).unwrap();
+    Fs::default().open(&side, OpenMode::Create { like: Some(&model) }).unwrap();
+    assert_eq!(std::fs::metadata(&side).unwrap().permissions().mode() & 0o777, 0o660);
+}
