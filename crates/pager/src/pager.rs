@@ -1,0 +1,165 @@
+//! The data file and the two ways of reading it.
+
+use std::io::IoSlice;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use bytes::Bytes;
+use knotwork_types::{Error, PageNo, Result};
+use knotwork_vfs::{File, Map};
+use parking_lot::Mutex;
+use zerocopy::FromZeros;
+
+use crate::cache::Cache;
+use crate::{Check, Header, PageRef, Pages, header, page};
+
+/// The least that is mapped, so that a small file can grow for a while without being mapped anew.
+const MIN_MAP_BYTES: u64 = 32 << 20;
+
+/// How pages are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReadPath {
+    /// Through a memory map, with no lock and no copy. Each version of a page is checked the first
+    /// time this handle touches it, and a read error arrives as a signal. A back end that cannot
+    /// map uses the cache.
+    #[default]
+    Mapped,
+    /// Through a bounded cache. Every read from the disk is checked, and a read error is an error.
+    Cached,
+}
+
+/// An open data file. Clones share it.
+#[derive(Clone)]
+pub struct Pager(Arc<Shared>);
+
+struct Shared {
+    file: File,
+    page_size: usize,
+    read_path: ReadPath,
+    mapping: Mutex<Option<Arc<Mapping>>>,
+    cache: Cache,
+}
+
+/// One map of the file. Snapshots keep theirs alive after the file has outgrown it.
+pub(crate) struct Mapping {
+    pub(crate) map: Map,
+    /// For each page in the map, the stamp of the version last found sound, or zero.
+    pub(crate) checked: Box<[AtomicU32]>,
+}
+
+impl std::fmt::Debug for Pager {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Pager").field(&self.file().path()).finish()
+    }
+}
+
+impl Pager {
+    /// Reads `file`, whose header is `header`, by `read_path`. The cache holds up to `cache_bytes`.
+    pub fn new(file: File, header: &Header, read_path: ReadPath, cache_bytes: usize) -> Self {
+        let (page_size, mapping) = (header.page_size, Mutex::new(None));
+        let cache = Cache::new(cache_bytes / page_size);
+        Self(Arc::new(Shared { file, page_size, read_path, mapping, cache }))
+    }
+
+    /// The data file.
+    pub fn file(&self) -> &File {
+        &self.0.file
+    }
+
+    /// The size of every page, in bytes.
+    #[inline]
+    pub fn page_size(&self) -> usize {
+        self.0.page_size
+    }
+
+    /// The lowest page number. The header slots lie before it.
+    pub fn first_page(&self) -> PageNo {
+        PageNo(header::first_page(self.page_size()))
+    }
+
+    /// How much of the heap the cache holds now.
+    pub fn cached_bytes(&self) -> usize {
+        self.0.cache.len() * self.page_size()
+    }
+
+    /// Access to a commit that uses the pages under `page_count`. The caller keeps it pinned.
+    pub fn pages(&self, page_count: u32) -> Result<Pages> {
+        Ok(Pages::new(self.clone(), self.mapping(page_count)?, page_count))
+    }
+
+    pub(crate) fn offset_of(&self, no: u32) -> u64 {
+        u64::from(no) * self.page_size() as u64
+    }
+
+    /// A map that covers `page_count` pages, unless reads go through the cache.
+    pub(crate) fn mapping(&self, page_count: u32) -> Result<Option<Arc<Mapping>>> {
+        if self.0.read_path == ReadPath::Cached {
+            return Ok(None);
+        }
+        let mut current = self.0.mapping.lock();
+        if current.as_ref().is_some_and(|mapping| mapping.checked.len() >= page_count as usize) {
+            return Ok(current.clone());
+        }
+        // Room to double, unless address space is scarce.
+        let needed = self.offset_of(page_count);
+        let mapped = self.map((2 * needed).max(MIN_MAP_BYTES));
+        let Some(mapping) = mapped.or_else(|_| self.map(needed + needed / 16))? else {
+            return Ok(None);
+        };
+        for (old, new) in current.iter().flat_map(|old| &old.checked).zip(&mapping.checked) {
+            new.store(old.load(Ordering::Relaxed), Ordering::Relaxed);
+        }
+        *current = Some(Arc::new(mapping));
+        Ok(current.clone())
+    }
+
+    fn map(&self, size: u64) -> Result<Option<Mapping>> {
+        let limit = isize::MAX as u64;
+        let too_large = || Error::Limit { what: "the mapped size in bytes", size, limit };
+        let size = usize::try_from(size).map_err(|_| too_large())?;
+        let Some(map) = self.file().map(size)? else { return Ok(None) };
+        // Zeroed memory is handed out lazily, so this costs the same for a file of any size.
+        let checked = <[AtomicU32]>::new_box_zeroed_with_elems(size / self.page_size());
+        Ok(Some(Mapping { map, checked: checked.map_err(|_| too_large())? }))
+    }
+
+    pub(crate) fn read_cached(&self, page: PageRef, check: Check) -> Result<Bytes> {
+        if let Some(bytes) = self.0.cache.get(page.no, page.stamp) {
+            return Ok(bytes);
+        }
+        let bytes = Bytes::from(self.read_checked(page, check)?);
+        self.0.cache.insert(page.no, page.stamp, bytes.clone());
+        Ok(bytes)
+    }
+
+    /// Reads a page from the file itself.
+    pub(crate) fn read_checked(&self, page: PageRef, check: Check) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; self.page_size()];
+        if self.file().read_at(&mut bytes, self.offset_of(page.no.0))? < bytes.len() {
+            return Err(self.corrupt(page.no, "the file ends before it"));
+        }
+        self.check(&bytes, page, check)?;
+        Ok(bytes)
+    }
+
+    pub(crate) fn check(&self, bytes: &[u8], page: PageRef, check: Check) -> Result<()> {
+        let sound = page::verify(bytes, page).and_then(|()| check(bytes));
+        sound.map_err(|reason| self.corrupt(page.no, reason))
+    }
+
+    /// Writes sealed pages that follow one another from `first`.
+    pub(crate) fn write_run(&self, first: PageNo, pages: &mut [IoSlice<'_>]) -> Result<()> {
+        self.file().write_parts_at(pages, self.offset_of(first.0))
+    }
+
+    /// Saves reading back a page that was just written.
+    pub(crate) fn keep(&self, no: PageNo, stamp: u32, bytes: Box<[u8]>) {
+        self.0.cache.insert(no, stamp, bytes.into());
+    }
+
+    #[cold]
+    pub(crate) fn corrupt(&self, no: PageNo, reason: &str) -> Error {
+        Error::corrupt(self.file().path(), Some(no), reason)
+    }
+}

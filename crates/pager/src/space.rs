@@ -1,0 +1,70 @@
+//! Deciding when a dead page may be written again.
+//!
+//! A dead page waits on the newest pin that can see it. When that pin ends, the page moves to the
+//! next older one that can, or is free. No later pin can come to see it, since readers pin only the
+//! newest commit. So a long reader holds the pages of its own commit and no others.
+
+use std::collections::BTreeMap;
+
+use knotwork_types::{CommitNo, PageNo};
+
+use crate::PageSet;
+
+/// A page that the newest commit no longer has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Dead {
+    pub(crate) no: PageNo,
+    pub(crate) birth: CommitNo,
+}
+
+/// Every page that the newest commit does not use.
+#[derive(Debug, Default)]
+pub(crate) struct Space {
+    pub(crate) free: PageSet,
+    /// Dead pages, under the newest commit that may need them.
+    waiting: BTreeMap<CommitNo, Vec<Dead>>,
+    /// Pages that were unused when this writer opened. Their births and deaths are not known, so
+    /// they wait for every reader of a commit before `inherited_until`.
+    pub(crate) inherited: PageSet,
+    pub(crate) inherited_until: CommitNo,
+}
+
+impl Space {
+    /// Notes that `last_seen` is the last commit to have `pages`.
+    pub(crate) fn retire(&mut self, last_seen: CommitNo, pages: impl IntoIterator<Item = Dead>) {
+        self.waiting.entry(last_seen).or_default().extend(pages);
+    }
+
+    /// Frees what neither `readers`, which are sorted, nor the checkpoint can see.
+    pub(crate) fn reclaim(&mut self, readers: &[CommitNo], checkpoint: CommitNo) {
+        if !self.inherited.is_empty() && readers.first().is_none_or(|&r| r >= self.inherited_until)
+        {
+            self.free.extend(std::mem::take(&mut self.inherited).iter());
+        }
+        let pinned =
+            |commit: &CommitNo| *commit == checkpoint || readers.binary_search(commit).is_ok();
+        let ended: Vec<_> = self.waiting.extract_if(.., |commit, _| !pinned(commit)).collect();
+        for (commit, mut pages) in ended {
+            let older_reader = readers[..readers.partition_point(|&r| r < commit)].last().copied();
+            let older_pin = older_reader.max((checkpoint < commit).then_some(checkpoint));
+            let unseen = pages.extract_if(.., |page| older_pin.is_none_or(|pin| pin < page.birth));
+            self.free.extend(unseen.map(|page| page.no));
+            if let Some(pin) = older_pin.filter(|_| !pages.is_empty()) {
+                self.retire(pin, pages);
+            }
+        }
+    }
+
+    /// How many pages are dead but not yet free.
+    pub(crate) fn held(&self) -> usize {
+        self.inherited.len() + self.waiting.values().map(Vec::len).sum::<usize>()
+    }
+
+    /// Free and held pages together.
+    pub(crate) fn unused(&self) -> PageSet {
+        let mut unused = self.free.clone();
+        unused.extend(self.inherited.iter());
+        unused.extend(self.waiting.values().flatten().map(|page| page.no));
+        unused
+    }
+}

@@ -1,0 +1,393 @@
+//! Making the next commit: allocating, copying and freeing pages, and writing them out.
+
+use std::io::IoSlice;
+use std::ops::Deref;
+use std::sync::atomic::Ordering;
+
+use knotwork_types::{CommitNo, Error, PageNo, Result};
+use knotwork_vfs::Fs;
+use rustc_hash::FxHashMap;
+
+use crate::pages::Dirty;
+use crate::space::{Dead, Space};
+use crate::{Check, FreeList, Header, PageRef, PageSet, Pager, Pages, Slots, page};
+
+/// The most pages that go into one write call.
+const MAX_RUN_PAGES: usize = 256;
+
+/// The file's one writer. A transaction is always open: it ends with
+/// [`commit`](Self::commit) or [`rollback`](Self::rollback), and the next begins.
+///
+/// It reads as the [`Pages`] of that transaction.
+pub struct PageWriter {
+    pub(crate) pages: Pages,
+    pub(crate) slots: Slots,
+    pub(crate) space: Space,
+    /// The pages that hold the checkpoint's free list.
+    pub(crate) free_list_storage: PageSet,
+    /// The number of the next page at the end of the file, now and when the transaction began.
+    pub(crate) end: u32,
+    pub(crate) committed_end: u32,
+    /// The file has at least this many pages.
+    pub(crate) file_pages: u32,
+    /// The transaction's pages that are in the file already, with their serials.
+    pub(crate) written: FxHashMap<PageNo, u64>,
+    /// Pages that the transaction has freed but that someone else may need.
+    pub(crate) dead: Vec<Dead>,
+    /// The serial of the next page. A savepoint needs the pages before `mutable_from` unchanged.
+    pub(crate) serial: u64,
+    pub(crate) mutable_from: u64,
+    first_stamp: u32,
+    /// Pages born since the checkpoint and still alive.
+    pub(crate) young_pages: usize,
+    dirty_limit_pages: usize,
+    spare: Vec<Box<[u8]>>,
+    pub(crate) poisoned: bool,
+}
+
+/// How the file's pages and the writer's memory are used.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Usage {
+    /// Pages that can be written at once.
+    pub free_pages: usize,
+    /// Dead pages that wait for a reader to end or for the next checkpoint.
+    pub held_pages: usize,
+    /// Live pages born since the checkpoint: what a replay would have to build again.
+    pub young_pages: usize,
+    /// Page buffers on the heap, in use or spare.
+    pub buffer_bytes: usize,
+}
+
+impl std::fmt::Debug for PageWriter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("PageWriter").field("commit", &self.commit_no()).finish_non_exhaustive()
+    }
+}
+
+impl Deref for PageWriter {
+    type Target = Pages;
+
+    #[inline]
+    fn deref(&self) -> &Pages {
+        &self.pages
+    }
+}
+
+impl PageWriter {
+    /// Continues from the checkpoint in `slots`. Past `dirty_limit_bytes`, pages spill to the file.
+    ///
+    /// The caller makes sure that there is no other writer, and calls [`reclaim`](Self::reclaim)
+    /// before each transaction; without that no page is reused.
+    pub fn open(fs: &Fs, pager: &Pager, slots: Slots, dirty_limit_bytes: usize) -> Result<Self> {
+        let header = *slots.header();
+        if header.flags.needed_to_write != 0 {
+            let reason = "it uses features that this release can read but not write".to_owned();
+            return Err(Error::NewerFormat { path: pager.file().path().to_owned(), reason });
+        }
+        let FreeList { free: mut inherited, storage } = FreeList::read(pager, &header)?;
+        let file_pages = pager.file().size()? / pager.page_size() as u64;
+        let file_pages = u32::try_from(file_pages).unwrap_or(u32::MAX).max(header.page_count);
+        inherited.extend((header.page_count..file_pages).map(PageNo));
+
+        let mut writer = Self::private(pager, slots)?;
+        writer.space.inherited = inherited;
+        writer.space.inherited_until = header.commit;
+        writer.free_list_storage = storage;
+        (writer.end, writer.committed_end, writer.file_pages) =
+            (file_pages, file_pages, file_pages);
+        writer.first_stamp = fs.random()? as u32;
+        writer.dirty_limit_pages = (dirty_limit_bytes / pager.page_size()).max(1);
+        Ok(writer)
+    }
+
+    /// A writer whose pages never spill, for building on the checkpoint without touching the file.
+    /// End it with [`into_pages`](Self::into_pages).
+    pub fn private(pager: &Pager, slots: Slots) -> Result<Self> {
+        let Header { page_count, commit, .. } = *slots.header();
+        let mut pages = pager.pages(page_count)?;
+        pages.dirty_birth = commit.next();
+        Ok(Self {
+            pages,
+            slots,
+            space: Space::default(),
+            free_list_storage: PageSet::default(),
+            end: page_count,
+            committed_end: page_count,
+            file_pages: page_count,
+            written: FxHashMap::default(),
+            dead: Vec::new(),
+            serial: 0,
+            mutable_from: 0,
+            first_stamp: 0,
+            young_pages: 0,
+            dirty_limit_pages: usize::MAX,
+            spare: Vec::new(),
+            poisoned: false,
+        })
+    }
+
+    /// The open transaction's pages, kept in memory for reading.
+    pub fn into_pages(self) -> Pages {
+        self.pages
+    }
+
+    /// The number that the open transaction will have.
+    #[inline]
+    pub fn commit_no(&self) -> CommitNo {
+        self.pages.dirty_birth
+    }
+
+    /// Numbers the first transaction `commit`, because an earlier writer got past the checkpoint
+    /// and readers may hold any commit before that. Call it before touching a page.
+    pub fn resume_at(&mut self, commit: CommitNo) {
+        self.pages.dirty_birth = self.commit_no().max(commit);
+        self.space.inherited_until = self.commit_no();
+    }
+
+    /// Frees the dead pages that none of `readers`, which are sorted, can see.
+    pub fn reclaim(&mut self, readers: &[CommitNo]) {
+        self.space.reclaim(readers, self.slots.header().commit);
+    }
+
+    /// A new page of zeros.
+    pub fn allocate(&mut self) -> Result<(PageRef, &mut [u8])> {
+        let mut bytes = self.buffer();
+        bytes.fill(0);
+        self.adopt(bytes)
+    }
+
+    /// A new page that holds `bytes`, which are one page long.
+    pub fn allocate_copy(&mut self, bytes: &[u8]) -> Result<PageRef> {
+        let mut buffer = self.buffer();
+        if bytes.len() != buffer.len() {
+            return Err(Error::invalid("a page was built for another page size"));
+        }
+        buffer.copy_from_slice(bytes);
+        Ok(self.adopt(buffer)?.0)
+    }
+
+    /// The page for changing. If it had to be copied, the pointer is new and `page` is freed.
+    #[inline]
+    pub fn edit(&mut self, page: PageRef, check: Check) -> Result<(PageRef, &mut [u8])> {
+        let ours = |dirty: &Dirty| dirty.stamp == page.stamp && dirty.serial >= self.mutable_from;
+        if page.birth != self.commit_no() || !self.pages.dirty.get(&page.no).is_some_and(ours) {
+            return self.copy(page, check);
+        }
+        let dirty = self.pages.dirty.get_mut(&page.no);
+        Ok((page, dirty.map(|dirty| &mut *dirty.bytes).unwrap_or_default()))
+    }
+
+    fn copy(&mut self, page: PageRef, check: Check) -> Result<(PageRef, &mut [u8])> {
+        let mut bytes = self.buffer();
+        bytes.copy_from_slice(&self.pages.get(page, check)?);
+        self.free(page)?;
+        self.adopt(bytes)
+    }
+
+    /// Ends the life of a page that nothing points at any more.
+    pub fn free(&mut self, page: PageRef) -> Result<()> {
+        let serial = self.serial_of(page.no);
+        let plausible = match serial {
+            Some(_) => page.birth == self.commit_no(),
+            None => {
+                let in_file = self.pager.first_page().0..self.committed_end;
+                page.birth < self.commit_no() && in_file.contains(&page.no.0)
+            }
+        };
+        if !plausible {
+            return Err(self.corrupt(page.no, "a pointer to it has an impossible number or birth"));
+        }
+        if serial.is_some_and(|serial| serial >= self.mutable_from) {
+            self.discard(page.no);
+        } else {
+            self.dead.push(Dead { no: page.no, birth: page.birth });
+        }
+        Ok(())
+    }
+
+    /// Writes the dirty pages to the file if they are over the limit. Call it between operations.
+    #[inline]
+    pub fn spill_if_needed(&mut self) -> Result<()> {
+        if self.pages.dirty.len() > self.dirty_limit_pages { self.flush() } else { Ok(()) }
+    }
+
+    /// Whether any of the transaction's pages are in the file already.
+    pub fn has_spilled(&self) -> bool {
+        !self.written.is_empty()
+    }
+
+    /// Writes the dirty pages to the file, unsynced. Transactions' pages reach it in no other way.
+    pub fn flush(&mut self) -> Result<()> {
+        self.check_not_poisoned()?;
+        let pager = self.pages.pager.clone();
+        let mut sorted: Vec<_> = self.pages.dirty.iter_mut().collect();
+        sorted.sort_unstable_by_key(|(no, _)| **no);
+        let runs = sorted.chunk_by_mut(|(a, _), (b, _)| a.0 + 1 == b.0);
+        let mut parts = Vec::new();
+        for run in runs.flat_map(|run| run.chunks_mut(MAX_RUN_PAGES)) {
+            let (first, count) = (*run[0].0, run.len() as u32);
+            parts.clear();
+            for (no, dirty) in run {
+                page::seal(&mut dirty.bytes, **no, dirty.stamp);
+                parts.push(IoSlice::new(&dirty.bytes));
+            }
+            pager.write_run(first, &mut parts)?;
+            self.file_pages = self.file_pages.max(first.0 + count);
+        }
+        self.cover_end()?;
+
+        for (no, Dirty { stamp, serial, bytes }) in self.pages.dirty.drain() {
+            self.written.insert(no, serial);
+            match &self.pages.mapping {
+                Some(mapping) => {
+                    mapping.checked[no.0 as usize].store(stamp, Ordering::Relaxed);
+                    self.spare.push(bytes);
+                }
+                None => pager.keep(no, stamp, bytes),
+            }
+        }
+        Ok(())
+    }
+
+    /// Extends the file and the map to every page handed out, written or not.
+    pub(crate) fn cover_end(&mut self) -> Result<()> {
+        if self.file_pages < self.end {
+            self.pager.file().resize(self.pager.offset_of(self.end))?;
+            self.file_pages = self.end;
+        }
+        if self.pages.page_count != self.end {
+            self.pages.mapping = self.pager.mapping(self.end)?;
+            self.pages.page_count = self.end;
+        }
+        Ok(())
+    }
+
+    /// Flushes, and gives a view of the transaction as it stands that does not borrow the writer.
+    /// The view can read each page until this writer frees it.
+    pub fn flushed_pages(&mut self) -> Result<Pages> {
+        self.flush()?;
+        Ok(self.view())
+    }
+
+    pub(crate) fn view(&self) -> Pages {
+        Pages::new(self.pager.clone(), self.mapping.clone(), self.pages.page_count)
+    }
+
+    /// Ends the transaction and returns its pages. The commit is not durable before a checkpoint.
+    /// Straight after a [`flush`](Self::flush) this cannot fail.
+    pub fn commit(&mut self) -> Result<Pages> {
+        if !self.pages.dirty.is_empty() {
+            self.flush()?;
+        }
+        let (commit, checkpoint) = (self.commit_no(), self.slots.header().commit);
+        let young_deaths = self.dead.iter().filter(|page| page.birth > checkpoint).count();
+        self.young_pages = (self.young_pages + self.written.len()).saturating_sub(young_deaths);
+        let stillborn = self.dead.extract_if(.., |page| page.birth == commit);
+        self.space.free.extend(stillborn.map(|page| page.no));
+        self.space.retire(CommitNo(commit.0 - 1), self.dead.drain(..));
+        self.pages.dirty_birth = commit.next();
+        self.begin();
+        Ok(self.view())
+    }
+
+    /// Undoes the transaction.
+    pub fn rollback(&mut self) {
+        self.discard_from(0);
+        self.dead.clear();
+        // A failed checkpoint may have left a header that names these pages.
+        if self.end > self.committed_end && !self.poisoned {
+            self.shrink_to(self.committed_end);
+        }
+        self.begin();
+    }
+
+    fn begin(&mut self) {
+        // Walking a table costs its capacity, so a small transaction must not inherit a large one.
+        const KEPT_CAPACITY: usize = 64;
+        self.written.clear();
+        self.written.shrink_to(KEPT_CAPACITY);
+        self.pages.dirty.shrink_to(KEPT_CAPACITY);
+        self.dead.shrink_to(KEPT_CAPACITY);
+        self.spare.truncate(self.dirty_limit_pages);
+        self.committed_end = self.end;
+        self.mutable_from = self.serial;
+    }
+
+    /// Gives the pages from `end` on, which are all free, back to the file system.
+    pub(crate) fn shrink_to(&mut self, end: u32) {
+        for no in end..self.end {
+            self.space.free.remove(PageNo(no));
+        }
+        self.end = end;
+        self.file_pages = self.file_pages.min(end);
+        self.pages.page_count = self.pages.page_count.min(end);
+        // If this fails the file is longer than it need be, which harms nothing.
+        let _ = self.pager.file().resize(self.pager.offset_of(self.file_pages));
+    }
+
+    /// How pages and memory are used now.
+    pub fn usage(&self) -> Usage {
+        Usage {
+            free_pages: self.space.free.len(),
+            held_pages: self.space.held(),
+            young_pages: self.young_pages,
+            buffer_bytes: (self.pages.dirty.len() + self.spare.len()) * self.page_size(),
+        }
+    }
+
+    fn buffer(&mut self) -> Box<[u8]> {
+        self.spare.pop().unwrap_or_else(|| vec![0; self.page_size()].into())
+    }
+
+    fn adopt(&mut self, bytes: Box<[u8]>) -> Result<(PageRef, &mut [u8])> {
+        let no = self.take_page()?;
+        let (stamp, serial) = self.take_stamp();
+        let page = PageRef { no, stamp, birth: self.commit_no() };
+        let dirty = self.pages.dirty.entry(no).insert_entry(Dirty { stamp, serial, bytes });
+        Ok((page, &mut dirty.into_mut().bytes))
+    }
+
+    /// The lowest free page, which keeps the file short, or else a new one at the end.
+    pub(crate) fn take_page(&mut self) -> Result<PageNo> {
+        if let Some(no) = self.space.free.pop_first() {
+            return Ok(no);
+        }
+        let limit = u64::from(u32::MAX);
+        let full = Error::Limit { what: "the number of pages", size: limit + 1, limit };
+        self.end = self.end.checked_add(1).ok_or(full)?;
+        Ok(PageNo(self.end - 1))
+    }
+
+    /// A stamp and a serial that no earlier page of this writer had, rolled back or not.
+    pub(crate) fn take_stamp(&mut self) -> (u32, u64) {
+        let serial = self.serial;
+        self.serial += 1;
+        // Zero stands for "not checked yet".
+        (self.first_stamp.wrapping_add(serial as u32).max(1), serial)
+    }
+
+    /// The page's serial, if it is one of the transaction's own.
+    pub(crate) fn serial_of(&self, no: PageNo) -> Option<u64> {
+        let dirty = self.pages.dirty.get(&no).map(|dirty| dirty.serial);
+        dirty.or_else(|| self.written.get(&no).copied())
+    }
+
+    /// Frees one of the transaction's own pages at once.
+    pub(crate) fn discard(&mut self, no: PageNo) {
+        match self.pages.dirty.remove(&no) {
+            Some(dirty) => self.spare.push(dirty.bytes),
+            None => drop(self.written.remove(&no)),
+        }
+        self.space.free.insert(no);
+    }
+
+    /// Frees every page of the transaction from `serial` on.
+    pub(crate) fn discard_from(&mut self, serial: u64) {
+        for (no, dirty) in self.pages.dirty.extract_if(|_, dirty| dirty.serial >= serial) {
+            self.space.free.insert(no);
+            self.spare.push(dirty.bytes);
+        }
+        self.space.free.extend(self.written.extract_if(|_, own| *own >= serial).map(|(no, _)| no));
+    }
+}
