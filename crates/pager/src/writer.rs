@@ -53,8 +53,6 @@ pub struct Usage {
     pub free_pages: usize,
     /// Dead pages that wait for a reader to end or for the next checkpoint.
     pub held_pages: usize,
-    /// Live pages born since the checkpoint: what a replay would have to build again.
-    pub young_pages: usize,
     /// Page buffers on the heap, in use or spare.
     pub buffer_bytes: usize,
 }
@@ -280,9 +278,8 @@ impl PageWriter {
         if !self.pages.dirty.is_empty() {
             self.flush()?;
         }
-        let (commit, checkpoint) = (self.commit_no(), self.slots.header().commit);
-        let young_deaths = self.dead.iter().filter(|page| page.birth > checkpoint).count();
-        self.young_pages = (self.young_pages + self.written.len()).saturating_sub(young_deaths);
+        let commit = self.commit_no();
+        self.young_pages = self.young_pages();
         let stillborn = self.dead.extract_if(.., |page| page.birth == commit);
         self.space.free.extend(stillborn.map(|page| page.no));
         self.space.retire(CommitNo(commit.0 - 1), self.dead.drain(..));
@@ -326,12 +323,24 @@ impl PageWriter {
         let _ = self.pager.file().resize(self.pager.offset_of(self.file_pages));
     }
 
+    /// How many live pages were born since the checkpoint, the open transaction's included. A replay
+    /// would have to build that many again.
+    pub fn young_pages(&self) -> usize {
+        let checkpoint = self.slots.header().commit;
+        let deaths = self.dead.iter().filter(|page| page.birth > checkpoint).count();
+        (self.young_pages + self.written.len() + self.dirty_pages()).saturating_sub(deaths)
+    }
+
+    /// How many of the transaction's pages are in memory only.
+    pub fn dirty_pages(&self) -> usize {
+        self.pages.dirty.len()
+    }
+
     /// How pages and memory are used now.
     pub fn usage(&self) -> Usage {
         Usage {
             free_pages: self.space.free.len(),
             held_pages: self.space.held(),
-            young_pages: self.young_pages,
             buffer_bytes: (self.pages.dirty.len() + self.spare.len()) * self.page_size(),
         }
     }
@@ -353,9 +362,11 @@ impl PageWriter {
         if let Some(no) = self.space.free.pop_first() {
             return Ok(no);
         }
-        let limit = u64::from(u32::MAX);
-        let full = Error::Limit { what: "the number of pages", size: limit + 1, limit };
-        self.end = self.end.checked_add(1).ok_or(full)?;
+        self.end = self.end.checked_add(1).ok_or_else(|| Error::Io {
+            action: "add a page to",
+            path: self.path().to_owned(),
+            source: std::io::ErrorKind::FileTooLarge.into(),
+        })?;
         Ok(PageNo(self.end - 1))
     }
 

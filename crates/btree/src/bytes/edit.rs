@@ -1,0 +1,97 @@
+//! Changing a byte leaf in place.
+
+use super::NewEntry;
+use super::leaf::{self, ByteLeaf, EXTENT, MARK};
+use crate::node::{self, field, set_field};
+
+/// The most holes that an append may leave. Past that, laying the leaf out anew picks its form.
+const MAX_GAP: usize = 16;
+
+/// Stores `entry` where a search put it, and returns its slot; `None` if the leaf cannot take it.
+#[inline]
+pub(super) fn put(
+    page: &mut [u8],
+    found: Result<usize, usize>,
+    entry: NewEntry<'_>,
+) -> Option<usize> {
+    let leaf = ByteLeaf::new(page);
+    let (at, free_bytes) = (leaf.at, page.len() - leaf.used_bytes());
+    let (slot, new_slots, suffix) = if at.dense {
+        let slot = usize::try_from(leaf::as_id(entry.key)?.checked_sub(leaf.first_id())?).ok()?;
+        (slot, slot.saturating_add(1).saturating_sub(at.slots), None)
+    } else {
+        let (Ok(slot) | Err(slot)) = found;
+        (slot, usize::from(found.is_err()), Some(entry.key.strip_prefix(leaf.prefix())?))
+    };
+    let old_bytes = if new_slots == 0 { leaf.cell(slot).len() } else { 0 };
+    let new_bytes = cell_bytes(suffix, entry.value);
+    if new_slots > MAX_GAP + 1 || new_slots * at.stride + new_bytes > free_bytes + old_bytes {
+        return None;
+    }
+
+    if new_slots > 0 {
+        let first_new = slot + 1 - new_slots;
+        let empty = leaf.cells_before(first_new) | MARK;
+        page.copy_within(at.slot(first_new)..at.slot(at.slots), at.slot(slot + 1));
+        (first_new..=slot).for_each(|slot| set_field(page, at.slot(slot), empty));
+        if at.dense {
+            set_field(page, EXTENT, slot + 1);
+        }
+    }
+    set_field(page, node::COUNT, field(page, node::COUNT) + usize::from(found.is_err()));
+    resize_cell(page, slot, new_bytes, entry.marked);
+    write_cell(page, slot, suffix, entry.value);
+    Some(slot)
+}
+
+pub(super) fn remove(page: &mut [u8], slot: usize) {
+    let at = ByteLeaf::new(page).at;
+    resize_cell(page, slot, 0, true);
+    if !at.dense {
+        page.copy_within(at.slot(slot + 1)..at.slot(at.slots), at.slot(slot));
+        page[at.slot(at.slots - 1)..at.slot(at.slots)].fill(0);
+    }
+    set_field(page, node::COUNT, field(page, node::COUNT) - 1);
+}
+
+/// The size of a cell, which has a suffix unless the leaf is dense.
+#[inline]
+pub(super) fn cell_bytes(suffix: Option<&[u8]>, value: &[u8]) -> usize {
+    suffix.map_or(0, |suffix| leaf::size_bytes(suffix.len()) + suffix.len()) + value.len()
+}
+
+/// Fills the cell of `slot`, which has the right size, and sets the slot's head.
+#[inline]
+pub(super) fn write_cell(page: &mut [u8], slot: usize, suffix: Option<&[u8]>, value: &[u8]) {
+    let leaf = ByteLeaf::new(page);
+    let (cell, head_offset) = (leaf.cell(slot), leaf.at.slot(slot) + 2);
+    let value_start = cell.end - value.len();
+    page[value_start..cell.end].copy_from_slice(value);
+    if let Some(suffix) = suffix {
+        match suffix.len() {
+            size @ ..0x80 => page[cell.start] = size as u8,
+            size => {
+                page[cell.start..][..2].copy_from_slice(&[size as u8 | 0x80, (size >> 7) as u8])
+            }
+        }
+        page[value_start - suffix.len()..value_start].copy_from_slice(suffix);
+        set_field(page, head_offset, leaf::head(suffix));
+    }
+}
+
+/// Moves the later cells so that the cell of `slot` has `size` bytes.
+#[inline]
+fn resize_cell(page: &mut [u8], slot: usize, size: usize, marked: bool) {
+    let leaf = ByteLeaf::new(page);
+    let (at, cell, before) = (leaf.at, leaf.cell(slot), leaf.cells_before(slot));
+    let lowest = page.len() - leaf.cells_before(at.slots);
+    let new_lowest = lowest + cell.len() - size;
+    set_field(page, at.slot(slot), (before + size) | if marked { MARK } else { 0 });
+    if new_lowest != lowest {
+        page.copy_within(lowest..cell.start, new_lowest);
+        page[lowest..new_lowest.max(lowest)].fill(0);
+        for later in page[at.slot(slot + 1)..at.slot(at.slots)].chunks_exact_mut(at.stride) {
+            set_field(later, 0, field(later, 0) + size - cell.len());
+        }
+    }
+}

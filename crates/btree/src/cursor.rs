@@ -1,0 +1,168 @@
+//! Moving through a tree in either direction.
+
+use knotwork_pager::{Buf, Pages};
+use knotwork_types::Result;
+
+use crate::branch::Branch;
+use crate::tree::MAX_HEIGHT;
+use crate::{Layout, Tree, layout};
+
+/// A place between two entries. As an iterator it moves forward, and it ends after an error.
+///
+/// It keeps its leaf and the child it took at each level, and so needs no allocation. Crossing to
+/// another leaf walks down again from the root.
+#[derive(Clone, Debug)]
+pub struct Cursor<'a, L> {
+    pages: &'a Pages,
+    tree: Tree<L>,
+    path: [u16; MAX_HEIGHT],
+    pub(crate) leaf: Buf<'a>,
+    /// The slot after the cursor, and how many the leaf has: none if there is no leaf.
+    pub(crate) slot: usize,
+    pub(crate) slots: usize,
+}
+
+impl<'a, L: Layout> Cursor<'a, L> {
+    #[inline(always)]
+    pub(crate) fn new(pages: &'a Pages, tree: Tree<L>) -> Self {
+        Self { pages, tree, path: [0; MAX_HEIGHT], leaf: Buf::default(), slot: 0, slots: 0 }
+    }
+
+    /// Goes to the start of the leaf that `choose` leads to; it gets the depth and the child taken
+    /// there last time. Says whether there is a leaf at all.
+    #[inline(always)]
+    fn enter(&mut self, mut choose: impl FnMut(usize, usize, Branch<'_>) -> usize) -> Result<bool> {
+        (self.slot, self.slots) = (0, 0);
+        if self.tree.is_empty() {
+            return Ok(false);
+        }
+        (_, self.leaf) = self.tree.descend(self.pages, |depth, _, branch| {
+            let index = choose(depth, self.path[depth].into(), branch);
+            self.path[depth] = index as u16;
+            index
+        })?;
+        self.slots = L::slots(&self.leaf);
+        Ok(true)
+    }
+
+    /// Goes to the start of the leaf where `key` belongs, and says whether there is one.
+    #[inline(always)]
+    pub(crate) fn enter_leaf_of(&mut self, key: &L::Key) -> Result<bool> {
+        L::route(key, |key| self.enter(|_, _, branch| branch.search(key)))
+    }
+
+    /// Moves before the first entry that is not less than `key`. Within the present leaf this
+    /// reads no other page.
+    #[inline]
+    pub fn seek(&mut self, key: &L::Key) -> Result<()> {
+        if self.slots > 0 {
+            let found = L::search(&self.leaf, key);
+            let (Ok(slot) | Err(slot)) = found;
+            if found.is_ok() || (0 < slot && slot < self.slots) {
+                self.slot = slot;
+                return Ok(());
+            }
+        }
+        if self.enter_leaf_of(key)? {
+            let (Ok(slot) | Err(slot)) = L::search(&self.leaf, key);
+            self.slot = slot;
+        }
+        Ok(())
+    }
+
+    /// Moves to where `rank` entries lie before the cursor, or to the end.
+    pub fn select(&mut self, mut rank: u64) -> Result<()> {
+        let entered = self.enter(|_, _, branch| {
+            let index = branch.select(rank);
+            rank = rank.saturating_sub(branch.count_before(index));
+            index
+        })?;
+        if entered {
+            self.slot = layout::select::<L>(&self.leaf, rank.try_into().unwrap_or(usize::MAX));
+        }
+        Ok(())
+    }
+
+    /// How many entries lie before the cursor.
+    pub fn rank(&self) -> Result<u64> {
+        if self.slots == 0 {
+            return Ok(0);
+        }
+        let mut rank = layout::rank::<L>(&self.leaf, self.slot) as u64;
+        self.tree.descend(self.pages, |depth, _, branch| {
+            rank = rank.saturating_add(branch.count_before(self.path[depth].into()));
+            self.path[depth].into()
+        })?;
+        Ok(rank)
+    }
+
+    /// Crosses to the near end of the next leaf or the one before, and says whether there is one.
+    pub(crate) fn cross(&mut self, forward: bool) -> Result<bool> {
+        if self.slots == 0 {
+            return Ok(false);
+        }
+        let (mut turn, slot) = (None, self.slot);
+        self.enter(|depth, taken, branch| {
+            if if forward { taken + 1 < branch.len() } else { taken > 0 } {
+                turn = Some(depth);
+            }
+            taken
+        })?;
+        let Some(turn) = turn else {
+            self.slot = slot;
+            return Ok(false);
+        };
+        self.enter(|depth, taken, branch| match (depth.cmp(&turn), forward) {
+            (std::cmp::Ordering::Less, _) => taken,
+            (std::cmp::Ordering::Equal, true) => taken + 1,
+            (std::cmp::Ordering::Equal, false) => taken - 1,
+            (std::cmp::Ordering::Greater, true) => 0,
+            (std::cmp::Ordering::Greater, false) => branch.len() - 1,
+        })?;
+        self.slot = if forward { 0 } else { self.slots };
+        Ok(true)
+    }
+
+    /// Moves back over an entry and returns it.
+    pub fn prev(&mut self) -> Option<Result<L::Entry<'a>>> {
+        loop {
+            if self.slot == 0
+                && let Err(end) = self.cross_or_end(false)
+            {
+                return end;
+            }
+            self.slot -= 1;
+            if !L::is_hole(&self.leaf, self.slot) {
+                return Some(Ok(L::entry(&self.leaf, self.slot)));
+            }
+        }
+    }
+
+    /// Crosses, or gives what an iterator should return.
+    fn cross_or_end(&mut self, forward: bool) -> Result<(), Option<Result<L::Entry<'a>>>> {
+        match self.cross(forward) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(None),
+            Err(error) => Err(Some(Err(error))),
+        }
+    }
+}
+
+impl<'a, L: Layout> Iterator for Cursor<'a, L> {
+    type Item = Result<L::Entry<'a>>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if self.slot >= self.slots
+                && let Err(end) = self.cross_or_end(true)
+            {
+                return end;
+            }
+            self.slot += 1;
+            if !L::is_hole(&self.leaf, self.slot - 1) {
+                return Some(Ok(L::entry(&self.leaf, self.slot - 1)));
+            }
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! Carrying a change from a leaf up to the root.
+//!
+//! A write goes down reading, so one that turns out to change nothing copies nothing. It then
+//! changes the leaf, and each level tells the next what became of its child.
+
+use knotwork_pager::{Buf, PageRef, PageWriter, Pages};
+use knotwork_types::Result;
+use smallvec::SmallVec;
+
+use crate::branch::{self, Branch};
+use crate::children::{Child, Children};
+use crate::layout::{self, Entries};
+use crate::node::{self, field, set_field};
+use crate::tree::{MAX_HEIGHT, fetch_branch};
+use crate::{Layout, Root, Tree, split};
+
+/// The way down to a leaf: each branch, and the child taken from it.
+pub(crate) type Path = SmallVec<[(PageRef, usize); 6]>;
+
+/// What became of a page.
+pub(crate) enum Outcome {
+    Kept(PageRef),
+    /// It should be merged with a neighbour.
+    Underfull(PageRef),
+    /// These stand in its place. `ascending` says that more will follow at their end.
+    Replaced {
+        pages: Vec<Child>,
+        ascending: bool,
+    },
+}
+
+/// Where a key is or belongs, in a tree that is not empty.
+pub(crate) struct Place {
+    pub(crate) path: Path,
+    pub(crate) leaf: PageRef,
+    pub(crate) slot: Result<usize, usize>,
+}
+
+impl<L: Layout> Tree<L> {
+    #[inline]
+    pub(crate) fn locate<'a>(&self, pages: &'a Pages, key: &L::Key) -> Result<(Place, Buf<'a>)> {
+        let mut path = Path::new();
+        let (leaf, bytes) = L::route(key, |key| {
+            self.descend(pages, |_, page, branch| {
+                let index = branch.search(key);
+                path.push((page, index));
+                index
+            })
+        })?;
+        Ok((Place { path, leaf, slot: L::search(&bytes, key) }, bytes))
+    }
+
+    /// Stores an entry at `place`, or as the first of an empty tree.
+    ///
+    /// `in_place` tries to do it within the leaf. If that declines, `apart` does it in the leaf's
+    /// entries, at the index it is given.
+    #[inline]
+    pub(crate) fn store(
+        &mut self,
+        writer: &mut PageWriter,
+        place: Option<Place>,
+        in_place: impl FnOnce(&mut [u8], Result<usize, usize>) -> Option<usize>,
+        apart: impl FnOnce(&mut L::Entries, Result<usize, usize>),
+    ) -> Result<()> {
+        let Some(Place { path, leaf, slot: found }) = place else {
+            let mut entries = self.layout.new_entries();
+            apart(&mut entries, Err(0));
+            let outcome = Self::lay_out(writer, &entries, 0, false)?;
+            return self.propagate(writer, &[], outcome, 1);
+        };
+        let (leaf, bytes) = writer.edit(leaf, node::check)?;
+        let outcome = match (in_place(bytes, found), found) {
+            (Some(_), Ok(_)) => Self::after_shrinking(leaf, bytes),
+            (Some(slot), Err(_)) => {
+                set_field(bytes, node::HINT, slot + 1);
+                Outcome::Kept(leaf)
+            }
+            (None, Ok(slot) | Err(slot)) => {
+                let ascending = found.is_err() && slot > 0 && slot == field(bytes, node::HINT);
+                let index = layout::rank::<L>(bytes, slot);
+                let mut entries = self.layout.new_entries();
+                entries.load(bytes, &[]);
+                apart(&mut entries, found.map(|_| index).map_err(|_| index));
+                writer.free(leaf)?;
+                Self::lay_out(writer, &entries, index, ascending)?
+            }
+        };
+        self.propagate(writer, &path, outcome, found.is_err().into())
+    }
+
+    /// Writes leaves for `entries`, of which the one at `newest` has just been stored.
+    #[inline(never)]
+    fn lay_out(
+        writer: &mut PageWriter,
+        entries: &L::Entries,
+        newest: usize,
+        ascending: bool,
+    ) -> Result<Outcome> {
+        let fill_until = if ascending { newest + 1 } else { 0 };
+        let pages = split::write_pages(writer, entries, fill_until, |range, page| {
+            if range.contains(&newest) {
+                set_field(page, node::HINT, layout::select::<L>(page, newest - range.start) + 1);
+            }
+        })?;
+        Ok(Outcome::Replaced { pages, ascending })
+    }
+
+    fn after_shrinking(leaf: PageRef, bytes: &[u8]) -> Outcome {
+        if field(bytes, node::COUNT) == 0 || node::is_underfull(L::used_bytes(bytes), bytes.len()) {
+            Outcome::Underfull(leaf)
+        } else {
+            Outcome::Kept(leaf)
+        }
+    }
+
+    /// Removes `key`, and says whether it was there.
+    pub fn remove(&mut self, writer: &mut PageWriter, key: &L::Key) -> Result<bool> {
+        if self.is_empty() {
+            return Ok(false);
+        }
+        let (Place { path, leaf, slot: Ok(slot) }, _) = self.locate(writer, key)? else {
+            return Ok(false);
+        };
+        let (leaf, bytes) = writer.edit(leaf, node::check)?;
+        L::remove(bytes, slot);
+        set_field(bytes, node::HINT, 0);
+        let outcome = Self::after_shrinking(leaf, bytes);
+        self.propagate(writer, &path, outcome, -1)?;
+        Ok(true)
+    }
+
+    /// Mends the branches on `path` after `outcome` befell its leaf and `added` entries came.
+    pub(crate) fn propagate(
+        &mut self,
+        writer: &mut PageWriter,
+        path: &[(PageRef, usize)],
+        mut outcome: Outcome,
+        added: i64,
+    ) -> Result<()> {
+        for (level, &(parent, index)) in path.iter().rev().enumerate() {
+            outcome = match outcome {
+                Outcome::Kept(child) => {
+                    let (parent, bytes) = writer.edit(parent, node::check)?;
+                    branch::update_child(bytes, index, child, added);
+                    Outcome::Kept(parent)
+                }
+                reshaped => self.reshape(writer, parent, index, reshaped, level == 0)?,
+            };
+        }
+        self.root = self.new_root(writer, outcome, self.root.len.wrapping_add_signed(added))?;
+        writer.spill_if_needed()
+    }
+
+    /// Rebuilds `parent`, whose child `index` must be merged or was replaced.
+    #[inline(never)]
+    fn reshape(
+        &self,
+        writer: &mut PageWriter,
+        parent: PageRef,
+        index: usize,
+        outcome: Outcome,
+        over_leaves: bool,
+    ) -> Result<Outcome> {
+        let mut children = Children::of(&fetch_branch(writer, parent)?, &[]);
+        let before = children.len();
+        let (replaced, mut pages, ascending) = match outcome {
+            Outcome::Replaced { pages, ascending } => (index..index + 1, pages, ascending),
+            Outcome::Kept(child) | Outcome::Underfull(child) => {
+                children.0[index].page = child;
+                let pair = index.saturating_sub(1)..index.max(1) + 1;
+                (pair.clone(), self.merge(writer, &children.0[pair], over_leaves)?, false)
+            }
+        };
+        let ascending = ascending && replaced.end == before;
+        if let Some(first) = pages.first_mut() {
+            first.separator = std::mem::take(&mut children.0[replaced.start].separator);
+        }
+        children.0.splice(replaced, pages);
+
+        writer.free(parent)?;
+        let mut underfull = children.len() < before;
+        let fill_until = if ascending { children.len() } else { 0 };
+        let pages = split::write_pages(writer, &children, fill_until, |range, page| {
+            let used_bytes = Branch::new(page).used_bytes();
+            underfull &= range.len() < Children::MIN || node::is_underfull(used_bytes, page.len());
+        })?;
+        Ok(match pages.as_slice() {
+            [only] if underfull => Outcome::Underfull(only.page),
+            [only] => Outcome::Kept(only.page),
+            _ => Outcome::Replaced { pages, ascending },
+        })
+    }
+
+    /// Spreads the contents of two neighbours over as many pages as they need.
+    fn merge(&self, writer: &mut PageWriter, pair: &[Child], leaves: bool) -> Result<Vec<Child>> {
+        let (mut entries, mut children) = (self.layout.new_entries(), Children::default());
+        for child in pair {
+            if leaves {
+                entries.load(&self.fetch_leaf(writer, child.page)?, &child.separator);
+            } else {
+                children.load(&fetch_branch(writer, child.page)?, &child.separator);
+            }
+            writer.free(child.page)?;
+        }
+        if leaves {
+            split::write_pages(writer, &entries, 0, |_, _| {})
+        } else {
+            split::write_pages(writer, &children, 0, |_, _| {})
+        }
+    }
+
+    /// Adds levels above a root that split, or removes one that has too little left.
+    #[inline]
+    fn new_root(&self, writer: &mut PageWriter, outcome: Outcome, len: u64) -> Result<Root> {
+        let mut height = self.root.height;
+        let page = match outcome {
+            Outcome::Kept(page) => page,
+            Outcome::Underfull(page) => {
+                let bytes = writer.get(page, node::check)?;
+                let count = field(&bytes, node::COUNT);
+                if height == 0 && count == 0 {
+                    writer.free(page)?;
+                    return Ok(Root::emptied(writer));
+                } else if height > 0 && count == 1 {
+                    let only = Branch::new(&bytes).child(0);
+                    writer.free(page)?;
+                    height -= 1;
+                    only
+                } else {
+                    page
+                }
+            }
+            Outcome::Replaced { mut pages, ascending } => loop {
+                if let [only] = pages.as_slice() {
+                    break only.page;
+                }
+                height += 1;
+                if usize::from(height) > MAX_HEIGHT {
+                    return Err(writer.corrupt(self.root.page.no, "its tree is impossibly tall"));
+                }
+                let fill_until = if ascending { pages.len() } else { 0 };
+                pages = split::write_pages(writer, &Children(pages), fill_until, |_, _| {})?;
+            },
+        };
+        Ok(Root { page, len, height })
+    }
+}
