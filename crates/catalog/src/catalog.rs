@@ -1,0 +1,152 @@
+//! The decoded part of the catalog: loading it, and writing back what changed.
+
+use knotwork_btree::{ByteTree, Root};
+use knotwork_pager::{PageWriter, Pages};
+use knotwork_types::{Decoder, Result, varint};
+use knotwork_vstore::{Dictionaries, VStore};
+
+use crate::entry;
+use crate::named::Counter;
+use crate::trees::Registered;
+use crate::{AnyTree, TreeId};
+
+/// The roots and counters of one state of a database; see the [crate docs](crate).
+#[derive(Clone, Debug, Default)]
+pub struct Catalog {
+    pub(crate) tree: ByteTree,
+    pub(crate) system: System,
+    saved_system: System,
+    /// By id.
+    pub(crate) trees: Vec<Registered>,
+    /// By name.
+    pub(crate) counters: Vec<Counter>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct System {
+    pub(crate) last_tree_id: u32,
+    values: VStore,
+    dictionaries: Dictionaries,
+}
+
+impl Catalog {
+    /// Reads the catalog that [`save`](Self::save) gave `root` for.
+    pub fn load(pages: &Pages, root: Root) -> Result<Self> {
+        let mut catalog = Self { tree: ByteTree::new().with_root(root), ..Self::default() };
+        for found in catalog.tree.select(pages, 0)? {
+            let found = found?;
+            let key = found.key();
+            if key.first() > Some(&entry::COUNTER) {
+                break;
+            }
+            catalog.decode(&key, &found.value().bytes).ok_or_else(|| entry::malformed(pages))?;
+        }
+        catalog.saved_system = catalog.system;
+        Ok(catalog)
+    }
+
+    fn decode(&mut self, key: &[u8], value: &[u8]) -> Option<()> {
+        let value = &mut Decoder::new(value);
+        match key.split_first()? {
+            (&entry::SYSTEM, _) => {
+                self.system.last_tree_id = value.varint_u32()?;
+                self.system.values = VStore::read(value)?;
+                self.system.dictionaries = Dictionaries::read(value)?;
+            }
+            (&entry::TREE, id) => {
+                let id = TreeId(u32::from_be_bytes(id.try_into().ok()?));
+                let ascends = self.trees.last().is_none_or(|last| last.id < id);
+                (ascends && id.0 <= self.system.last_tree_id).then_some(())?;
+                self.trees.push(Registered { id, tree: AnyTree::read(value)?, changed: false });
+            }
+            (_, name) => {
+                let name = std::str::from_utf8(name).ok()?;
+                self.counters.last().is_none_or(|last| *last.name < *name).then_some(())?;
+                self.counters.push(Counter {
+                    name: name.into(),
+                    value: value.varint()?,
+                    changed: false,
+                });
+            }
+        }
+        Some(())
+    }
+
+    /// Writes back the roots and counters that changed, and returns the root of it all.
+    pub fn save(&mut self, writer: &mut PageWriter) -> Result<Root> {
+        let mut value = Vec::with_capacity(128);
+        let mut put = |key: &[u8], encode: &dyn Fn(&mut Vec<u8>)| {
+            value.clear();
+            encode(&mut value);
+            self.tree.put(writer, key, &value)
+        };
+        if self.system != self.saved_system {
+            put(&[entry::SYSTEM], &|value| {
+                varint::put(value, self.system.last_tree_id.into());
+                self.system.values.write(value);
+                self.system.dictionaries.write(value);
+            })?;
+            self.saved_system = self.system;
+        }
+        for registered in self.trees.iter_mut().filter(|registered| registered.changed) {
+            put(&registered.id.key(), &|value| registered.tree.write(value))?;
+            registered.changed = false;
+        }
+        for counter in self.counters.iter_mut().filter(|counter| counter.changed) {
+            put(&entry::key(entry::COUNTER, &*counter.name), &|value| {
+                varint::put(value, counter.value)
+            })?;
+            counter.changed = false;
+        }
+        Ok(self.root())
+    }
+
+    /// The root as of the last [`save`](Self::save), if nothing has changed since.
+    pub fn root(&self) -> Root {
+        self.tree.root()
+    }
+
+    /// Goes back to `earlier`, because the writer has. The ids of trees, names and values handed
+    /// out since then stay taken, so that one which is still held never comes to mean something else.
+    pub fn revert_to(&mut self, earlier: &Self) {
+        let abandoned = self.system;
+        self.clone_from(earlier);
+        self.system.last_tree_id = self.system.last_tree_id.max(abandoned.last_tree_id);
+        self.system.values.skip_ids_of(&abandoned.values);
+        self.system.dictionaries.skip_ids_of(&abandoned.dictionaries);
+    }
+
+    /// Whether [`save`](Self::save) has anything to write.
+    pub fn has_unsaved_changes(&self) -> bool {
+        self.system != self.saved_system
+            || self.trees.iter().any(|registered| registered.changed)
+            || self.counters.iter().any(|counter| counter.changed)
+    }
+
+    /// The catalog's own tree, for measuring and auditing.
+    pub fn own_tree(&self) -> &ByteTree {
+        &self.tree
+    }
+
+    /// The overflow values.
+    #[inline]
+    pub fn values(&self) -> &VStore {
+        &self.system.values
+    }
+
+    /// The overflow values, for changing.
+    pub fn values_mut(&mut self) -> &mut VStore {
+        &mut self.system.values
+    }
+
+    /// The dictionaries.
+    #[inline]
+    pub fn dictionaries(&self) -> &Dictionaries {
+        &self.system.dictionaries
+    }
+
+    /// The dictionaries, for changing.
+    pub fn dictionaries_mut(&mut self) -> &mut Dictionaries {
+        &mut self.system.dictionaries
+    }
+}
