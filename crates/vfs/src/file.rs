@@ -109,6 +109,11 @@ pub struct Locks {
 }
 
 impl Locks {
+    /// The name of the locked file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// See [`VfsLocks::try_lock`].
     pub fn try_lock(&self, byte: u64, kind: LockKind) -> Result<bool> {
         self.inner.try_lock(byte, kind).map_err(failed("lock", &self.path))

@@ -41,6 +41,11 @@ pub struct Tuple {
 }
 
 impl Tuple {
+    /// A copy of `values`, unless there are more than [`MAX_ARITY`].
+    pub fn new(values: &[u64]) -> Option<Self> {
+        (values.len() <= MAX_ARITY).then(|| Self::from_fn(values.len(), |column| values[column]))
+    }
+
     /// The first `len` columns, as `value` gives them.
     #[inline(always)]
     fn from_fn(len: usize, mut value: impl FnMut(usize) -> u64) -> Self {

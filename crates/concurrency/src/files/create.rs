@@ -1,0 +1,85 @@
+//! Opening the data file, and creating it so that no crash leaves half of one.
+
+use std::io::ErrorKind;
+use std::path::Path;
+
+use knotwork_pager::{ROOT_BYTES, Slots};
+use knotwork_types::Result;
+use knotwork_vfs::{File, LockKind, Locks, OpenMode};
+
+use super::data_locks::{self, DataLocks};
+use crate::Options;
+use crate::wait::Wait;
+
+/// The data file, the handle's shared locks on it, and for a writer its exclusive one.
+pub(crate) type Opened = (File, DataLocks, Option<Locks>);
+
+/// Treats a file that lost its name while it was being locked as a reason to look again.
+fn unless_vanished<T>(outcome: Result<Option<T>>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if error.io_kind() == Some(ErrorKind::NotFound) => Ok(None),
+        outcome => outcome,
+    }
+}
+
+/// Opens and locks the data file at `path`, waiting for a writer or creating the file as asked.
+pub(crate) fn open(options: &Options, path: &Path) -> Result<Opened> {
+    let (mut wait, mut bookkeeping) = (Wait::up_to(options.lock_timeout), Wait::for_bookkeeping());
+    let mode = if options.read_only { OpenMode::Read } else { OpenMode::Write };
+    loop {
+        let file = match options.fs.open(path, mode) {
+            Err(e)
+                if e.io_kind() == Some(ErrorKind::NotFound)
+                    && options.create
+                    && !options.read_only =>
+            {
+                if !create(options, path)? {
+                    bookkeeping.pause(path, "another process is stuck creating it")?;
+                }
+                continue;
+            }
+            opened => opened?,
+        };
+        let Some(locks) = unless_vanished(DataLocks::try_open(&file))? else {
+            wait.pause(path, "it is being compacted or replaced")?;
+            continue;
+        };
+        let writer =
+            if options.read_only { None } else { unless_vanished(try_lock_writer(&file))? };
+        if !options.fs.still_names(&file)? {
+            bookkeeping.pause(path, "it keeps being replaced")?;
+        } else if options.read_only || writer.is_some() {
+            return Ok((file, locks, writer));
+        } else {
+            drop(locks);
+            wait.pause(path, "another handle has it open for writing")?;
+        }
+    }
+}
+
+fn try_lock_writer(file: &File) -> Result<Option<Locks>> {
+    let locks = file.locks()?;
+    Ok(locks.try_lock(data_locks::WRITER, LockKind::Exclusive)?.then_some(locks))
+}
+
+/// Builds an empty database as `NAME-new` and renames it. Returns false if another process is doing
+/// the same; the lock on `NAME-new` lets one at a time see that `path` is absent and fill it.
+fn create(options: &Options, path: &Path) -> Result<bool> {
+    let (fs, draft_path) = (&options.fs, super::side_path(path, "-new"));
+    let draft = fs.open(&draft_path, OpenMode::Create { like: None })?;
+    let Some(_lock) = unless_vanished(try_lock_writer(&draft))? else { return Ok(false) };
+    if !fs.still_names(&draft)? {
+        return Ok(false);
+    }
+    let build = || {
+        if fs.status(path)?.is_some() {
+            return fs.remove(&draft_path);
+        }
+        super::log_file::check_absent(options, path)?;
+        Slots::format(fs, &draft, options.page_size, [0; ROOT_BYTES])?;
+        // The writer syncs the directory, once its log is there too.
+        fs.rename(&draft_path, path)
+    };
+    build().inspect_err(|_| drop(fs.remove(&draft_path)))?;
+    Ok(true)
+}

@@ -1,0 +1,94 @@
+//! Locks on the data file itself, which hold under whatever name it was opened.
+//!
+//! | Byte | Kind | Held by |
+//! |---|---|---|
+//! | `WRITER` | Exclusive | The one handle that is open for writing |
+//! | `OPEN` | Shared | Every handle; exclusive while one needs the database to itself |
+//! | `USERS + token` | Shared | Every handle attached to the lock file that has this token |
+//! | `PINS + commit` | Shared | A reader of this checkpoint that has no slot in the lock file |
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use knotwork_types::{CommitNo, Error, Result};
+use knotwork_vfs::{File, LockKind, Locks};
+use parking_lot::Mutex;
+
+const PINS: Range<u64> = 1 << 61..1 << 62;
+pub(crate) const WRITER: u64 = (1 << 62) + 1;
+pub(crate) const OPEN: u64 = (1 << 62) + 3;
+const USERS: Range<u64> = (1 << 62) + (1 << 48)..(1 << 62) + (2 << 48);
+
+/// One handle's shared locks.
+pub(crate) struct DataLocks {
+    locks: Locks,
+    pin_counts: Mutex<BTreeMap<CommitNo, usize>>,
+}
+
+fn user_byte(token: u64) -> u64 {
+    USERS.start + token % (USERS.end - USERS.start)
+}
+
+impl DataLocks {
+    /// Announces a handle, unless another needs the database to itself.
+    pub(crate) fn try_open(file: &File) -> Result<Option<Self>> {
+        let locks = file.locks()?;
+        Ok(locks
+            .try_lock(OPEN, LockKind::Shared)?
+            .then(|| Self { locks, pin_counts: Mutex::default() }))
+    }
+
+    /// Only a foreign program locks these bytes exclusively.
+    fn share(&self, byte: u64) -> Result<()> {
+        if self.locks.try_lock(byte, LockKind::Shared)? {
+            return Ok(());
+        }
+        Err(Error::Locked {
+            path: self.locks.path().to_owned(),
+            reason: "another program has locked it",
+        })
+    }
+
+    pub(crate) fn has_writer(&self) -> Result<bool> {
+        Ok(!self.locks.locked(WRITER..WRITER + 1)?.is_empty())
+    }
+
+    /// Whether another handle on this data file uses the lock file that has `token`.
+    pub(crate) fn has_other_user_of(&self, token: u64) -> Result<bool> {
+        Ok(!self.locks.locked(user_byte(token)..user_byte(token) + 1)?.is_empty())
+    }
+
+    /// Declares the use of the lock file that has `token`, unless others use a different one. They
+    /// do if they opened the file under another name, or if someone deleted theirs.
+    pub(crate) fn try_use(&self, token: u64) -> Result<bool> {
+        self.share(user_byte(token))?;
+        let alike = self.locks.locked(USERS)?.iter().all(|&byte| byte == user_byte(token));
+        if !alike {
+            self.locks.unlock(user_byte(token))?;
+        }
+        Ok(alike)
+    }
+
+    pub(crate) fn pin(&self, checkpoint: CommitNo) -> Result<()> {
+        let mut counts = self.pin_counts.lock();
+        self.share(PINS.start + checkpoint.0)?;
+        *counts.entry(checkpoint).or_default() += 1;
+        Ok(())
+    }
+
+    pub(crate) fn unpin(&self, checkpoint: CommitNo) {
+        let mut counts = self.pin_counts.lock();
+        let count = counts.entry(checkpoint).or_insert(1);
+        *count -= 1;
+        if *count == 0 {
+            counts.remove(&checkpoint);
+            // If this fails the pin lasts until the handle closes, which only costs space.
+            let _ = self.locks.unlock(PINS.start + checkpoint.0);
+        }
+    }
+}
+
+/// The checkpoints that owners other than `locks` have pinned.
+pub(crate) fn pinned_checkpoints(locks: &Locks) -> Result<Vec<CommitNo>> {
+    Ok(locks.locked(PINS)?.into_iter().map(|byte| CommitNo(byte - PINS.start)).collect())
+}

@@ -1,0 +1,48 @@
+//! The data file, the log and the lock file, and what an open handle holds on them.
+
+pub(crate) mod create;
+pub(crate) mod data_locks;
+pub(crate) mod lock_file;
+pub(crate) mod log_file;
+pub(crate) mod registry;
+pub(crate) mod root;
+
+use std::path::{Path, PathBuf};
+
+use knotwork_pager::Pager;
+use knotwork_types::{DatabaseId, Error, Result};
+use knotwork_vfs::Process;
+
+use self::data_locks::DataLocks;
+use self::lock_file::LockFile;
+use crate::Options;
+
+/// What a handle and its transactions share. It lives until the last of them ends.
+pub(crate) struct Files {
+    pub(crate) options: Options,
+    pub(crate) id: DatabaseId,
+    pub(crate) pager: Pager,
+    /// Absent for a reader that cannot share one with the writer. It is dropped before `locks`,
+    /// which vouch for it.
+    pub(crate) lock_file: Option<LockFile>,
+    pub(crate) locks: DataLocks,
+    pub(crate) process: Process,
+}
+
+impl Files {
+    pub(crate) fn path(&self) -> &Path {
+        self.pager.file().path()
+    }
+
+    #[inline]
+    pub(crate) fn check_process(&self) -> Result<()> {
+        if self.process.is_current() { Ok(()) } else { Err(Error::Forked) }
+    }
+}
+
+/// The name of a file that stands beside the database, such as `NAME-wal`.
+pub(crate) fn side_path(database: &Path, suffix: &str) -> PathBuf {
+    let mut name = database.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}

@@ -1,0 +1,165 @@
+//! Reading a map.
+
+use std::ops::{Bound, RangeBounds};
+
+use knotwork_btree::{ByteEntry, ByteTree, Bytes, Cursor, Key};
+use knotwork_pager::Buf;
+use knotwork_types::Result;
+
+use crate::View;
+
+/// An ordered map from byte keys to byte values of any size, as one transaction sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Map<'a> {
+    pub(crate) view: View<'a>,
+    pub(crate) tree: &'a ByteTree,
+}
+
+/// A key and value that a cursor has passed. Each is decoded only when asked for.
+#[derive(Clone, Debug)]
+pub struct MapEntry<'a> {
+    view: View<'a>,
+    entry: ByteEntry<'a>,
+}
+
+/// A place between two entries of a map. As an iterator it moves forward.
+#[derive(Clone, Debug)]
+pub struct MapCursor<'a> {
+    view: View<'a>,
+    cursor: Cursor<'a, Bytes>,
+}
+
+/// The entries in a range of keys, from either end.
+#[derive(Clone, Debug)]
+pub struct MapRange<'a> {
+    front: MapCursor<'a>,
+    back: MapCursor<'a>,
+    remaining: u64,
+}
+
+impl<'a> Map<'a> {
+    /// How many entries it has.
+    #[inline]
+    pub fn len(self) -> u64 {
+        self.tree.len()
+    }
+
+    /// Whether it has none.
+    pub fn is_empty(self) -> bool {
+        self.tree.is_empty()
+    }
+
+    /// The value of `key`. One that fits in half a page is not copied.
+    #[inline]
+    pub fn get(self, key: &[u8]) -> Result<Option<Buf<'a>>> {
+        self.tree.get(self.view.pages, key)?.map(|stored| self.view.resolve(stored)).transpose()
+    }
+
+    /// Whether it has `key`.
+    #[inline]
+    pub fn contains(self, key: &[u8]) -> Result<bool> {
+        self.tree.contains(self.view.pages, key)
+    }
+
+    /// How many keys are less than `key`, in O(log n).
+    pub fn rank(self, key: &[u8]) -> Result<u64> {
+        self.tree.rank(self.view.pages, key)
+    }
+
+    /// A cursor before the first entry.
+    pub fn iter(self) -> Result<MapCursor<'a>> {
+        self.select(0)
+    }
+
+    /// A cursor before the first key that is not less than `key`.
+    #[inline]
+    pub fn seek(self, key: &[u8]) -> Result<MapCursor<'a>> {
+        Ok(MapCursor { view: self.view, cursor: self.tree.seek(self.view.pages, key)? })
+    }
+
+    /// A cursor with `rank` entries before it, in O(log n).
+    pub fn select(self, rank: u64) -> Result<MapCursor<'a>> {
+        Ok(MapCursor { view: self.view, cursor: self.tree.select(self.view.pages, rank)? })
+    }
+
+    /// The entries whose keys are in `keys`. A range that ends before it starts is empty.
+    pub fn range<K: AsRef<[u8]>>(self, keys: impl RangeBounds<K>) -> Result<MapRange<'a>> {
+        // The least key greater than another is that key with a zero behind it.
+        let after = |key: &K| self.seek(&[key.as_ref(), &[0]].concat());
+        let front = match keys.start_bound() {
+            Bound::Included(key) => self.seek(key.as_ref())?,
+            Bound::Excluded(key) => after(key)?,
+            Bound::Unbounded => self.select(0)?,
+        };
+        let back = match keys.end_bound() {
+            Bound::Included(key) => after(key)?,
+            Bound::Excluded(key) => self.seek(key.as_ref())?,
+            Bound::Unbounded => self.select(self.len())?,
+        };
+        Ok(MapRange { remaining: back.rank()?.saturating_sub(front.rank()?), front, back })
+    }
+}
+
+impl<'a> MapEntry<'a> {
+    /// The key.
+    #[inline]
+    pub fn key(&self) -> Key {
+        self.entry.key()
+    }
+
+    /// The value.
+    #[inline]
+    pub fn value(&self) -> Result<Buf<'a>> {
+        self.view.resolve(self.entry.value())
+    }
+}
+
+impl<'a> MapCursor<'a> {
+    /// Moves before the first key that is not less than `key`. A short move reads no new page.
+    pub fn seek(&mut self, key: &[u8]) -> Result<()> {
+        self.cursor.seek(key)
+    }
+
+    /// How many entries lie before the cursor.
+    pub fn rank(&self) -> Result<u64> {
+        self.cursor.rank()
+    }
+
+    /// Moves back over an entry and returns it.
+    pub fn prev(&mut self) -> Option<Result<MapEntry<'a>>> {
+        Some(self.cursor.prev()?.map(|entry| MapEntry { view: self.view, entry }))
+    }
+}
+
+impl<'a> Iterator for MapCursor<'a> {
+    type Item = Result<MapEntry<'a>>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.cursor.next()?.map(|entry| MapEntry { view: self.view, entry }))
+    }
+}
+
+impl MapRange<'_> {
+    /// How many entries are left.
+    pub fn remaining(&self) -> u64 {
+        self.remaining
+    }
+}
+
+impl<'a> Iterator for MapRange<'a> {
+    type Item = Result<MapEntry<'a>>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.remaining = self.remaining.checked_sub(1)?;
+        self.front.next()
+    }
+}
+
+impl DoubleEndedIterator for MapRange<'_> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.remaining = self.remaining.checked_sub(1)?;
+        self.back.prev()
+    }
+}

@@ -1,0 +1,16 @@
+//! Reading: snapshots, the pins that keep them whole, and what can be asked of them.
+
+mod current;
+pub(crate) mod detached;
+mod map;
+mod set;
+mod snapshot;
+mod view;
+
+pub(crate) use current::Current;
+pub use map::{Map, MapCursor, MapEntry, MapRange};
+pub use set::{Set, SetCursor};
+pub use snapshot::ReadTx;
+pub(crate) use snapshot::Snapshot;
+pub use view::View;
+pub(crate) use view::{overflow_of, view_shortcuts};

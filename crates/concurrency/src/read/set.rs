@@ -1,0 +1,67 @@
+//! Reading a set.
+
+use knotwork_btree::{Cursor, Runs, TupleTree, Tuples};
+use knotwork_pager::Pages;
+use knotwork_types::Result;
+
+/// An ordered set of integer tuples, as one transaction sees it.
+///
+/// Searches also take a shorter tuple, which sorts before all that start with it.
+#[derive(Clone, Copy, Debug)]
+pub struct Set<'a> {
+    pub(crate) pages: &'a Pages,
+    pub(crate) tree: &'a TupleTree,
+}
+
+/// A place between two tuples of a set. As an iterator it moves forward.
+pub type SetCursor<'a> = Cursor<'a, Tuples>;
+
+impl<'a> Set<'a> {
+    /// How many tuples it has.
+    pub fn len(self) -> u64 {
+        self.tree.len()
+    }
+
+    /// Whether it has none.
+    pub fn is_empty(self) -> bool {
+        self.tree.is_empty()
+    }
+
+    /// Whether it has `tuple`.
+    pub fn contains(self, tuple: &[u64]) -> Result<bool> {
+        self.tree.contains(self.pages, tuple)
+    }
+
+    /// How many tuples are less than `tuple`, in O(log n).
+    pub fn rank(self, tuple: &[u64]) -> Result<u64> {
+        self.tree.rank(self.pages, tuple)
+    }
+
+    /// How many tuples start with `prefix`, in O(log n).
+    #[inline]
+    pub fn count_prefix(self, prefix: &[u64]) -> Result<u64> {
+        self.tree.count_prefix(self.pages, prefix)
+    }
+
+    /// The tuples that start with `prefix`, a leaf at a time and column by column.
+    #[inline]
+    pub fn runs(self, prefix: &[u64]) -> Result<Runs<'a>> {
+        self.tree.runs(self.pages, prefix)
+    }
+
+    /// A cursor before the first tuple.
+    pub fn iter(self) -> Result<SetCursor<'a>> {
+        self.select(0)
+    }
+
+    /// A cursor before the first tuple that is not less than `tuple`.
+    #[inline]
+    pub fn seek(self, tuple: &[u64]) -> Result<SetCursor<'a>> {
+        self.tree.seek(self.pages, tuple)
+    }
+
+    /// A cursor with `rank` tuples before it, in O(log n).
+    pub fn select(self, rank: u64) -> Result<SetCursor<'a>> {
+        self.tree.select(self.pages, rank)
+    }
+}

@@ -1,0 +1,285 @@
+//! The handle: opening, handing out transactions, and closing.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use knotwork_pager::{FreeList, Pager, Slots};
+use knotwork_types::{DatabaseId, Error, Result};
+use knotwork_vfs::{File, Fs, OpenMode, Process};
+use knotwork_wal::Log;
+use parking_lot::{Condvar, Mutex};
+
+use crate::files::data_locks::DataLocks;
+use crate::files::lock_file::LockFile;
+use crate::files::root::HeaderRoot;
+use crate::files::{self, Files, log_file};
+use crate::read::{Current, Snapshot, detached};
+use crate::wait::Wait;
+use crate::write::{self, Writer};
+use crate::{Options, ReadTx, Recovery, WriteTx};
+
+/// An open database. Clones share it, and it closes when the last is dropped.
+#[derive(Clone)]
+pub struct Store(Arc<Shared>);
+
+struct Shared {
+    /// Absent in a read-only handle.
+    writing: Option<Writing>,
+    current: Current,
+    recovery: Option<Recovery>,
+    files: Arc<Files>,
+}
+
+struct Writing {
+    idle: Mutex<Idle>,
+    returned: Condvar,
+    log: Arc<Log>,
+}
+
+struct Idle {
+    /// Absent while a transaction has it.
+    writer: Option<Box<Writer>>,
+    /// As of the end of the last transaction.
+    status: Status,
+}
+
+/// How a store uses its files and memory.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Status {
+    /// The size of the data file.
+    pub file_bytes: u64,
+    /// How much has been logged since the last checkpoint. A read-only handle gives zero.
+    pub log_bytes: u64,
+    /// Pages that can be reused. A read-only handle counts those unused at the last checkpoint.
+    pub free_pages: u64,
+    /// Dead pages that wait for a reader to end or for the next checkpoint.
+    pub pinned_pages: u64,
+    /// The heap that this handle's page buffers, cache and log record take.
+    pub heap_bytes: u64,
+    /// For how long the writer has seen the oldest reader in any process.
+    pub oldest_reader_age: Option<Duration>,
+}
+
+impl std::fmt::Debug for Store {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Store").field(&self.path()).finish()
+    }
+}
+
+/// A writer must be seen by every reader, so it waits until all use one lock file.
+fn attach_writer(options: &Options, file: &File, locks: &DataLocks) -> Result<LockFile> {
+    let mut wait = Wait::up_to(options.lock_timeout);
+    loop {
+        match LockFile::attach(&options.fs, file, locks, || Ok(None))? {
+            Some(lock_file) => return Ok(lock_file),
+            None => wait.pause(
+                file.path(),
+                "it is open under another name, or its lock file was deleted",
+            )?,
+        }
+    }
+}
+
+/// A reader does without the lock file wherever it cannot have one that a writer could use too.
+fn attach_reader(options: &Options, file: &File, locks: &DataLocks) -> Result<Option<LockFile>> {
+    if !options.fs.status(file.path())?.is_some_and(|status| status.writable) {
+        return Ok(None);
+    }
+    let first_root = || {
+        let header = *Slots::read(file)?.header();
+        let root = HeaderRoot::of(&header, file.path())?;
+        if root.log_required {
+            return Ok(None);
+        }
+        log_file::find(options, file.path(), &header, OpenMode::Read)
+            .map(|_| Some(root.commit(&header)))
+    };
+    match LockFile::attach(&options.fs, file, locks, first_root) {
+        Err(Error::Io { path, .. }) if path == files::side_path(file.path(), "-lock") => Ok(None),
+        attached => attached,
+    }
+}
+
+impl Store {
+    /// Opens the store at `path` for writing with the default [`Options`], creating it if absent.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Options::new().open(path)
+    }
+
+    pub(crate) fn open_with(path: &Path, options: &Options) -> Result<Self> {
+        let (file, locks, writer_locks) = files::create::open(options, &options.fs.resolve(path)?)?;
+        let slots = detached::read_slots(&file)?;
+        let lock_file = match writer_locks {
+            Some(_) => Some(attach_writer(options, &file, &locks)?),
+            None => attach_reader(options, &file, &locks)?,
+        };
+        let pager = Pager::new(file, slots.header(), options.read_path, options.cache_bytes());
+        let (id, options, process) = (slots.header().id, options.clone(), Process::current());
+        let files = Arc::new(Files { options, id, pager, lock_file, locks, process });
+
+        let mut shared =
+            Shared { writing: None, current: Current::default(), recovery: None, files };
+        let Some(writer_locks) = writer_locks else {
+            shared.current.begin(&shared.files)?;
+            if !shared.files.locks.has_writer()? {
+                shared.recovery = shared.current.recovery();
+            }
+            return Ok(Self(Arc::new(shared)));
+        };
+        let (writer, recovery) = write::open(&shared.files, slots, writer_locks)?;
+        let idle = Mutex::new(Idle { writer: None, status: Status::default() });
+        shared.writing = Some(Writing { idle, returned: Condvar::new(), log: writer.log() });
+        shared.recovery = recovery;
+        let store = Self(Arc::new(shared));
+        store.publish(writer.base());
+        store.return_writer(writer);
+        Ok(store)
+    }
+
+    /// Begins reading the newest commit.
+    #[inline]
+    pub fn read(&self) -> Result<ReadTx> {
+        self.0.current.begin(&self.0.files)
+    }
+
+    /// Begins writing. If another write transaction is open, this waits for it up to the
+    /// [`lock_timeout`](Options::lock_timeout) and then fails with [`Error::Locked`].
+    pub fn write(&self) -> Result<WriteTx> {
+        WriteTx::begin(self.clone(), self.take_writer()?)
+    }
+
+    /// Makes every commit so far safe from a power cut.
+    pub fn sync(&self) -> Result<()> {
+        self.0.files.check_process()?;
+        self.0.writing.as_ref().map_or(Ok(()), |writing| writing.log.sync())
+    }
+
+    /// Takes a checkpoint now, so that a crash would leave nothing to replay. It waits as
+    /// [`write`](Self::write) does. Checkpoints also happen by themselves.
+    pub fn checkpoint(&self) -> Result<()> {
+        let mut writer = self.take_writer()?;
+        let outcome = writer.checkpoint();
+        self.return_writer(writer);
+        outcome
+    }
+
+    /// Closes, as dropping the last handle does, but reports a failure. While other handles or a
+    /// write transaction live, it only syncs.
+    pub fn close(mut self) -> Result<()> {
+        self.0.files.check_process()?;
+        match Arc::get_mut(&mut self.0) {
+            Some(shared) => shared.close(),
+            None => self.sync(),
+        }
+    }
+
+    /// The data file's name, with links resolved.
+    pub fn path(&self) -> &Path {
+        self.0.files.path()
+    }
+
+    /// The id that the database got when it was created.
+    pub fn id(&self) -> DatabaseId {
+        self.0.files.id
+    }
+
+    /// Whether it was opened read-only.
+    pub fn is_read_only(&self) -> bool {
+        self.0.writing.is_none()
+    }
+
+    /// What opening found, if the last writer did not close.
+    pub fn recovery(&self) -> Option<Recovery> {
+        self.0.recovery
+    }
+
+    /// The file system that it is on.
+    pub fn fs(&self) -> &Fs {
+        &self.0.files.options.fs
+    }
+
+    /// The share of the memory budget that is left to the caller, for work such as sorting a load.
+    pub fn scratch_bytes(&self) -> usize {
+        self.0.files.options.scratch_bytes()
+    }
+
+    /// How the files and memory are used.
+    pub fn status(&self) -> Result<Status> {
+        let files = &self.0.files;
+        files.check_process()?;
+        let mut status = Status { file_bytes: files.pager.file().size()?, ..Status::default() };
+        if let Some(writing) = &self.0.writing {
+            let (file_bytes, log_bytes) = (status.file_bytes, writing.log.used_bytes());
+            status = Status { file_bytes, log_bytes, ..writing.idle.lock().status };
+        } else {
+            let (slots, _pin) = detached::pin_checkpoint(files)?;
+            let unlisted = (status.file_bytes / files.pager.page_size() as u64)
+                .saturating_sub(slots.header().page_count.into());
+            status.free_pages =
+                FreeList::read(&files.pager, slots.header())?.free.len() as u64 + unlisted;
+        }
+        status.heap_bytes += files.pager.cached_bytes() as u64;
+        Ok(status)
+    }
+
+    pub(crate) fn files(&self) -> &Arc<Files> {
+        &self.0.files
+    }
+
+    pub(crate) fn publish(&self, snapshot: Arc<Snapshot>) {
+        if let Some(lock_file) = &self.0.files.lock_file {
+            self.0.current.publish(lock_file, snapshot);
+        }
+    }
+
+    fn take_writer(&self) -> Result<Box<Writer>> {
+        self.0.files.check_process()?;
+        let writing = self.0.writing.as_ref().ok_or(Error::ReadOnly)?;
+        let (mut idle, mut deadline) = (writing.idle.lock(), None);
+        loop {
+            if let Some(writer) = idle.writer.take() {
+                return Ok(writer);
+            }
+            let timeout = self.0.files.options.lock_timeout;
+            match *deadline.get_or_insert_with(|| Instant::now().checked_add(timeout)) {
+                None => writing.returned.wait(&mut idle),
+                Some(deadline) if Instant::now() < deadline => {
+                    writing.returned.wait_until(&mut idle, deadline);
+                }
+                Some(_) => {
+                    let reason = "another write transaction is open";
+                    return Err(Error::Locked { path: self.path().to_owned(), reason });
+                }
+            }
+        }
+    }
+
+    pub(crate) fn return_writer(&self, writer: Box<Writer>) {
+        if let Some(writing) = &self.0.writing {
+            let mut idle = writing.idle.lock();
+            writer.describe(&mut idle.status);
+            idle.writer = Some(writer);
+            writing.returned.notify_one();
+        }
+    }
+}
+
+impl Shared {
+    fn close(&mut self) -> Result<()> {
+        let writer = self.writing.take().and_then(|writing| writing.idle.into_inner().writer);
+        writer.map_or(Ok(()), |mut writer| writer.close())
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        if !self.files.process.is_current() {
+            // The files and the locks are the parent's. A child leaves them exactly as they are.
+            std::mem::forget((self.writing.take(), self.files.clone()));
+        } else if let Err(error) = self.close() {
+            tracing::warn!(%error, "the database did not close cleanly; the next open replays its log");
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Checkpoints, and the close that ends with one.
+//!
+//! A checkpoint's header names a new generation of the log. From the first header write until that
+//! generation is labelled, nobody can say which log a recovery would read. So any failure there
+//! poisons the handle.
+
+use knotwork_pager::PageWriter;
+use knotwork_types::{CommitId, Error, Result};
+use knotwork_vfs::OpenMode;
+
+use super::Writer;
+use crate::files::log_file;
+use crate::files::root::HeaderRoot;
+
+impl Writer {
+    /// Makes the last commit the checkpoint, unless it is that already.
+    pub(crate) fn checkpoint(&mut self) -> Result<()> {
+        if self.base.commit.number == self.pages.slots().header().commit {
+            return Ok(());
+        }
+        self.reclaim()?;
+        self.checkpoint_last_commit(true)
+    }
+
+    pub(super) fn checkpoint_last_commit(&mut self, log_required: bool) -> Result<()> {
+        let root = self.header_root(self.base.commit, log_required)?;
+        self.switch(root, |pages| pages.checkpoint(root.to_bytes()))
+    }
+
+    /// Commits the open transaction, whose catalog is saved, without the log.
+    pub(super) fn commit_as_checkpoint(&mut self) -> Result<()> {
+        let id = CommitId { epoch: self.epoch, number: self.pages.commit_no() };
+        let root = self.header_root(id, true)?;
+        match self.switch(root, |pages| pages.commit_as_checkpoint(root.to_bytes())) {
+            Ok(pages) => {
+                self.advance(pages, id);
+                Ok(())
+            }
+            Err(error) if self.log.is_poisoned() && !matches!(error, Error::Poisoned) => {
+                Err(Error::CommitOutcomeUnknown { source: error.into() })
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn header_root(&self, commit: CommitId, log_required: bool) -> Result<HeaderRoot> {
+        let (catalog, salt) = (self.catalog.root(), self.files.options.fs.random()?);
+        Ok(HeaderRoot {
+            catalog,
+            log_required,
+            commit_epoch: commit.epoch,
+            writer_epoch: self.epoch,
+            salt,
+        })
+    }
+
+    /// Has `write` put `root` in the header, and starts the generation of the log that it names.
+    fn switch<T>(
+        &mut self,
+        root: HeaderRoot,
+        write: impl FnOnce(&mut PageWriter) -> Result<T>,
+    ) -> Result<T> {
+        let _span = tracing::info_span!("checkpoint").entered();
+        if self.log.is_poisoned() {
+            return Err(Error::Poisoned);
+        }
+        let written = write(&mut self.pages);
+        if self.pages.is_poisoned() {
+            self.log.poison();
+        }
+        let written = written?;
+        self.reclaimer.checkpoint_changed();
+        if root.log_required {
+            self.log.restart(root.log(self.pages.slots().header()))?;
+        }
+        Ok(written)
+    }
+
+    /// Leaves the database as one file. If that fails, the log stays and the next open replays it.
+    pub(crate) fn close(&mut self) -> Result<()> {
+        let closed = self.close_cleanly();
+        if closed.is_err() {
+            // The checkpoint may have failed for want of space, which a sync does not need.
+            let _ = self.log.sync();
+        }
+        closed
+    }
+
+    fn close_cleanly(&mut self) -> Result<()> {
+        self.reclaim()?;
+        if self.catalog.has_unsaved_changes() {
+            // Ids that a rollback used up stay used up.
+            self.catalog.save(&mut self.pages)?;
+            self.commit_as_checkpoint()?;
+            self.files.lock_file.iter().for_each(|file| file.registry().publish(self.base.root()));
+        }
+        self.checkpoint_last_commit(false)?;
+        self.reclaim()?;
+        self.pages.trim();
+
+        // Someone may have deleted the database and made another under its name.
+        let (fs, path) = (&self.files.options.fs, log_file::path_for(self.files.path()));
+        if fs.open_if_present(&path, OpenMode::Read)?.is_some_and(|log| log.id() == self.log_id) {
+            fs.remove(&path)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,103 @@
+//! Opening for writing.
+//!
+//! | The last writer | The header says | What is done |
+//! |---|---|---|
+//! | Closed | No log is required | A new log is made |
+//! | Died while opening or closing | No log is required, but there is one, or the slots differ | The slots are settled; a new log is made |
+//! | Died at any other time | The log is required | The slots are settled; the log is replayed as one new commit |
+//!
+//! Each case ends with a checkpoint that starts a new epoch and a freshly salted generation of the
+//! log. So nothing that the last writer left in the OS's cache alone is ever built upon.
+
+use std::sync::Arc;
+
+use knotwork_pager::{PageWriter, Slots};
+use knotwork_types::{CommitNo, Result};
+use knotwork_vfs::{Locks, OpenMode};
+use knotwork_wal::Log;
+
+use super::{Reclaimer, Record, Writer};
+use crate::Recovery;
+use crate::files::root::HeaderRoot;
+use crate::files::{Files, log_file};
+use crate::read::Snapshot;
+use crate::replay::Replay;
+
+/// Brings the files to where they can take commits. `locks` holds the writer's lock.
+pub(crate) fn open(
+    files: &Arc<Files>,
+    slots: Slots,
+    locks: Locks,
+) -> Result<(Box<Writer>, Option<Recovery>)> {
+    let (options, fs, header) = (&files.options, &files.options.fs, *slots.header());
+    let root = HeaderRoot::of(&header, files.path())?;
+    let (identity, log_path) = (root.log(&header), log_file::path_for(files.path()));
+
+    // Whatever makes the files unfit is found before any of them is changed.
+    let old_log = log_file::find(options, files.path(), &header, OpenMode::Read)?;
+    let replay =
+        old_log.as_ref().map(|log| Replay::scan(log, identity, &header, options)).transpose()?;
+    let base = Arc::new(Snapshot::load(&files.pager, root.commit(&header))?);
+    let unsettled = root.log_required || !slots.agree() || fs.status(&log_path)?.is_some();
+    let mut pages = PageWriter::open(fs, &files.pager, slots, options.dirty_bytes())?;
+
+    if unsettled {
+        pages.settle_header()?;
+    }
+    let file = fs.open(&log_path, OpenMode::Create { like: Some(files.path()) })?;
+    let (log_id, log_options) = (file.id(), options.log_options(header.page_size));
+    let log = match replay {
+        Some(_) => Log::take_over(file, identity, log_options)?,
+        None => Log::create(file, identity, log_options)?,
+    };
+    fs.sync_directory(&log_path)?;
+
+    let mut writer = Box::new(Writer {
+        pages,
+        catalog: base.catalog.clone(),
+        record: Record::new(options.record_bytes()),
+        savepoints: Default::default(),
+        base,
+        epoch: root.writer_epoch.wrapping_add(1),
+        log: Arc::new(log),
+        log_id,
+        reclaimer: Reclaimer::default(),
+        locks,
+        files: files.clone(),
+    });
+    if root.log_required {
+        writer.recover(replay.as_ref())?;
+    } else {
+        writer.checkpoint_last_commit(true)?;
+    }
+    Ok((writer, replay.map(|replay| replay.recovery())))
+}
+
+impl Writer {
+    /// The replay picks other pages than the last writer did, while that writer's readers may live
+    /// on. So it is a commit of its own, numbered after any that they can hold.
+    fn recover(&mut self, replay: Option<&Replay<'_>>) -> Result<()> {
+        let recovery = replay.map(Replay::recovery);
+        let commits = recovery.map_or(0, |recovery| recovery.commits);
+        let _span = tracing::info_span!("recovery", commits).entered();
+        if let Some(offset) = recovery.and_then(|recovery| recovery.cut_at) {
+            tracing::warn!(offset, "the log ends in a torn commit, which is left out");
+        }
+
+        let published = self.files.lock_file.as_ref().map(|file| file.registry().peek());
+        let published = published.filter(|root| root.sequence != 0).map(|root| root.id().number);
+        let logged = CommitNo(self.base.commit.number.0 + commits);
+        self.pages.resume_at(published.map_or(logged, |published| published.max(logged)).next());
+        self.reclaim_sparing(published)?;
+
+        if let Some(replay) = replay {
+            replay.apply(&mut self.pages, &mut self.catalog)?;
+        }
+        self.catalog.save(&mut self.pages)?;
+        self.commit_as_checkpoint().map_err(|error| match error {
+            // No commit of the user's is at stake.
+            knotwork_types::Error::CommitOutcomeUnknown { source } => *source,
+            other => other,
+        })
+    }
+}

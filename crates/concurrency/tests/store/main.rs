@@ -1,0 +1,50 @@
+//! The store as its users see it.
+#![cfg(test)]
+
+mod handles;
+mod model;
+mod recovery;
+
+use knotwork_concurrency::vfs::{Fs, sim::SimVfs};
+use knotwork_concurrency::{Options, Store, TreeKind};
+
+/// Pages and budgets so small that splits, spills and checkpoints happen all the time.
+fn small() -> Options {
+    Options::new()
+        .page_size(512)
+        .memory_budget(128 << 10)
+        .log_limit(24 << 10)
+        .lock_timeout(Default::default())
+}
+
+fn on(disk: &SimVfs) -> Options {
+    small().fs(Fs::new(disk.clone()))
+}
+
+/// Commits `key` with `value` to the map "m".
+fn put(store: &Store, key: &str, value: &[u8]) {
+    let mut tx = store.write().unwrap();
+    let tree = tx.open_tree("m", TreeKind::Map).unwrap();
+    tx.put(tree, key.as_bytes(), value).unwrap();
+    tx.commit().unwrap();
+}
+
+/// The entries of the map "m".
+fn entries(tx: &knotwork_concurrency::ReadTx) -> Vec<(String, Vec<u8>)> {
+    let Some(tree) = tx.tree("m").unwrap() else { return Vec::new() };
+    let entries = tx.map(tree).unwrap().iter().unwrap().map(Result::unwrap);
+    entries
+        .map(|entry| {
+            (String::from_utf8(entry.key().to_vec()).unwrap(), entry.value().unwrap().to_vec())
+        })
+        .collect()
+}
+
+fn keys(store: &Store) -> Vec<String> {
+    entries(&store.read().unwrap()).into_iter().map(|(key, _)| key).collect()
+}
+
+fn assert_sound(store: &Store) {
+    let problems = store.inspect().unwrap().finish(true);
+    assert!(problems.is_empty(), "{problems:#?}");
+}
