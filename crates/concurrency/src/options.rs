@@ -23,6 +23,7 @@ pub struct Options {
     pub(crate) durability: Durability,
     pub(crate) lock_timeout: Duration,
     pub(crate) memory_bytes: usize,
+    pub(crate) parallel_load: bool,
     log_limit_bytes: u64,
     log: LogOptions,
 }
@@ -39,6 +40,7 @@ impl Default for Options {
             durability: Durability::default(),
             lock_timeout: Duration::from_secs(5),
             memory_bytes: 256 << 20,
+            parallel_load: true,
             log_limit_bytes: 32 << 20,
             log: LogOptions::default(),
         }
@@ -129,6 +131,13 @@ impl Options {
     /// that recovery takes.
     pub fn log_limit(mut self, bytes: u64) -> Self {
         self.log_limit_bytes = bytes;
+        self
+    }
+
+    /// Whether a bulk load starts threads, as it does by default. Without them it makes the same
+    /// calls in the same order every time.
+    pub fn parallel_load(mut self, parallel: bool) -> Self {
+        self.parallel_load = parallel;
         self
     }
 

@@ -205,6 +205,11 @@ impl Store {
         self.0.files.options.scratch_bytes()
     }
 
+    /// Whether a bulk load may start threads.
+    pub fn loads_in_parallel(&self) -> bool {
+        self.0.files.options.parallel_load
+    }
+
     /// How the files and memory are used.
     pub fn status(&self) -> Result<Status> {
         let files = &self.0.files;

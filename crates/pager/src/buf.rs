@@ -20,6 +20,14 @@ impl<'a> Buf<'a> {
         Self(Inner::Shared(bytes))
     }
 
+    /// The bytes as a vector, which is a copy unless nothing else shares them.
+    pub fn into_vec(self) -> Vec<u8> {
+        match self.0 {
+            Inner::Borrowed(bytes) => bytes.to_vec(),
+            Inner::Shared(bytes) => bytes.into(),
+        }
+    }
+
     /// Narrows the handle to `range`.
     ///
     /// # Panics

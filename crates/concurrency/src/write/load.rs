@@ -151,7 +151,8 @@ impl Writer {
                         .pack(old_pages, |leaves| send(Ok(leaves)))
                         .or_else(|error| send(Err(error)))
                 };
-                if std::thread::Builder::new().spawn_scoped(scope, work).is_err() {
+                let spawn = || std::thread::Builder::new().spawn_scoped(scope, work);
+                if !self.files.options.parallel_load || spawn().is_err() {
                     unstarted.push(index);
                 }
             }

@@ -1,0 +1,143 @@
+//! Loading very many edges at once.
+//!
+//! Edge rows arrive in id order, so they are packed into full leaves as they come. Their tuples for
+//! the three derived trees are sorted, within the memory budget, and each tree is then built from
+//! the bottom on a thread of its own. Node rows and labels ascend by nature and go in directly.
+
+mod links;
+mod sorter;
+
+use knotwork_concurrency::MapAppender;
+use knotwork_types::{CommitId, EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId};
+
+pub(crate) use self::links::Links;
+use crate::row::{self, EdgeHead};
+use crate::{
+    AsName, Counter, Endpoints, Key, KeyKind, KeySpace, Names, PropPatch, Props, ReadTx, WriteTx,
+    schema, write,
+};
+
+/// A write transaction that is fast at adding edges, to an empty graph or a filled one.
+///
+/// Nothing is stored unless [`commit`](Self::commit) succeeds. Nodes and edges may come in any
+/// order: an edge may end at a [reserved](Self::reserve_nodes) id whose node comes later.
+///
+/// ```
+/// # use knotwork_storage::{Dir, Graph, props};
+/// # let graph = Graph::open_in_memory()?;
+/// let mut load = graph.bulk_load()?;
+/// let hub = load.create_node("Hub", props! {})?;
+/// for n in 0..1000 {
+///     let spoke = load.create_node("Spoke", props! { "n" => n })?;
+///     load.create_edge(hub, "HAS", spoke, props! {})?;
+/// }
+/// load.commit()?;
+/// assert_eq!(graph.read()?.degree(hub, Dir::Out, "HAS")?, 1000);
+/// # Ok::<(), knotwork_storage::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct BulkLoader {
+    tx: WriteTx,
+    rows: MapAppender,
+    links: Links,
+    next_edge: u64,
+    /// No greater than the last node id handed out.
+    known_node: NodeId,
+    span: tracing::Span,
+}
+
+macro_rules! same_as_in_a_transaction {
+    ($($name:ident $(<$lifetime:lifetime>)? ($($argument:ident: $type:ty),*) -> $result:ty;)+) => {$(
+        #[doc = concat!("See [`WriteTx::", stringify!($name), "`].")]
+        pub fn $name $(<$lifetime>)? (&mut self, $($argument: $type),*) -> Result<$result> {
+            self.tx.$name($($argument),*)
+        }
+    )+};
+}
+
+impl BulkLoader {
+    pub(crate) fn new(mut tx: WriteTx) -> Result<Self> {
+        let (edges, next_edge) = (tx.trees().edges, tx.first_edge);
+        let store = tx.store_mut()?;
+        let (rows, links) = (store.map_appender(edges)?, Links::new(store.store(), next_edge));
+        Ok(Self {
+            tx,
+            rows,
+            links,
+            next_edge,
+            known_node: NodeId(0),
+            span: tracing::info_span!("load"),
+        })
+    }
+
+    /// The graph with the nodes loaded so far. The loaded edges cannot be relied on to show in it.
+    pub fn tx(&self) -> &ReadTx {
+        &self.tx
+    }
+
+    same_as_in_a_transaction! {
+        intern_label(name: &str) -> LabelId;
+        intern_type(name: &str) -> TypeId;
+        intern_prop(name: &str) -> PropId;
+        create_key_space(name: &str, property: impl AsName<PropId>, kind: KeyKind) -> KeySpace;
+        create_node(labels: impl Names<LabelId>, props: Props<'_>) -> NodeId;
+        create_keyed_node<'k>(space: KeySpace, key: impl Into<Key<'k>>, labels: impl Names<LabelId>, props: Props<'_>) -> NodeId;
+        reserve_nodes(count: u64) -> NodeId;
+        create_reserved_node(node: NodeId, labels: impl Names<LabelId>, props: Props<'_>) -> ();
+        update_node<'p>(node: NodeId, patch: impl Into<PropPatch<'p>>) -> ();
+        add_label(node: NodeId, label: impl AsName<LabelId>) -> bool;
+    }
+
+    /// Creates an edge. Its ends must have been handed out; that they have rows is checked at the
+    /// commit, unless the graph leaves them [unchecked](Endpoints::Unchecked).
+    #[inline]
+    pub fn create_edge(
+        &mut self,
+        source: NodeId,
+        ty: impl AsName<TypeId>,
+        target: NodeId,
+        props: Props<'_>,
+    ) -> Result<EdgeId> {
+        if source.max(target) > self.known_node {
+            self.known_node = self.tx.last_node_id()?;
+        }
+        write::check_handed_out([source, target], self.known_node)?;
+        let head = EdgeHead { source, target, ty: ty.as_name().intern(self.tx.store_mut()?)? };
+        let (changes, edge) = (self.tx.changes_for(&props)?, self.next_edge);
+        self.tx.writing(|tx| {
+            tx.write_row(
+                |row| head.write(row),
+                &changes,
+                |store, row| self.rows.push(store, &row::key(edge), row),
+            )?;
+            self.links.add(tx, edge, head)
+        })?;
+        self.next_edge += 1;
+        Ok(EdgeId(edge))
+    }
+
+    /// Builds the trees and commits everything, durably.
+    pub fn commit(self) -> Result<CommitId> {
+        let (mut tx, _span) = (self.tx, self.span.entered());
+        let count = self.next_edge - tx.first_edge;
+        tx.next_ids(schema::LAST_EDGE, count)?;
+        tx.tally.add(Counter::EdgesCreated, count);
+        tx.store_mut()?.set_counter(schema::LAST_EDGE, self.next_edge - 1)?;
+        self.rows.finish(tx.store_mut()?)?;
+        match (tx.check_endpoints(), tx.schema.options.endpoints) {
+            (Err(Error::EndpointMissing { node }), Endpoints::Unchecked) => {
+                tx.note_bare_end(node)?
+            }
+            (checked, _) => checked?,
+        }
+        self.links.build(&mut tx)?;
+        #[cfg(feature = "degree-cache")]
+        if let Some(cache) = tx.schema.degrees {
+            let (trees, first) = (*tx.trees(), tx.first_edge);
+            crate::adjacency::degree_cache::add_edges(tx.store_mut()?, cache, trees, first)?;
+        }
+        // The ends have been checked, so the commit need not look at any edge again.
+        tx.first_edge = self.next_edge;
+        tx.commit()
+    }
+}

@@ -1,0 +1,149 @@
+//! Creating, changing and deleting edges, and the rule about their ends.
+
+use knotwork_types::{EdgeId, Error, NodeId, Result, TypeId};
+
+use super::WriteTx;
+use super::properties::{Changes, OldRow};
+use crate::row::{self, EdgeHead};
+use crate::{AsName, Counter, Endpoints, PropPatch, Props, schema};
+
+impl WriteTx {
+    /// Creates an edge. Self-loops and parallel edges are allowed. It fails with
+    /// [`Error::EndpointMissing`] as [`enforce_endpoints`](crate::Options::enforce_endpoints) says.
+    pub fn create_edge(
+        &mut self,
+        source: NodeId,
+        ty: impl AsName<TypeId>,
+        target: NodeId,
+        props: Props<'_>,
+    ) -> Result<EdgeId> {
+        let bare_end = self.admit_ends(source, target)?;
+        let head = EdgeHead { source, target, ty: ty.as_name().intern(self.store_mut()?)? };
+        let changes = self.changes_for(&props)?;
+        self.store_edge(head, &changes, bare_end)
+    }
+
+    fn store_edge(
+        &mut self,
+        head: EdgeHead,
+        changes: &Changes<'_>,
+        bare_end: Option<NodeId>,
+    ) -> Result<EdgeId> {
+        let (edge, rows) = (self.next_ids(schema::LAST_EDGE, 1)?, self.trees().edges);
+        self.writing(|tx| {
+            bare_end.map_or(Ok(()), |node| tx.note_bare_end(node))?;
+            tx.write_row(
+                |row| head.write(row),
+                changes,
+                |store, row| {
+                    store.set_counter(schema::LAST_EDGE, edge)?;
+                    store.put(rows, &row::key(edge), row).map(drop)
+                },
+            )?;
+            tx.tally.add(Counter::EdgesCreated, 1);
+            tx.link(edge, head)?;
+            tx.adjust_degrees(head, 1)?;
+            Ok(EdgeId(edge))
+        })
+    }
+
+    /// Puts an edge in both adjacency trees and the type index.
+    pub(crate) fn link(&mut self, edge: u64, head: EdgeHead) -> Result<()> {
+        let (trees, store) = (*self.trees(), self.store_mut()?);
+        store.insert(trees.forward, &head.forward(edge))?;
+        store.insert(trees.reverse, &head.reverse(edge))?;
+        store.insert(trees.types, &head.typed(edge)).map(drop)
+    }
+
+    #[cfg(feature = "degree-cache")]
+    fn adjust_degrees(&mut self, edge: EdgeHead, change: i64) -> Result<()> {
+        let Some(cache) = self.schema.degrees else { return Ok(()) };
+        crate::adjacency::degree_cache::adjust(self.store_mut()?, cache, edge, change)
+    }
+
+    #[cfg(not(feature = "degree-cache"))]
+    fn adjust_degrees(&mut self, _: EdgeHead, _: i64) -> Result<()> {
+        Ok(())
+    }
+
+    /// Fails if an edge may not have these ends now. Returns an end that it may have and that has
+    /// no row, when such ends are never checked.
+    fn admit_ends(&self, source: NodeId, target: NodeId) -> Result<Option<NodeId>> {
+        let last = self.last_node_id()?;
+        check_handed_out([source, target], last)?;
+        let when = self.schema.options.endpoints;
+        if when == Endpoints::AtCommit || self.node_count()? == last.0 {
+            return Ok(None);
+        }
+        match self.missing_end(source, target)? {
+            Some(node) if when == Endpoints::Immediate => Err(Error::EndpointMissing { node }),
+            bare_end => Ok(bare_end),
+        }
+    }
+
+    fn missing_end(&self, source: NodeId, target: NodeId) -> Result<Option<NodeId>> {
+        if !self.contains_node(source)? {
+            return Ok(Some(source));
+        }
+        Ok((!self.contains_node(target)?).then_some(target))
+    }
+
+    /// From now on `verify` accepts edges whose ends have no row.
+    pub(crate) fn note_bare_end(&mut self, node: NodeId) -> Result<()> {
+        tracing::warn!(%node, "storing an edge that ends at a node which does not exist");
+        if self.store()?.setting(schema::HAS_BARE_ENDS)?.is_none() {
+            self.store_mut()?.set_setting(schema::HAS_BARE_ENDS, Some(&[]))?;
+        }
+        Ok(())
+    }
+
+    /// Fails with [`Error::EndpointMissing`] if an edge that this transaction created ends at a node
+    /// that does not exist. Under [`Endpoints::AtCommit`] the commit does this too, but by then it
+    /// is too late to mend.
+    pub fn check_endpoints(&self) -> Result<()> {
+        // If every id that was handed out has a row, no end can lack one.
+        if self.node_count()? == self.last_node_id()?.0 {
+            return Ok(());
+        }
+        for edge in self.edges_from(EdgeId(self.first_edge))? {
+            let edge = edge?;
+            if let Some(node) = self.missing_end(edge.source(), edge.target())? {
+                return Err(Error::EndpointMissing { node });
+            }
+        }
+        Ok(())
+    }
+
+    /// Changes an edge's properties. Its type and ends never change.
+    pub fn update_edge<'p>(&mut self, edge: EdgeId, patch: impl Into<PropPatch<'p>>) -> Result<()> {
+        let (old, patch) = (OldRow::new(edge.into(), &*self.edge(edge)?)?, patch.into());
+        let changes = self.changes_by(&patch)?;
+        self.writing(|tx| tx.rewrite_row(&old, changes))
+    }
+
+    /// Deletes an edge, and says whether there was one.
+    pub fn delete_edge(&mut self, edge: EdgeId) -> Result<bool> {
+        let found =
+            self.get_edge(edge)?.map(|view| view.overflow().map(|overflow| (view.head, overflow)));
+        let (trees, Some((head, overflow))) = (*self.trees(), found.transpose()?) else {
+            return Ok(false);
+        };
+        self.writing(|tx| {
+            tx.free_values(overflow)?;
+            tx.adjust_degrees(head, -1)?;
+            tx.tally.add(Counter::EdgesDeleted, 1);
+            let store = tx.store_mut()?;
+            store.remove(trees.forward, &head.forward(edge.0))?;
+            store.remove(trees.reverse, &head.reverse(edge.0))?;
+            store.remove(trees.types, &head.typed(edge.0))?;
+            store.delete(trees.edges, &row::key(edge.0))
+        })
+    }
+}
+
+/// Fails unless both `ends` are among the ids up to `last`.
+#[inline]
+pub(crate) fn check_handed_out(ends: [NodeId; 2], last: NodeId) -> Result<()> {
+    let stranger = ends.into_iter().find(|node| !(1..=last.0).contains(&node.0));
+    stranger.map_or(Ok(()), |node| Err(Error::EndpointMissing { node }))
+}

@@ -1,0 +1,223 @@
+//! Creating, changing and deleting nodes.
+
+use knotwork_concurrency::TreeId;
+use knotwork_types::{Error, LabelId, NodeId, Result};
+
+use super::WriteTx;
+use super::properties::{Changes, OldRow};
+use crate::row::{self, NodeHead};
+use crate::{
+    AnyType, AsName, Counter, Dir, ExpandOpts, Key, KeySpace, Names, NodeView, PropPatch, Props,
+    Value, schema,
+};
+
+/// What deleting a node does about its edges.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeleteMode {
+    /// It fails with [`Error::NodeHasEdges`] if there are any.
+    #[default]
+    Restrict,
+    /// It deletes them too.
+    Cascade,
+}
+
+/// An entry in a key space's index.
+type KeyEntry = (TreeId, Vec<u8>);
+
+impl WriteTx {
+    /// Creates a node. `labels` is one name, a list of them, or `()`.
+    pub fn create_node(&mut self, labels: impl Names<LabelId>, props: Props<'_>) -> Result<NodeId> {
+        let (head, changes) = (self.node_head(labels)?, self.changes_for(&props)?);
+        let node = NodeId(self.next_ids(schema::LAST_NODE, 1)?);
+        self.writing(|tx| tx.store_new_node(node, &head, &changes))
+    }
+
+    /// Creates a node that has `key` in `space`. The key becomes the value of the space's property,
+    /// whatever `props` say. It fails with [`Error::DuplicateKey`] if another node has it.
+    pub fn create_keyed_node<'k>(
+        &mut self,
+        space: KeySpace,
+        key: impl Into<Key<'k>>,
+        labels: impl Names<LabelId>,
+        props: Props<'_>,
+    ) -> Result<NodeId> {
+        let key = space.key_for(key.into().into())?;
+        self.check_key_is_free(space, &key, None)?;
+        let node = NodeId(self.next_ids(schema::LAST_NODE, 1)?);
+        let (entry, key) = (key.entry(self.store()?, node), Value::from(key));
+        let head = NodeHead { space: Some(space.index), ..self.node_head(labels)? };
+        let mut changes = self.changes_for(&props)?;
+        changes.set(space.property(), &key)?;
+        self.writing(|tx| {
+            tx.store_mut()?.put(space.index, &entry, &[])?;
+            tx.store_new_node(node, &head, &changes)
+        })
+    }
+
+    pub(super) fn node_head(&mut self, labels: impl Names<LabelId>) -> Result<NodeHead> {
+        let (store, mut head) = (self.store_mut()?, NodeHead::default());
+        for label in labels.names() {
+            head.labels.push(label.intern(store)?);
+        }
+        head.labels.sort_unstable();
+        head.labels.dedup();
+        Ok(head)
+    }
+
+    fn store_new_node(
+        &mut self,
+        node: NodeId,
+        head: &NodeHead,
+        changes: &Changes<'_>,
+    ) -> Result<NodeId> {
+        self.store_mut()?.set_counter(schema::LAST_NODE, node.0)?;
+        self.store_node(node, head, changes).map(|()| node)
+    }
+
+    pub(super) fn store_node(
+        &mut self,
+        node: NodeId,
+        head: &NodeHead,
+        changes: &Changes<'_>,
+    ) -> Result<()> {
+        let trees = *self.trees();
+        self.tally.add(Counter::NodesCreated, 1);
+        self.write_row(
+            |row| head.write(row),
+            changes,
+            |store, row| {
+                store.put(trees.nodes, &row::key(node.0), row)?;
+                head.labels.iter().try_for_each(|label| {
+                    store.insert(trees.labels, &[label.0.into(), node.0]).map(drop)
+                })
+            },
+        )
+    }
+
+    /// Changes a node's properties. Setting the property that holds its key changes the key, and
+    /// deleting it leaves the node without one.
+    pub fn update_node<'p>(&mut self, node: NodeId, patch: impl Into<PropPatch<'p>>) -> Result<()> {
+        if !self.contains_node(node)? {
+            return Err(Error::NodeNotFound { node });
+        }
+        let patch = patch.into();
+        let changes = self.changes_by(&patch)?;
+        self.change_node(node, changes)
+    }
+
+    pub(super) fn change_node(&mut self, node: NodeId, changes: Changes<'_>) -> Result<()> {
+        let view = self.node(node)?;
+        let (mut old_key, mut new_key) = (None, None);
+        if let Some(space) = self.space_of(&view)?
+            && let Some(change) = changes.get(space.property())
+        {
+            old_key = self.key_entry(&view)?;
+            if let Some(value) = change.clone() {
+                let key = space.key_for(view.decode(value)?)?;
+                self.check_key_is_free(space, &key, Some(node))?;
+                new_key = Some((space.index, key.entry(self.store()?, node)));
+            }
+        }
+        let old = OldRow::new(node.into(), &view)?;
+        drop(view);
+        self.writing(|tx| {
+            tx.replace_key(old_key, new_key)?;
+            tx.rewrite_row(&old, changes)
+        })
+    }
+
+    fn space_of(&self, node: &NodeView<'_>) -> Result<Option<KeySpace>> {
+        node.head.space.map(|index| KeySpace::load(self.store()?, index)).transpose()
+    }
+
+    fn key_entry(&self, node: &NodeView<'_>) -> Result<Option<KeyEntry>> {
+        let (view, Some(space)) = (self.store()?, self.space_of(node)?) else { return Ok(None) };
+        Ok(space.key_of(node)?.map(|key| (space.index, key.entry(view, node.id()))))
+    }
+
+    fn replace_key(&mut self, old: Option<KeyEntry>, new: Option<KeyEntry>) -> Result<()> {
+        let store = self.store_mut()?;
+        old.map(|(index, entry)| store.delete(index, &entry)).transpose()?;
+        new.map(|(index, entry)| store.put(index, &entry, &[])).transpose().map(drop)
+    }
+
+    /// Gives a node a label, and says whether it lacked it.
+    pub fn add_label(&mut self, node: NodeId, label: impl AsName<LabelId>) -> Result<bool> {
+        self.node(node)?;
+        let label = label.as_name().intern(self.store_mut()?)?;
+        self.set_label(node, label, true)
+    }
+
+    /// Takes a label from a node, and says whether it had it.
+    pub fn remove_label(&mut self, node: NodeId, label: impl AsName<LabelId>) -> Result<bool> {
+        let label = label.as_name().find(self.store()?)?.unwrap_or_default();
+        self.set_label(node, label, false)
+    }
+
+    fn set_label(&mut self, node: NodeId, label: LabelId, present: bool) -> Result<bool> {
+        let (view, mut row) = (self.node(node)?, Vec::new());
+        let mut head = view.head.clone();
+        match (head.labels.binary_search(&label), present) {
+            (Err(index), true) => head.labels.insert(index, label),
+            (Ok(index), false) => _ = head.labels.remove(index),
+            _ => return Ok(false),
+        }
+        head.write(&mut row);
+        row.extend_from_slice(&view.row[view.start..]);
+        drop(view);
+        let (trees, tuple) = (*self.trees(), [label.0.into(), node.0]);
+        self.writing(|tx| {
+            let store = tx.store_mut()?;
+            store.put(trees.nodes, &row::key(node.0), &row)?;
+            if present {
+                store.insert(trees.labels, &tuple)
+            } else {
+                store.remove(trees.labels, &tuple)
+            }?;
+            Ok(true)
+        })
+    }
+
+    /// Deletes a node, and says whether there was one.
+    pub fn delete_node(&mut self, node: NodeId, mode: DeleteMode) -> Result<bool> {
+        let Some(view) = self.get_node(node)? else { return Ok(false) };
+        let (labels, key, overflow) =
+            (view.head.labels.clone(), self.key_entry(&view)?, view.overflow()?);
+        drop(view);
+        let (trees, edges) = (*self.trees(), self.degree(node, Dir::Both, AnyType)?);
+        if edges > 0 && mode == DeleteMode::Restrict {
+            return Err(Error::NodeHasEdges { node, edges });
+        }
+        self.writing(|tx| {
+            if edges > 0 {
+                tx.delete_edges_of(node)?;
+            }
+            tx.replace_key(key, None)?;
+            tx.free_values(overflow)?;
+            tx.tally.add(Counter::NodesDeleted, 1);
+            let store = tx.store_mut()?;
+            labels.iter().try_for_each(|label| {
+                store.remove(trees.labels, &[label.0.into(), node.0]).map(drop)
+            })?;
+            store.delete(trees.nodes, &row::key(node.0))
+        })
+    }
+
+    /// A batch at a time, so that a node with any number of edges needs little memory.
+    fn delete_edges_of(&mut self, node: NodeId) -> Result<()> {
+        let (mut batch, every_edge) = (Vec::new(), ExpandOpts::new().distinct_nodes(false));
+        while self.neighbors_with(node, Dir::Both, AnyType, every_edge)?.next_batch(&mut batch)? {
+            for step in &batch {
+                if !self.delete_edge(step.edge)? {
+                    let reason = format!(
+                        "node {node} has edge {} in its adjacency, but no row does",
+                        step.edge
+                    );
+                    return Err(Error::corrupt(self.store()?.path(), None, reason));
+                }
+            }
+        }
+        Ok(())
+    }
+}

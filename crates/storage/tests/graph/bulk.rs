@@ -1,0 +1,53 @@
+use knotwork_storage::{AnyType, Dir, Error, NodeId, props};
+use knotwork_testkit::{Model, Rmat, assert_sound, small_options};
+
+use crate::small_graph;
+
+#[test]
+fn a_load_that_spills_equals_the_same_edges_created_one_by_one() {
+    let edges: Vec<_> = Rmat::new(9, 1).take(9000).collect();
+    let (loaded, created) =
+        (small_options().parallel_load(true).open_in_memory().unwrap(), small_graph());
+    Rmat::load(&loaded, 512, edges.clone()).unwrap();
+    Rmat::load(&created, 512, []).unwrap();
+    let mut tx = created.write().unwrap();
+    for ((source, ty, target), index) in edges.into_iter().zip(0..) {
+        tx.create_edge(source, Rmat::TYPES[usize::from(ty)], target, props! { "since" => index })
+            .unwrap();
+    }
+    assert!(Model::observe(&loaded.read().unwrap()).unwrap() == Model::observe(&tx).unwrap());
+    assert_sound(&loaded);
+    let trees = loaded.stats().unwrap().trees;
+    assert!(
+        trees.iter().filter(|(_, tree)| tree.entries == 9000).all(|(_, tree)| tree.fill() > 0.9),
+        "{trees:?}"
+    );
+}
+
+#[test]
+fn edges_may_come_before_their_nodes_but_not_without_them() {
+    for completes in [false, true] {
+        let graph = small_graph();
+        let mut load = graph.bulk_load().unwrap();
+        // Ids this large do not fit the sorter's keys.
+        load.reserve_nodes(1 << 41).unwrap();
+        let (near, far) = (NodeId(5), NodeId(1 << 41));
+        assert!(load.create_edge(near, "T", NodeId(far.0 + 1), props! {}).is_err());
+        [near, far]
+            .into_iter()
+            .for_each(|end| _ = load.create_edge(near, "T", end, props! {}).unwrap());
+        load.create_reserved_node(near, (), props! {}).unwrap();
+        if completes {
+            load.create_reserved_node(far, (), props! {}).unwrap();
+            load.commit().unwrap();
+        } else {
+            assert!(matches!(load.commit(), Err(Error::EndpointMissing { node }) if node == far));
+        }
+        let tx = graph.read().unwrap();
+        assert_eq!(
+            (tx.node_count().unwrap(), tx.degree(near, Dir::Out, AnyType).unwrap()),
+            if completes { (2, 2) } else { (0, 0) }
+        );
+        assert_sound(&graph);
+    }
+}

@@ -1,0 +1,18 @@
+//! The graph as its users see it.
+#![cfg(test)]
+
+mod bulk;
+mod insight;
+mod model;
+mod rules;
+mod values;
+
+use knotwork_storage::{Graph, NodeId, WriteTx, props};
+
+fn small_graph() -> Graph {
+    knotwork_testkit::small_options().open_in_memory().unwrap()
+}
+
+fn bare_nodes<const N: usize>(tx: &mut WriteTx) -> [NodeId; N] {
+    [(); N].map(|()| tx.create_node((), props! {}).unwrap())
+}
