@@ -1,0 +1,43 @@
+//! Builds a small graph in a file, reopens it, walks it and ranks it.
+
+use knotwork::algorithms::{Csr, PageRank};
+use knotwork::{Dir, Graph, props};
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("knots.knot");
+
+    let graph = Graph::open(&path)?;
+    let mut tx = graph.write()?;
+    let mut knot = |name: &str| tx.create_node("Knot", props! { "name" => name });
+    let (overhand, reef, surgeons) = (knot("overhand")?, knot("reef")?, knot("surgeon's")?);
+    let (fishermans, water) = (knot("fisherman's")?, knot("water")?);
+    for (knot, base) in
+        [(reef, overhand), (surgeons, reef), (fishermans, overhand), (water, overhand)]
+    {
+        tx.create_edge(knot, "BUILDS_ON", base, props! {})?;
+    }
+    tx.commit()?;
+    graph.close()?;
+
+    let tx = Graph::open(&path)?.read()?;
+    println!("Reopened {} nodes and {} edges.", tx.node_count()?, tx.edge_count()?);
+    let name = |node| -> knotwork::Result<String> {
+        let name = tx.node(node)?.get("name")?.and_then(|name| name.as_str().map(str::to_owned));
+        Ok(name.unwrap_or_default())
+    };
+
+    println!("\nBuilt on the overhand knot:");
+    for step in tx.neighbors(overhand, Dir::In, "BUILDS_ON")? {
+        println!("  {}", name(step?.neighbor)?);
+    }
+
+    println!("\nPageRank:");
+    let view = Csr::build(&tx)?;
+    let mut ranks: Vec<_> = view.nodes().iter().zip(PageRank::new().run(&view)?).collect();
+    ranks.sort_by(|a, b| b.1.total_cmp(&a.1));
+    for (&node, rank) in ranks {
+        println!("  {rank:.3}  {}", name(node)?);
+    }
+    Ok(())
+}

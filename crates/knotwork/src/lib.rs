@@ -1,0 +1,31 @@
+//! An embedded property-graph database: one file, one writer, snapshot readers in any process.
+//!
+//! ```
+//! use knotwork::{Dir, Graph, props};
+//!
+//! let graph = Graph::open_in_memory()?;
+//! let mut tx = graph.write()?;
+//! let ada = tx.create_node("Person", props! { "name" => "Ada" })?;
+//! let charles = tx.create_node("Person", props! { "name" => "Charles" })?;
+//! tx.create_edge(ada, "KNOWS", charles, props! { "since" => 1833 })?;
+//! tx.commit()?;
+//!
+//! assert_eq!(graph.read()?.degree(charles, Dir::In, "KNOWS")?, 1);
+//! # Ok::<(), knotwork::Error>(())
+//! ```
+//!
+//! Start at [`Graph`]. Reading is on [`ReadTx`], writing on [`WriteTx`], and settings on [`Options`].
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `algorithms` | On | CSR views and the algorithms on them |
+//! | `exchange` | On | Reading graphs from files |
+//! | `degree-cache` | Off | The option to keep degrees in a tree of their own |
+
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "algorithms")]
+pub use knotwork_algorithms as algorithms;
+#[cfg(feature = "exchange")]
+pub use knotwork_exchange as exchange;
+pub use knotwork_storage::*;
