@@ -1,0 +1,79 @@
+//! Checks and chores that are too long or too particular for `cargo test`.
+
+#![forbid(unsafe_code)]
+
+mod conformance;
+mod scale;
+mod tidy;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use clap::Parser;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about = "Knotwork's long-running checks and chores")]
+enum Task {
+    /// Check that each crate depends only on those beneath it
+    Tidy,
+    /// Check the command against public data sets with known answers
+    Conformance {
+        /// The folder that holds the data sets
+        data: PathBuf,
+    },
+    /// Run one layer's Criterion bench
+    Bench {
+        /// The layer
+        #[arg(value_parser = ["pager", "wal", "btree", "vstore", "catalog", "concurrency", "storage", "algorithms"])]
+        stage: String,
+        /// Passed on to Criterion, such as a filter or --quick
+        #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
+        arguments: Vec<String>,
+    },
+    /// Load, reopen and traverse a generated graph, and report the rates
+    Scale(scale::Arguments),
+}
+
+fn workspace() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+fn cargo() -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.current_dir(workspace());
+    command
+}
+
+fn run(command: &mut Command) -> Result {
+    let status = command.status()?;
+    if status.success() { Ok(()) } else { Err(format!("{command:?} ended with {status}").into()) }
+}
+
+/// Builds the `knotwork` command, which lands beside this program.
+fn build_command() -> Result<PathBuf> {
+    let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
+    run(cargo().args(["build", "--quiet", "--package", "knotwork-cli", "--profile", profile]))?;
+    Ok(std::env::current_exe()?.with_file_name("knotwork"))
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Tidy => tidy::run(),
+        Task::Conformance { data } => {
+            build_command().and_then(|command| conformance::run(&data, &command))
+        }
+        Task::Bench { stage, arguments } => run(cargo()
+            .args(["bench", "--package", "knotwork-benches", "--bench", &stage, "--"])
+            .args(arguments)),
+        Task::Scale(arguments) => scale::run(&arguments),
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,100 @@
+//! The direction of the crates' dependencies.
+
+use serde_json::Value;
+
+use crate::Result;
+
+/// From the ground up. A crate may depend only on those before it.
+const LAYERS: &[&str] = &[
+    "types",
+    "vfs",
+    "pager",
+    "wal",
+    "btree",
+    "vstore",
+    "catalog",
+    "concurrency",
+    "storage",
+    "algorithms",
+    "exchange",
+    "knotwork",
+    "cli",
+    "testkit",
+];
+
+/// What a crate must know nothing of, although it lies beneath: the log knows no pages, the graph no
+/// files or pages, and those above the graph no trees.
+fn is_hidden(from: &str, dependency: &str) -> bool {
+    match from {
+        "wal" => dependency == "pager",
+        "btree" | "vstore" | "catalog" => dependency == "wal",
+        "storage" => !matches!(dependency, "types" | "concurrency"),
+        _ => rank(from) > rank("storage") && rank(dependency) < rank("storage"),
+    }
+}
+
+fn rank(layer: &str) -> Option<usize> {
+    LAYERS.iter().position(|known| *known == layer)
+}
+
+fn layer_of(package: &Value) -> Option<&str> {
+    let name = package["name"].as_str()?;
+    name.strip_prefix("knotwork-").or((name == "knotwork").then_some(name))
+}
+
+/// What is wrong with the `packages` that `cargo metadata` lists.
+fn problems(packages: &[Value]) -> Vec<String> {
+    let mut problems = Vec::new();
+    for (package, from) in packages.iter().filter_map(|package| Some((package, layer_of(package)?)))
+    {
+        if from == "benches" {
+            continue;
+        } else if rank(from).is_none() {
+            problems.push(format!("{from} has no place among the layers"));
+        }
+        let dependencies = package["dependencies"].as_array().into_iter().flatten();
+        for dependency in
+            dependencies.filter(|dependency| dependency["kind"] != "dev").filter_map(layer_of)
+        {
+            if rank(dependency) >= rank(from) {
+                problems.push(format!("{from} depends on {dependency}, which lies above it"));
+            } else if is_hidden(from, dependency) {
+                problems
+                    .push(format!("{from} depends on {dependency}, which it must know nothing of"));
+            }
+        }
+    }
+    problems
+}
+
+pub fn run() -> Result {
+    let output = crate::cargo().args(["metadata", "--no-deps", "--format-version=1"]).output()?;
+    if !output.status.success() {
+        return Err(String::from_utf8_lossy(&output.stderr).into());
+    }
+    let metadata: Value = serde_json::from_slice(&output.stdout)?;
+    let packages = metadata["packages"].as_array().ok_or("cargo listed no packages")?;
+    match problems(packages).as_slice() {
+        [] => println!("The dependencies of all {} crates run downward.", packages.len()),
+        problems => return Err(problems.join("\n").into()),
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn upward_and_hidden_dependencies_are_found() {
+        let count = |from: &str, to: &str| {
+            let dependencies = [serde_json::json!({ "name": format!("knotwork-{to}") })];
+            super::problems(&[serde_json::json!({ "name": format!("knotwork-{from}"), "dependencies": dependencies })]).len()
+        };
+        let pairs = [
+            ("btree", "pager"),
+            ("pager", "btree"),
+            ("storage", "pager"),
+            ("algorithms", "concurrency"),
+        ];
+        assert_eq!(pairs.map(|(from, to)| count(from, to)), [0, 1, 1, 1]);
+    }
+}
