@@ -30,6 +30,8 @@ pub struct Tail {
     pub end: u64,
     /// Whether the remains of further, unsynced records lie past `end`. They are left out.
     pub torn: bool,
+    /// The offset and checksum of the last record's head.
+    last: u64,
     checksum: u32,
 }
 
@@ -52,10 +54,13 @@ impl<'a> LogReader<'a> {
         self.tail
     }
 
-    /// Whether a record follows `tail`, which came from an earlier reader of the same generation.
-    pub fn has_record_after(mut self, tail: Tail) -> Result<bool> {
+    /// Whether the log still ends at `tail`, which came from an earlier reader of the same
+    /// generation. A live writer may have added a record since, or erased one whose write failed.
+    pub fn ends_at(mut self, tail: Tail) -> Result<bool> {
         self.tail = tail;
-        Ok(self.advance()?.is_some())
+        let kept = tail.records == 0
+            || matches!(self.head_at(tail.last)?, Found::Head(_, sum) if sum == tail.checksum);
+        Ok(kept && self.advance()?.is_none())
     }
 
     /// The next payload, or `None` at the end. Fails with [`Error::Corrupt`] if a record that was
@@ -87,7 +92,7 @@ impl<'a> LogReader<'a> {
                 && self.payload_matches(start, head)?
             {
                 let (records, end) = (self.tail.records + 1, start + length as u64);
-                self.tail = Tail { records, end, torn: false, checksum };
+                self.tail = Tail { records, end, torn: false, last: offset, checksum };
                 return Ok(Some(length));
             }
             self.tail.torn = true;
@@ -107,8 +112,12 @@ impl<'a> LogReader<'a> {
         let fresh_sector = self.tail.end.next_multiple_of(self.sector_bytes);
         for offset in (fresh_sector..self.size).step_by(self.sector_bytes as usize) {
             let Found::Head(head, _) = self.head_at(offset)? else { continue };
-            // A record that continues the chain is itself the torn one, whatever it calls durable.
-            if head.durable > self.tail.end && head.previous != self.tail.checksum {
+            // A sync is counted up to the end of its sector, so one that reached no further than
+            // the tail's own sector shows only in a broken chain at the very next record.
+            let skips_a_record = offset == fresh_sector
+                && head.durable > self.tail.end
+                && head.previous != self.tail.checksum;
+            if head.durable > fresh_sector || skips_a_record {
                 let reason = format!(
                     "record {} at byte {} is unreadable, but later commits follow it",
                     self.tail.records + 1,

@@ -17,6 +17,8 @@ use super::root::CommitRoot;
 use crate::wait::Wait;
 
 const ATTACHED: u64 = 0;
+/// Held while removing a lock file that serves another data file, so that only one does.
+const EVICTING: u64 = 2 + registry::SLOT_COUNT as u64;
 
 const VERSION: usize = 0;
 const TOKEN: usize = 1;
@@ -113,6 +115,10 @@ impl LockFile {
         Ok(Attempt::Attached(Self { words, claim, slots: Mutex::default() }))
     }
 
+    pub(crate) fn token(&self) -> u64 {
+        self.words[TOKEN].get()
+    }
+
     pub(crate) fn path(&self) -> &Path {
         self.claim.file.path()
     }
@@ -198,7 +204,12 @@ impl Claim {
                 let reason = "the file was replaced while it was being opened";
                 return Err(Error::Locked { path: data.path().to_owned(), reason });
             }
-            return self.fs.remove(self.file.path()).map(|()| None);
+            if self.locks.try_lock(EVICTING, LockKind::Exclusive)?
+                && self.fs.still_names(&self.file)?
+            {
+                self.fs.remove(self.file.path())?;
+            }
+            return Ok(None);
         }
         Ok(locks.has_other_user_of(words[TOKEN].get())?.then_some(words))
     }

@@ -22,8 +22,7 @@ pub(crate) struct Files {
     pub(crate) options: Options,
     pub(crate) id: DatabaseId,
     pub(crate) pager: Pager,
-    /// Absent for a reader that cannot share one with the writer. It is dropped before `locks`,
-    /// which vouch for it.
+    /// Absent for a reader that cannot share one with the writer.
     pub(crate) lock_file: Option<LockFile>,
     pub(crate) locks: DataLocks,
     pub(crate) process: Process,
@@ -37,6 +36,15 @@ impl Files {
     #[inline]
     pub(crate) fn check_process(&self) -> Result<()> {
         if self.process.is_current() { Ok(()) } else { Err(Error::Forked) }
+    }
+}
+
+impl Drop for Files {
+    fn drop(&mut self) {
+        // Before the lock file may go, or whoever makes the next would take this for a rival.
+        if let Some(lock_file) = &self.lock_file {
+            let _ = self.locks.stop_using(lock_file.token());
+        }
     }
 }
 

@@ -119,7 +119,7 @@ impl Detached {
             let identity = HeaderRoot::of(header, files.path())?.log(header);
             let reader =
                 LogReader::new(&log, identity, files.options.log_options(header.page_size))?;
-            if reader.has_record_after(tail)? {
+            if !reader.ends_at(tail)? {
                 return Ok(false);
             }
         }

@@ -29,6 +29,9 @@ impl Writer {
 
     /// Commits the open transaction, whose catalog is saved, without the log.
     pub(super) fn commit_as_checkpoint(&mut self) -> Result<()> {
+        if self.log.is_poisoned() {
+            return Err(Error::Poisoned);
+        }
         let id = CommitId { epoch: self.epoch, number: self.pages.commit_no() };
         let root = self.header_root(id, true)?;
         match self.switch(root, |pages| pages.commit_as_checkpoint(root.to_bytes())) {
@@ -36,7 +39,7 @@ impl Writer {
                 self.advance(pages, id);
                 Ok(())
             }
-            Err(error) if self.log.is_poisoned() && !matches!(error, Error::Poisoned) => {
+            Err(error) if self.log.is_poisoned() => {
                 Err(Error::CommitOutcomeUnknown { source: error.into() })
             }
             Err(error) => Err(error),
@@ -66,6 +69,8 @@ impl Writer {
         }
         let written = write(&mut self.pages);
         if self.pages.is_poisoned() {
+            // The log's own file is sound, and may owe commits that were promised a sync.
+            let _ = self.log.sync();
             self.log.poison();
         }
         let written = written?;

@@ -94,3 +94,15 @@ fn a_group_is_synced_after_its_delay_with_no_further_call() {
         assert_eq!(read(&disk.image().after_power_cut(0), 1).unwrap().0.len(), count);
     }
 }
+
+#[test]
+fn an_unsynced_record_that_happens_to_start_a_sector_is_no_sign_of_damage() {
+    let disk = SimVfs::new(1);
+    let log = create(&disk, options());
+    log.append(b"synced", Durability::Full).unwrap();
+    // With its head, each is exactly one sector.
+    (0..3).for_each(|_| log.append(&[7; 512 - 28], Durability::None).unwrap());
+    for seed in 0..200 {
+        assert_eq!(read(&disk.image().after_power_cut(seed), 1).unwrap().0[0], b"synced");
+    }
+}
