@@ -19,6 +19,7 @@ pub(crate) const BRANCH: u8 = 2;
 pub(crate) const SORTED_LEAF: u8 = 3;
 pub(crate) const DENSE_LEAF: u8 = 4;
 pub(crate) const TUPLE_LEAF: u8 = 5;
+pub(crate) const SPARSE_LEAF: u8 = 6;
 
 #[inline(always)]
 pub(crate) fn field(page: &[u8], offset: usize) -> usize {
@@ -35,7 +36,7 @@ pub(crate) fn set_field(page: &mut [u8], offset: usize, value: usize) {
 pub(crate) fn check(page: &[u8]) -> Result<(), &'static str> {
     let sound = match page[KIND] {
         BRANCH => crate::branch::is_sound(page),
-        SORTED_LEAF | DENSE_LEAF => crate::bytes::is_sound(page),
+        SORTED_LEAF | DENSE_LEAF | SPARSE_LEAF => crate::bytes::is_sound(page),
         TUPLE_LEAF => crate::tuples::is_sound(page),
         _ => return Err("it is not a page of a tree"),
     };

@@ -3,13 +3,13 @@
 //! A [`Packer`] turns entries into full leaves without touching the file, so several can work on
 //! other threads. The writer hangs each batch of [`Leaves`] on the right edge of its tree.
 
-use knotwork_pager::PageWriter;
+use knotwork_pager::{PageWriter, Pages};
 use knotwork_types::{Error, Result};
 
 use crate::children::Child;
 use crate::layout::Entries;
 use crate::rebalance::{Outcome, Path};
-use crate::{Key, Layout, Tree, key};
+use crate::{Key, Layout, Root, Tree, key};
 
 /// About how many pages' worth of entries gather before they are packed.
 const BATCH_PAGES: usize = 64;
@@ -83,6 +83,27 @@ impl<L: Layout> Tree<L> {
     pub fn packer(&self, page_size: usize) -> Packer<L> {
         let entries = self.layout.new_entries();
         Packer { layout: self.layout, entries, page_size, gathered_bytes: 0 }
+    }
+
+    /// A copy of the tree in full leaves, written through `writer`, which may be that of another
+    /// file with the same page size.
+    pub fn repacked(&self, pages: &Pages, writer: &mut PageWriter) -> Result<Self> {
+        let (mut copy, mut packer) =
+            (self.with_root(Root::default()), self.packer(writer.page_size()));
+        let mut append = |leaves| match copy.append(writer, leaves) {
+            Err(Error::InvalidArgument { .. }) => {
+                Err(pages.corrupt(self.root.page.no, "its tree is out of order"))
+            }
+            appended => appended,
+        };
+        let (mut cursor, mut more) = (self.select(pages, 0)?, !self.is_empty());
+        while more {
+            packer.entries.load(&cursor.leaf, &[]);
+            packer.gathered(L::used_bytes(&cursor.leaf)).map_or(Ok(()), &mut append)?;
+            more = cursor.cross(true)?;
+        }
+        append(packer.finish())?;
+        Ok(copy)
     }
 
     /// Adds `leaves`, whose keys must all be greater than the tree's. If they are not, or were

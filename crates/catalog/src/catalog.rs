@@ -101,6 +101,29 @@ impl Catalog {
         Ok(self.root())
     }
 
+    /// Everything, under the same ids, copied through `writer` into full pages and yet to be saved.
+    /// The trees for which `keep` is false come out empty, and none of their pages is read.
+    pub fn repacked(
+        &self,
+        pages: &Pages,
+        writer: &mut PageWriter,
+        keep: impl Fn(TreeId) -> bool,
+    ) -> Result<Self> {
+        let mut copy = Self { saved_system: System::default(), ..self.clone() };
+        for Registered { id, tree, changed } in &mut copy.trees {
+            *tree =
+                match if keep(*id) { *tree } else { AnyTree::new(tree.kind(), Root::default())? } {
+                    AnyTree::Map(tree) => AnyTree::Map(tree.repacked(pages, writer)?),
+                    AnyTree::Set(tree) => AnyTree::Set(tree.repacked(pages, writer)?),
+                };
+            *changed = true;
+        }
+        copy.system.values = self.system.values.repacked(pages, writer)?;
+        copy.system.dictionaries = self.system.dictionaries.repacked(pages, writer)?;
+        copy.tree = self.tree.repacked(pages, writer)?;
+        Ok(copy)
+    }
+
     /// The root as of the last [`save`](Self::save), if nothing has changed since.
     pub fn root(&self) -> Root {
         self.tree.root()

@@ -59,7 +59,7 @@ impl TreeKind {
 }
 
 impl AnyTree {
-    fn new(kind: TreeKind, root: Root) -> Result<Self> {
+    pub(crate) fn new(kind: TreeKind, root: Root) -> Result<Self> {
         Ok(match kind {
             TreeKind::Map => Self::Map(ByteTree::new().with_root(root)),
             TreeKind::Set(arity) => Self::Set(TupleTree::new(arity.into())?.with_root(root)),

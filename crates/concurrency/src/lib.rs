@@ -45,6 +45,7 @@
 
 #![forbid(unsafe_code)]
 
+mod copy;
 mod files;
 mod inspect;
 mod op;
@@ -55,6 +56,7 @@ mod store;
 mod wait;
 mod write;
 
+pub use copy::Compacted;
 pub use inspect::Inspection;
 pub use knotwork_btree::{Column, Key, Run, Runs, TreeStats, Tuple};
 pub use knotwork_catalog::{TreeId, TreeKind};

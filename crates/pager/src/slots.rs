@@ -35,7 +35,26 @@ impl Slots {
             free_list: PageRef::default(),
             flags: Flags::default(),
         };
-        let mut bytes = vec![0; header.page_count as usize * page_size];
+        Self::lay_down(file, header)
+    }
+
+    /// Makes `file` an empty database that is to take the place of the one with the header `old`. It
+    /// has the same id, a later generation, and `commit` as its last commit.
+    pub fn format_successor(
+        file: &File,
+        old: &Header,
+        commit: CommitNo,
+        root: [u8; ROOT_BYTES],
+    ) -> Result<Self> {
+        let (page_count, free_list) = (header::first_page(old.page_size), PageRef::default());
+        Self::lay_down(
+            file,
+            Header { generation: old.generation + 1, commit, page_count, free_list, root, ..*old },
+        )
+    }
+
+    fn lay_down(file: &File, header: Header) -> Result<Self> {
+        let mut bytes = vec![0; header.page_count as usize * header.page_size];
         for slot in 0..2 {
             let start = (slot * SLOT_SPACING) as usize;
             bytes[start..][..SLOT_BYTES].copy_from_slice(&header.encode(slot));

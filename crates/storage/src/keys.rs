@@ -14,7 +14,7 @@ use crate::{AsName, NodeView, ReadTx, Value, WriteTx};
 
 /// An index is the tree with this before its space's name. Its definition is the setting with this
 /// before the tree's id.
-const PREFIX: &str = "graph/keys/";
+pub(crate) const PREFIX: &str = "graph/keys/";
 
 /// A node's external key.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

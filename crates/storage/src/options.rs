@@ -35,7 +35,7 @@ pub enum Endpoints {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
-    store: knotwork_concurrency::Options,
+    pub(crate) store: knotwork_concurrency::Options,
     pub(crate) endpoints: Endpoints,
     pub(crate) distinct_nodes: bool,
     pub(crate) inline_prop_value: Option<usize>,

@@ -38,6 +38,32 @@ impl<V> Iterator for Rows<'_, V> {
     }
 }
 
+/// Goes through rows a batch at a time, so that the caller can write between batches.
+pub(crate) struct Batches(Option<u64>);
+
+impl Batches {
+    pub(crate) fn from(first: u64) -> Self {
+        Self(Some(first))
+    }
+
+    /// The next ids, each with what `take` makes of its row.
+    pub(crate) fn next<'tx, V, T>(
+        &mut self,
+        view: View<'tx>,
+        tree: TreeId,
+        new: fn(View<'tx>, u64, Buf<'tx>) -> Result<V>,
+        take: impl Fn(V) -> Result<T>,
+    ) -> Result<Option<Vec<(u64, T)>>> {
+        let Some(first) = self.0 else { return Ok(None) };
+        let rows = Rows::new(view, tree, first, |_, id, row| Ok((id, row)))?.take(4096);
+        let batch = rows.map(|row| row.and_then(|(id, row)| Ok((id, take(new(view, id, row)?)?))));
+        let batch = batch.collect::<Result<Vec<_>>>()?;
+        self.0 =
+            batch.last().and_then(|(last, _)| last.checked_add(1)).filter(|&next| next > first);
+        Ok(Some(batch))
+    }
+}
+
 /// Node or edge ids from an index, in order. No row is read.
 #[derive(Clone, Debug)]
 pub struct Ids<'tx, Id> {

@@ -19,7 +19,14 @@ const LAYOUT_VERSION: u64 = 1;
 /// A setting that is present once an edge has been stored with a missing end.
 pub(crate) const HAS_BARE_ENDS: &str = "graph/bare ends";
 
+const FORWARD: &str = "graph/adj_fwd";
+const REVERSE: &str = "graph/adj_rev";
+const LABELS: &str = "graph/labels";
+const TYPES: &str = "graph/types";
 pub(crate) const DEGREES: &str = "graph/degrees";
+
+/// With the key indexes, these are the trees that can be made again from the rows.
+pub(crate) const DERIVED: [&str; 5] = [FORWARD, REVERSE, LABELS, TYPES, DEGREES];
 
 /// Ids stay below this, so that adding to one never overflows.
 pub(crate) const MAX_ID: u64 = i64::MAX as u64;
@@ -41,10 +48,10 @@ impl Trees {
         Ok(Self {
             nodes: tree("graph/nodes", TreeKind::Map)?,
             edges: tree("graph/edges", TreeKind::Map)?,
-            forward: tree("graph/adj_fwd", TreeKind::Set(4))?,
-            reverse: tree("graph/adj_rev", TreeKind::Set(4))?,
-            labels: tree("graph/labels", TreeKind::Set(2))?,
-            types: tree("graph/types", TreeKind::Set(2))?,
+            forward: tree(FORWARD, TreeKind::Set(4))?,
+            reverse: tree(REVERSE, TreeKind::Set(4))?,
+            labels: tree(LABELS, TreeKind::Set(2))?,
+            types: tree(TYPES, TreeKind::Set(2))?,
             reserved: tree("graph/reserved", TreeKind::Set(2))?,
         })
     }

@@ -25,6 +25,22 @@ pub struct Stats {
     pub status: Status,
 }
 
+impl Stats {
+    /// About how many bytes [`compact`](crate::Options::compact) would take off the file.
+    pub fn compactable_bytes(&self) -> u64 {
+        let page_size = self.page_size as u64;
+        let packed: u64 = self
+            .trees
+            .iter()
+            .map(|(_, tree)| {
+                // Even a packed page has a little left over.
+                (tree.used_bytes + tree.used_bytes / 50).next_multiple_of(page_size).min(tree.bytes)
+            })
+            .sum();
+        self.status.file_bytes.saturating_sub(packed + page_size.max(8192))
+    }
+}
+
 fn in_use<Id>(
     names: Vec<(Id, String)>,
     count: impl Fn(Id) -> Result<u64>,

@@ -149,6 +149,11 @@ impl Dictionaries {
             std::array::from_fn(|kind| self.last_ids[kind].max(abandoned.last_ids[kind]));
     }
 
+    /// The same names under the same ids, copied through `writer` into full pages.
+    pub fn repacked(&self, pages: &Pages, writer: &mut PageWriter) -> Result<Self> {
+        Ok(Self { tree: self.tree.repacked(pages, writer)?, ..*self })
+    }
+
     /// Appends the stored form: the tree's root and each dictionary's last number.
     pub fn write(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(&self.tree.root().to_bytes());

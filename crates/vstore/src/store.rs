@@ -108,6 +108,11 @@ impl VStore {
         self.next_id = self.next_id.max(abandoned.next_id);
     }
 
+    /// The same values under the same ids, copied through `writer` into full pages.
+    pub fn repacked(&self, pages: &Pages, writer: &mut PageWriter) -> Result<Self> {
+        Ok(Self { tree: self.tree.repacked(pages, writer)?, ..*self })
+    }
+
     /// Appends the stored form: the tree's root and the next id.
     pub fn write(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(&self.tree.root().to_bytes());

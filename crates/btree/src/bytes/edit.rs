@@ -16,12 +16,16 @@ pub(super) fn put(
 ) -> Option<usize> {
     let leaf = ByteLeaf::new(page);
     let (at, free_bytes) = (leaf.at, page.len() - leaf.used_bytes());
-    let (slot, new_slots, suffix) = if at.dense {
-        let slot = usize::try_from(leaf::as_id(entry.key)?.checked_sub(leaf.first_id())?).ok()?;
-        (slot, slot.saturating_add(1).saturating_sub(at.slots), None)
+    let (mut step, mut suffix) = (0usize, None);
+    if at.ids {
+        step = u16::try_from(leaf::as_id(entry.key)?.checked_sub(leaf.first_id())?).ok()?.into();
     } else {
-        let (Ok(slot) | Err(slot)) = found;
-        (slot, usize::from(found.is_err()), Some(entry.key.strip_prefix(leaf.prefix())?))
+        suffix = Some(entry.key.strip_prefix(leaf.prefix())?);
+    }
+    let (slot, new_slots) = match found {
+        _ if at.dense => (step, (step + 1).saturating_sub(at.slots)),
+        Ok(slot) => (slot, 0),
+        Err(slot) => (slot, 1),
     };
     let old_bytes = if new_slots == 0 { leaf.cell(slot).len() } else { 0 };
     let new_bytes = cell_bytes(suffix, entry.value);
@@ -40,7 +44,7 @@ pub(super) fn put(
     }
     set_field(page, node::COUNT, field(page, node::COUNT) + usize::from(found.is_err()));
     resize_cell(page, slot, new_bytes, entry.marked);
-    write_cell(page, slot, suffix, entry.value);
+    write_cell(page, slot, step, suffix, entry.value);
     Some(slot)
 }
 
@@ -54,17 +58,23 @@ pub(super) fn remove(page: &mut [u8], slot: usize) {
     set_field(page, node::COUNT, field(page, node::COUNT) - 1);
 }
 
-/// The size of a cell, which has a suffix unless the leaf is dense.
+/// The size of a cell, which has a suffix unless the keys are ids.
 #[inline]
 pub(super) fn cell_bytes(suffix: Option<&[u8]>, value: &[u8]) -> usize {
     suffix.map_or(0, |suffix| leaf::size_bytes(suffix.len()) + suffix.len()) + value.len()
 }
 
-/// Fills the cell of `slot`, which has the right size, and sets the slot's head.
+/// Fills the cell of `slot`, which has the right size, and sets the slot's head or step.
 #[inline]
-pub(super) fn write_cell(page: &mut [u8], slot: usize, suffix: Option<&[u8]>, value: &[u8]) {
+pub(super) fn write_cell(
+    page: &mut [u8],
+    slot: usize,
+    step: usize,
+    suffix: Option<&[u8]>,
+    value: &[u8],
+) {
     let leaf = ByteLeaf::new(page);
-    let (cell, head_offset) = (leaf.cell(slot), leaf.at.slot(slot) + 2);
+    let (cell, at) = (leaf.cell(slot), leaf.at);
     let value_start = cell.end - value.len();
     page[value_start..cell.end].copy_from_slice(value);
     if let Some(suffix) = suffix {
@@ -75,7 +85,9 @@ pub(super) fn write_cell(page: &mut [u8], slot: usize, suffix: Option<&[u8]>, va
             }
         }
         page[value_start - suffix.len()..value_start].copy_from_slice(suffix);
-        set_field(page, head_offset, leaf::head(suffix));
+    }
+    if !at.dense {
+        set_field(page, at.slot(slot) + 2, suffix.map_or(step, leaf::head));
     }
 }
 

@@ -57,17 +57,18 @@ impl<'a> Measure<'a> {
         };
     }
 
-    fn sorted_bytes(&self) -> usize {
+    /// The least size, and the kind of leaf that has it.
+    #[inline]
+    fn best(&self) -> (usize, u8) {
+        let keyed_table = self.count * leaf::KEYED_SLOT_BYTES;
         let suffix_bytes = self.key_bytes - self.count * self.prefix.len();
-        let table_bytes = self.count * leaf::SORTED_SLOT_BYTES;
-        BASE + self.prefix.len() + table_bytes + suffix_bytes + self.value_bytes
-    }
-
-    fn dense_bytes(&self) -> usize {
-        self.ids.map_or(usize::MAX, |(first, last)| {
-            let table_bytes = ((last - first) as usize + 1) * leaf::DENSE_SLOT_BYTES;
-            leaf::DENSE_TABLE + table_bytes + self.value_bytes
-        })
+        let mut best = (BASE + self.prefix.len() + keyed_table + suffix_bytes, node::SORTED_LEAF);
+        if let Some((first, last)) = self.ids {
+            let dense_table = ((last - first) as usize + 1) * leaf::DENSE_SLOT_BYTES;
+            best = best.min((leaf::ID_TABLE + dense_table, node::DENSE_LEAF));
+            best = best.min((leaf::ID_TABLE + keyed_table, node::SPARSE_LEAF));
+        }
+        (best.0 + self.value_bytes, best.1)
     }
 }
 
@@ -130,7 +131,7 @@ impl Entries for ByteEntries {
         let mut measure = Measure::new(self.get(range.start));
         let overflows = |&index: &usize| {
             measure.add(self.get(index));
-            measure.dense_bytes().min(measure.sorted_bytes()) > page_size
+            measure.best().0 > page_size
         };
         (range.start + 1..range.end).find(overflows).unwrap_or(range.end)
     }
@@ -143,28 +144,33 @@ impl Entries for ByteEntries {
     fn write(&self, range: Range<usize>, page: &mut [u8]) {
         let mut measure = Measure::new(self.get(range.start));
         (range.start + 1..range.end).for_each(|index| measure.add(self.get(index)));
-        let ids = measure.ids.filter(|_| measure.dense_bytes() <= measure.sorted_bytes());
+        let (_, kind) = measure.best();
+        let ids = measure.ids.filter(|_| kind != node::SORTED_LEAF);
+        page[node::KIND] = kind;
         set_field(page, node::COUNT, range.len());
         if let Some((first, last)) = ids {
-            page[node::KIND] = node::DENSE_LEAF;
-            set_field(page, EXTENT, (last - first) as usize + 1);
+            set_field(
+                page,
+                EXTENT,
+                if kind == node::DENSE_LEAF { (last - first) as usize + 1 } else { 0 },
+            );
             set_u64(page, BASE, first);
         } else {
-            page[node::KIND] = node::SORTED_LEAF;
             set_field(page, EXTENT, measure.prefix.len());
             page[BASE..][..measure.prefix.len()].copy_from_slice(measure.prefix);
         }
 
         let (at, mut next_slot, mut end) = (ByteLeaf::new(page).at, 0, 0);
         for entry in range.map(|index| self.get(index)) {
-            let (slot, suffix) = match ids.zip(leaf::as_id(entry.key)) {
+            let (step, suffix) = match ids.zip(leaf::as_id(entry.key)) {
                 Some(((first, _), id)) => ((id - first) as usize, None),
-                None => (next_slot, Some(&entry.key[measure.prefix.len()..])),
+                None => (0, Some(&entry.key[measure.prefix.len()..])),
             };
+            let slot = if at.dense { step } else { next_slot };
             (next_slot..slot).for_each(|hole| set_field(page, at.slot(hole), end | MARK));
             end += edit::cell_bytes(suffix, entry.value);
             set_field(page, at.slot(slot), end | if entry.marked { MARK } else { 0 });
-            edit::write_cell(page, slot, suffix, entry.value);
+            edit::write_cell(page, slot, step, suffix, entry.value);
             next_slot = slot + 1;
         }
     }

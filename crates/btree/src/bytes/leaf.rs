@@ -1,9 +1,10 @@
-//! Reading a byte leaf, which takes one of two forms.
+//! Reading a byte leaf, which takes one of three forms.
 //!
 //! ```text
 //!          14            16
 //! sorted:  | prefix size | prefix   | slots: end u16, head u16 | ...free... | cell n-1 | ... | cell 0 |
 //! dense:   | slots       | first id | slots: end u16           | ...free... | cell n-1 | ... | cell 0 |
+//! sparse:  |             | first id | slots: end u16, step u16 | ...free... | cell n-1 | ... | cell 0 |
 //! ```
 //!
 //! Cells lie in order from the end of the page, with no gaps, so a leaf never needs compacting. A
@@ -13,7 +14,8 @@
 //! is the suffix's first two bytes, so a search seldom leaves the slots.
 //!
 //! In a *dense* leaf the key of slot `i` is `first + i` as eight big-endian bytes, and a cell is the
-//! value alone. An id that is absent leaves a hole: a slot that is marked and empty.
+//! value alone. An id that is absent leaves a hole: a slot that is marked and empty. Where holes would
+//! take more room, a *sparse* leaf stores how far each id is past the first.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -27,17 +29,19 @@ use crate::node::{self, field};
 
 /// The prefix's size in a sorted leaf, and the number of slots in a dense one.
 pub(super) const EXTENT: usize = 14;
-/// The prefix in a sorted leaf, and the first id in a dense one.
+/// The prefix in a sorted leaf, and the first id in the others.
 pub(super) const BASE: usize = 16;
 pub(super) const MARK: usize = 1 << 15;
 
-pub(super) const DENSE_TABLE: usize = BASE + 8;
+pub(super) const ID_TABLE: usize = BASE + 8;
 pub(super) const DENSE_SLOT_BYTES: usize = 2;
-pub(super) const SORTED_SLOT_BYTES: usize = 4;
+pub(super) const KEYED_SLOT_BYTES: usize = 4;
 
 /// Where a leaf's slots lie.
 #[derive(Clone, Copy)]
 pub(super) struct Offsets {
+    /// Whether the keys are ids, which take no room in the cells.
+    pub(super) ids: bool,
     pub(super) dense: bool,
     pub(super) slots: usize,
     pub(super) table: usize,
@@ -76,10 +80,23 @@ impl<'a> ByteLeaf<'a> {
     #[inline(always)]
     pub(super) fn new(page: &'a [u8]) -> Self {
         let (count, extent) = (field(page, node::COUNT), field(page, EXTENT));
-        let at = if page[node::KIND] == node::DENSE_LEAF {
-            Offsets { dense: true, slots: extent, table: DENSE_TABLE, stride: DENSE_SLOT_BYTES }
-        } else {
-            Offsets { dense: false, slots: count, table: BASE + extent, stride: SORTED_SLOT_BYTES }
+        let keyed = Offsets {
+            ids: false,
+            dense: false,
+            slots: count,
+            table: BASE + extent,
+            stride: KEYED_SLOT_BYTES,
+        };
+        let at = match page[node::KIND] {
+            node::DENSE_LEAF => Offsets {
+                ids: true,
+                dense: true,
+                slots: extent,
+                table: ID_TABLE,
+                stride: DENSE_SLOT_BYTES,
+            },
+            node::SPARSE_LEAF => Offsets { ids: true, table: ID_TABLE, ..keyed },
+            _ => keyed,
         };
         Self { page, at }
     }
@@ -129,10 +146,16 @@ impl<'a> ByteLeaf<'a> {
         }
     }
 
+    /// How far the id in `slot` is past the first.
+    #[inline(always)]
+    fn step(self, slot: usize) -> u64 {
+        (if self.at.dense { slot } else { field(self.page, self.at.slot(slot) + 2) }) as u64
+    }
+
     #[inline]
     pub(super) fn key(self, slot: usize) -> Key {
-        if self.at.dense {
-            return Key::from_slice(&(self.first_id() + slot as u64).to_be_bytes());
+        if self.at.ids {
+            return Key::from_slice(&self.first_id().wrapping_add(self.step(slot)).to_be_bytes());
         }
         let mut key = Key::from_slice(self.prefix());
         key.extend_from_slice(&self.page[self.suffix(slot)]);
@@ -143,24 +166,27 @@ impl<'a> ByteLeaf<'a> {
     #[inline(always)]
     pub(super) fn value(self, slot: usize) -> (Range<usize>, bool) {
         let cell = self.cell(slot);
-        let start = if self.at.dense { cell.start } else { self.suffix(slot).end };
+        let start = if self.at.ids { cell.start } else { self.suffix(slot).end };
         (start..cell.end, self.is_marked(slot))
     }
 
     #[inline(always)]
     pub(super) fn search(self, key: &[u8]) -> Result<usize, usize> {
-        if self.at.dense { self.search_dense(key) } else { self.search_sorted(key) }
+        if self.at.ids { self.search_ids(key) } else { self.search_sorted(key) }
     }
 
     #[inline(always)]
-    fn search_dense(self, key: &[u8]) -> Result<usize, usize> {
+    fn search_ids(self, key: &[u8]) -> Result<usize, usize> {
         let Some(offset) = u64::from_be_bytes(key::head(key)).checked_sub(self.first_id()) else {
             return Err(0);
         };
-        if offset >= self.at.slots as u64 {
-            return Err(self.at.slots);
+        let slot = match self.at.dense {
+            true => offset.min(self.at.slots as u64) as usize,
+            false => key::partition(0..self.at.slots, |slot| self.step(slot) < offset),
+        };
+        if slot == self.at.slots || self.step(slot) != offset {
+            return Err(slot);
         }
-        let slot = offset as usize;
         match key.len().cmp(&8) {
             Ordering::Equal if !self.is_hole(slot) => Ok(slot),
             Ordering::Greater => Err(slot + 1),
@@ -175,7 +201,7 @@ impl<'a> ByteLeaf<'a> {
             Err(_) => return Err(self.at.slots),
         };
         let (slots, _) = self.page[self.at.table..self.at.slot(self.at.slots)].as_chunks();
-        let (head_of, head) = (|slot: &[u8; SORTED_SLOT_BYTES]| field(slot, 2), head(rest));
+        let (head_of, head) = (|slot: &[u8; KEYED_SLOT_BYTES]| field(slot, 2), head(rest));
         let mut low = slots.partition_point(|slot| head_of(slot) < head);
         let mut high = low + slots[low..].partition_point(|slot| head_of(slot) == head);
         while low < high {
@@ -191,7 +217,7 @@ impl<'a> ByteLeaf<'a> {
 
     fn cell_is_sound(self, slot: usize) -> bool {
         let cell = &self.page[self.cell(slot)];
-        let (key_bytes, value_bytes) = if self.at.dense {
+        let (key_bytes, value_bytes) = if self.at.ids {
             (8, cell.len())
         } else {
             let mut decoder = Decoder::new(cell);
@@ -199,13 +225,13 @@ impl<'a> ByteLeaf<'a> {
             let value_bytes = decoder.rest().len();
             if cell.len() != size_bytes(suffix.len()) + suffix.len() + value_bytes
                 || field(self.page, self.at.slot(slot) + 2) != head(suffix)
-                || (value_bytes == 0 && self.is_marked(slot))
             {
                 return false;
             }
             (self.prefix().len() + suffix.len(), value_bytes)
         };
-        key_bytes <= max_key_bytes(self.page.len())
+        (self.at.dense || value_bytes > 0 || !self.is_marked(slot))
+            && key_bytes <= max_key_bytes(self.page.len())
             && key_bytes + value_bytes <= max_entry_bytes(self.page.len())
     }
 }
@@ -216,7 +242,6 @@ pub(crate) fn is_sound(page: &[u8]) -> bool {
     (1..=slots).contains(&count)
         && leaf.at.slot(slots) <= page.len()
         && leaf.used_bytes() <= page.len()
-        && (!leaf.at.dense || leaf.first_id().checked_add(slots as u64 - 1).is_some())
         && (0..slots).all(|slot| leaf.cells_before(slot) <= leaf.cells_before(slot + 1))
         && (0..slots).all(|slot| leaf.cell_is_sound(slot))
         && (0..slots).filter(|&slot| !leaf.is_hole(slot)).count() == count

@@ -148,7 +148,7 @@ impl Leaf for Bytes {
 
     #[inline(always)]
     fn holds(self, page: &[u8]) -> bool {
-        matches!(page[node::KIND], node::SORTED_LEAF | node::DENSE_LEAF)
+        matches!(page[node::KIND], node::SORTED_LEAF | node::DENSE_LEAF | node::SPARSE_LEAF)
     }
 
     fn new_entries(self) -> ByteEntries {

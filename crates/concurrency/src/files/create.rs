@@ -33,7 +33,10 @@ pub(crate) fn open(options: &Options, path: &Path) -> Result<Opened> {
                     && options.create
                     && !options.read_only =>
             {
-                if !create(options, path)? {
+                let empty = |draft| {
+                    Slots::format(&options.fs, &draft, options.page_size, [0; ROOT_BYTES]).map(drop)
+                };
+                if create(options, path, None, empty)? == Creation::Contended {
                     bookkeeping.pause(path, "another process is stuck creating it")?;
                 }
                 continue;
@@ -62,24 +65,36 @@ fn try_lock_writer(file: &File) -> Result<Option<Locks>> {
     Ok(locks.try_lock(data_locks::WRITER, LockKind::Exclusive)?.then_some(locks))
 }
 
-/// Builds an empty database as `NAME-new` and renames it. Returns false if another process is doing
-/// the same; the lock on `NAME-new` lets one at a time see that `path` is absent and fill it.
-fn create(options: &Options, path: &Path) -> Result<bool> {
-    let (fs, draft_path) = (&options.fs, super::side_path(path, "-new"));
-    let draft = fs.open(&draft_path, OpenMode::Create { like: None })?;
-    let Some(_lock) = unless_vanished(try_lock_writer(&draft))? else { return Ok(false) };
-    if !fs.still_names(&draft)? {
-        return Ok(false);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Creation {
+    Done,
+    Exists,
+    /// Another process is creating the same file.
+    Contended,
+}
+
+/// Has `fill` write and sync a draft, and renames that to `path`, which must be absent. The lock on
+/// the draft lets one process at a time see that it is. The caller syncs the directory.
+pub(crate) fn create(
+    options: &Options,
+    path: &Path,
+    like: Option<&Path>,
+    fill: impl FnOnce(File) -> Result<()>,
+) -> Result<Creation> {
+    // Whatever has this name is overwritten, so it is one that no user would choose.
+    let (fs, draft_path) = (&options.fs, super::side_path(path, "-knotwork-draft"));
+    let draft = fs.open(&draft_path, OpenMode::Create { like })?;
+    let lock = unless_vanished(try_lock_writer(&draft))?;
+    if lock.is_none() || !fs.still_names(&draft)? {
+        return Ok(Creation::Contended);
     }
     let build = || {
         if fs.status(path)?.is_some() {
-            return fs.remove(&draft_path);
+            return fs.remove(&draft_path).map(|()| Creation::Exists);
         }
         super::log_file::check_absent(options, path)?;
-        Slots::format(fs, &draft, options.page_size, [0; ROOT_BYTES])?;
-        // The writer syncs the directory, once its log is there too.
-        fs.rename(&draft_path, path)
+        fill(draft)?;
+        fs.rename(&draft_path, path).map(|()| Creation::Done)
     };
-    build().inspect_err(|_| drop(fs.remove(&draft_path)))?;
-    Ok(true)
+    build().inspect_err(|_| drop(fs.remove(&draft_path)))
 }

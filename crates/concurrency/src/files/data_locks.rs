@@ -16,7 +16,7 @@ use parking_lot::Mutex;
 
 const PINS: Range<u64> = 1 << 61..1 << 62;
 pub(crate) const WRITER: u64 = (1 << 62) + 1;
-pub(crate) const OPEN: u64 = (1 << 62) + 3;
+const OPEN: u64 = (1 << 62) + 3;
 const USERS: Range<u64> = (1 << 62) + (1 << 48)..(1 << 62) + (2 << 48);
 
 /// One handle's shared locks.
@@ -36,6 +36,11 @@ impl DataLocks {
         Ok(locks
             .try_lock(OPEN, LockKind::Shared)?
             .then(|| Self { locks, pin_counts: Mutex::default() }))
+    }
+
+    /// Keeps every other handle out from now on, unless one is in already.
+    pub(crate) fn try_exclude(&self) -> Result<bool> {
+        self.locks.try_lock(OPEN, LockKind::Exclusive)
     }
 
     /// Only a foreign program locks these bytes exclusively.
@@ -64,9 +69,13 @@ impl DataLocks {
         self.share(user_byte(token))?;
         let alike = self.locks.locked(USERS)?.iter().all(|&byte| byte == user_byte(token));
         if !alike {
-            self.locks.unlock(user_byte(token))?;
+            self.stop_using(token)?;
         }
         Ok(alike)
+    }
+
+    pub(crate) fn stop_using(&self, token: u64) -> Result<()> {
+        self.locks.unlock(user_byte(token))
     }
 
     pub(crate) fn pin(&self, checkpoint: CommitNo) -> Result<()> {

@@ -44,12 +44,17 @@ pub(crate) fn open(
     if unsettled {
         pages.settle_header()?;
     }
+    if replay.is_none() {
+        // The data file may be new. Its name must be durable before a log can be found without it.
+        fs.sync_directory(files.path())?;
+    }
     let file = fs.open(&log_path, OpenMode::Create { like: Some(files.path()) })?;
     let (log_id, log_options) = (file.id(), options.log_options(header.page_size));
     let log = match replay {
         Some(_) => Log::take_over(file, identity, log_options)?,
         None => Log::create(file, identity, log_options)?,
     };
+    crate::copy::remove_abandoned(fs, files.path())?;
     fs.sync_directory(&log_path)?;
 
     let mut writer = Box::new(Writer {

@@ -10,8 +10,9 @@ use smallvec::SmallVec;
 use super::Dir;
 use crate::names::Types;
 use crate::row::{self, EdgeHead};
+use crate::scan::Batches;
 use crate::schema::{DEGREES, Trees};
-use crate::{EdgeView, Options, ReadTx, Rows};
+use crate::{EdgeView, Options, ReadTx};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Degrees {
@@ -94,19 +95,15 @@ pub(crate) fn add_edges(
     store: &mut StoreTx,
     cache: TreeId,
     trees: Trees,
-    mut first: u64,
+    first: u64,
 ) -> Result<()> {
-    loop {
-        let rows = Rows::new(store.view()?, trees.edges, first, EdgeView::new)?.take(4096);
-        let batch: Vec<_> =
-            rows.map(|edge| edge.map(|edge| (edge.id(), edge.head))).collect::<Result<_>>()?;
-        let Some((last, _)) = batch.last().filter(|(last, _)| (first..u64::MAX).contains(&last.0))
-        else {
-            return Ok(());
-        };
-        first = last.0 + 1;
+    let mut batches = Batches::from(first);
+    while let Some(batch) =
+        batches.next(store.view()?, trees.edges, EdgeView::new, |edge| Ok(edge.head))?
+    {
         batch.into_iter().try_for_each(|(_, edge)| adjust(store, cache, edge, 1))?;
     }
+    Ok(())
 }
 
 /// Builds, keeps or drops the cache, as `options` ask.

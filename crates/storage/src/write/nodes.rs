@@ -23,7 +23,7 @@ pub enum DeleteMode {
 }
 
 /// An entry in a key space's index.
-type KeyEntry = (TreeId, Vec<u8>);
+pub(crate) type KeyEntry = (TreeId, Vec<u8>);
 
 impl WriteTx {
     /// Creates a node. `labels` is one name, a list of them, or `()`.
@@ -131,7 +131,7 @@ impl WriteTx {
         node.head.space.map(|index| KeySpace::load(self.store()?, index)).transpose()
     }
 
-    fn key_entry(&self, node: &NodeView<'_>) -> Result<Option<KeyEntry>> {
+    pub(crate) fn key_entry(&self, node: &NodeView<'_>) -> Result<Option<KeyEntry>> {
         let (view, Some(space)) = (self.store()?, self.space_of(node)?) else { return Ok(None) };
         Ok(space.key_of(node)?.map(|key| (space.index, key.entry(view, node.id()))))
     }
