@@ -4,6 +4,8 @@
 
 mod conformance;
 mod scale;
+mod sim;
+mod stress;
 mod tidy;
 
 use std::path::{Path, PathBuf};
@@ -34,6 +36,14 @@ enum Task {
     },
     /// Load, reopen and traverse a generated graph, and report the rates
     Scale(scale::Arguments),
+    /// Cut the power, fail calls and damage files on the simulated disk
+    Sim(sim::Arguments),
+    /// Run the trials of real files and processes at full size
+    Stress {
+        /// Only the trials whose names contain this
+        #[arg(default_value = "")]
+        filter: String,
+    },
 }
 
 fn workspace() -> PathBuf {
@@ -51,23 +61,26 @@ fn run(command: &mut Command) -> Result {
     if status.success() { Ok(()) } else { Err(format!("{command:?} ended with {status}").into()) }
 }
 
-/// Builds the `knotwork` command, which lands beside this program.
-fn build_command() -> Result<PathBuf> {
+/// Builds a package's program, which lands beside this one.
+fn build(package: &str, program: &str) -> Result<PathBuf> {
     let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
-    run(cargo().args(["build", "--quiet", "--package", "knotwork-cli", "--profile", profile]))?;
-    Ok(std::env::current_exe()?.with_file_name("knotwork"))
+    run(cargo().args(["build", "--quiet", "--package", package, "--profile", profile]))?;
+    Ok(std::env::current_exe()?.with_file_name(program))
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Tidy => tidy::run(),
         Task::Conformance { data } => {
-            build_command().and_then(|command| conformance::run(&data, &command))
+            build("knotwork-cli", "knotwork").and_then(|command| conformance::run(&data, &command))
         }
         Task::Bench { stage, arguments } => run(cargo()
             .args(["bench", "--package", "knotwork-benches", "--bench", &stage, "--"])
             .args(arguments)),
         Task::Scale(arguments) => scale::run(&arguments),
+        Task::Sim(arguments) => sim::run(&arguments),
+        Task::Stress { filter } => build("knotwork-testkit", "knotwork-actor")
+            .and_then(|actor| stress::run(&filter, &actor)),
     };
     outcome.map_or_else(
         |error| {

@@ -29,6 +29,7 @@ fn is_hidden(from: &str, dependency: &str) -> bool {
         "wal" => dependency == "pager",
         "btree" | "vstore" | "catalog" => dependency == "wal",
         "storage" => !matches!(dependency, "types" | "concurrency"),
+        "testkit" => false,
         _ => rank(from) > rank("storage") && rank(dependency) < rank("storage"),
     }
 }

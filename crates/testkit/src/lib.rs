@@ -7,9 +7,14 @@
 #![forbid(unsafe_code)]
 #![allow(clippy::panic, clippy::unwrap_used, clippy::expect_used, reason = "this is test code")]
 
+pub mod actor;
+pub mod fuzz;
+mod ledger;
 mod model;
 pub mod queries;
 mod rmat;
+pub mod sim;
+pub mod trials;
 pub mod workload;
 
 use knotwork_storage::Options;

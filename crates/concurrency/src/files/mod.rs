@@ -2,6 +2,8 @@
 
 pub(crate) mod create;
 pub(crate) mod data_locks;
+#[cfg(test)]
+mod interleavings;
 pub(crate) mod lock_file;
 pub(crate) mod log_file;
 pub(crate) mod registry;

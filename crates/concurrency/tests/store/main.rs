@@ -1,9 +1,12 @@
 //! The store as its users see it.
 #![cfg(test)]
 
+mod foreign_files;
+mod fork;
 mod handles;
 mod model;
 mod recovery;
+mod rules;
 
 use knotwork_concurrency::vfs::{Fs, sim::SimVfs};
 use knotwork_concurrency::{Options, Store, TreeKind};

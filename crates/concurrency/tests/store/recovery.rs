@@ -59,3 +59,41 @@ fn a_missing_log_is_an_error_that_can_be_overridden() {
     assert_eq!(keys(&store), ["d"]);
     assert_sound(&store);
 }
+
+/// `disk` with one bit of its log flipped inside the record of commit `index`.
+fn with_flipped_record(disk: &SimVfs, index: usize) -> SimVfs {
+    let (copy, mut log) = (disk.image().after_kill(3), disk.contents("db-wal").unwrap());
+    log[1024 + 512 * index + 30] ^= 1;
+    copy.install("db-wal", log);
+    copy
+}
+
+#[test]
+fn a_torn_tail_is_reported_and_the_next_recovery_loses_nothing() {
+    let disk = with_flipped_record(&killed(), 2);
+    let store = on(&disk).open("db").unwrap();
+    assert!(store.recovery().unwrap().cut_at.is_some());
+    put(&store, "d", b"");
+    let again = disk.image().after_kill(4);
+    for read_only in [true, false] {
+        let store = on(&again).read_only(read_only).open("db").unwrap();
+        assert_eq!(
+            (keys(&store), store.recovery().unwrap().cut_at),
+            (["a", "b", "d"].map(String::from).into(), None)
+        );
+    }
+}
+
+#[test]
+fn damage_in_the_middle_of_the_log_is_reported_and_nothing_is_discarded() {
+    let disk = with_flipped_record(&killed(), 1);
+    let before = ["db", "db-wal"].map(|path| disk.contents(path));
+    for read_only in [true, false] {
+        let error = on(&disk).read_only(read_only).open("db").unwrap_err();
+        assert!(
+            matches!(&error, Error::Corrupt { path, .. } if path.as_os_str() == "db-wal"),
+            "{error}"
+        );
+    }
+    assert!(["db", "db-wal"].map(|path| disk.contents(path)) == before);
+}

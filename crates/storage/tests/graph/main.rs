@@ -4,6 +4,7 @@
 mod bulk;
 mod insight;
 mod model;
+mod repair;
 mod rules;
 mod values;
 

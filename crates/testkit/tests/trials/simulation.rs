@@ -1,0 +1,39 @@
+use knotwork_testkit::fuzz;
+use knotwork_testkit::sim::{self, Sabotage};
+use rand::{Rng, SeedableRng, rngs::SmallRng};
+
+#[test]
+fn every_crash_leaves_a_commit_no_older_than_the_last_durable_one() {
+    assert!((0..6).map(|seed| sim::crashes(seed, None)).sum::<u64>() > 3000);
+}
+
+#[test]
+fn a_failed_call_is_an_error_that_loses_nothing() {
+    assert!((0..3).map(|seed| sim::faults(seed, 3)).sum::<u64>() > 500);
+}
+
+#[test]
+fn damage_is_an_error_and_never_a_wrong_answer() {
+    assert!((0..4).map(|seed| sim::damage(seed, 1)).sum::<u64>() > 500);
+}
+
+#[test]
+fn the_simulation_notices_each_missing_safeguard() {
+    for sabotage in Sabotage::ALL {
+        let fails = |seed| std::panic::catch_unwind(|| sim::crashes(seed, Some(sabotage))).is_err();
+        // These are the seeds that pass without it.
+        assert!((0..6).any(fails), "{sabotage:?} went unnoticed");
+    }
+}
+
+#[test]
+fn random_input_upsets_no_fuzz_target() {
+    let mut rng = SmallRng::seed_from_u64(1);
+    for _ in 0..40 {
+        let input: Vec<u8> = (0..rng.random_range(1..40)).map(|_| rng.random()).collect();
+        (1..=6).for_each(|kind| fuzz::page(&[kind], &input));
+        [fuzz::header, fuzz::log, fuzz::rows, fuzz::operations]
+            .iter()
+            .for_each(|target| target(&input));
+    }
+}

@@ -1,0 +1,4 @@
+//! The header slots.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| knotwork_testkit::fuzz::header(input));
