@@ -1,0 +1,137 @@
+//! Finding the delimiter, and whether an edge list starts with a header.
+
+use super::header;
+use super::records::{BLANKS, Dialect, Records, declared_delimiter};
+use crate::error::quoted;
+use crate::infer::is_number;
+use crate::source::Source;
+use crate::text::Lines;
+use crate::{Error, Result};
+
+const SAMPLE_ROWS: usize = 200;
+
+/// How well a delimiter explains the first rows. Greater is better.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    splits_first_row: bool,
+    split_rows: usize,
+    rows_as_wide_as_first: usize,
+    /// Tabs are rare within values, so they win a tie.
+    is_tab: bool,
+    width: usize,
+}
+
+/// The delimiter of `source`, whatever `dialect` has in its place.
+pub(super) fn delimiter(source: &Source, dialect: Dialect, edge_list: bool) -> Result<u8> {
+    let mut lines = Lines::open(source, dialect.encoding)?;
+    lines.advance()?;
+    if let Some(declared) = declared_delimiter(lines.line()) {
+        return Ok(declared);
+    }
+    let fit = |delimiter| fit(source, Dialect { delimiter, ..dialect });
+    let mut fits = Vec::new();
+    for delimiter in *b"|;\t," {
+        fits.push((fit(delimiter)?, delimiter));
+    }
+    fits.sort_by_key(|&(fit, _)| fit);
+    let ((best, delimiter), (second, rival)) = (fits[3], fits[2]);
+    if edge_list && (best.split_rows == 0 || fit(BLANKS)?.split_rows > 2 * best.split_rows) {
+        return Ok(BLANKS);
+    }
+    if edge_list && blanks_part_keys(source, Dialect { delimiter, ..dialect })? {
+        return Ok(BLANKS);
+    }
+    if best == second && best.splits_first_row {
+        let (one, other) = (char::from(delimiter), char::from(rival));
+        return Err(source.place().bad_file(format!(
+            "either {one:?} or {other:?} could separate the fields; choose with --delimiter"
+        )));
+    }
+    Ok(delimiter)
+}
+
+fn fit(source: &Source, dialect: Dialect) -> Result<Fit> {
+    let mut widths = Vec::new();
+    sample(source, dialect, |row| widths.push(row.fields.len()))?;
+    widths.first().filter(|_| widths.iter().any(|&width| width > 1)).map_or(
+        Ok(Fit::default()),
+        |&first| {
+            Ok(Fit {
+                splits_first_row: first > 1,
+                split_rows: widths.iter().filter(|&&width| width > 1).count(),
+                rows_as_wide_as_first: widths.iter().filter(|&&width| width == first).count(),
+                is_tab: dialect.delimiter == b'\t',
+                width: first,
+            })
+        },
+    )
+}
+
+/// Whether this dialect makes a first field like `1 2` or `a "b`, which is two keys rather than one.
+fn blanks_part_keys(source: &Source, dialect: Dialect) -> Result<bool> {
+    let mut found = false;
+    sample(source, dialect, |row| {
+        found |= row.field(0).split_whitespace().take(2).filter(|w| is_number(w)).count() == 2;
+        found |= row.field(0).contains(" \"") && row.field(0).matches('"').count() == 1;
+    })?;
+    Ok(found)
+}
+
+/// Shows `visit` the first rows. Faults are left for the survey, since a wrong guess causes them too.
+fn sample(source: &Source, dialect: Dialect, mut visit: impl FnMut(&Records<'_>)) -> Result<()> {
+    let mut rows = Records::open(source, dialect)?;
+    for _ in 0..SAMPLE_ROWS {
+        match rows.advance() {
+            Ok(true) => visit(&rows),
+            Err(Error::BadRow(_)) => {}
+            Ok(false) | Err(_) => break,
+        }
+    }
+    Ok(())
+}
+
+/// Whether the first row of an edge list is a header. It fails where that cannot be told.
+pub(super) fn has_header(source: &Source, dialect: Dialect) -> Result<bool> {
+    let mut rows = Records::open(source, dialect)?;
+    match rows.advance() {
+        Ok(true) => {}
+        Ok(false) | Err(Error::BadRow(_)) => return Ok(false),
+        Err(error) => return Err(error),
+    }
+    let (first, place) = (rows.fields.clone(), rows.place());
+    header::refuse_typed(&first, place)?;
+    if header::names_both_ends(&first) {
+        return Ok(true);
+    }
+    if first.len() < 2 || first[1].is_empty() || first.iter().any(is_number) {
+        return Ok(false);
+    }
+    let (mut count, mut numeric_ends, mut numeric_weights) = (0, true, first.len() > 2);
+    while count < SAMPLE_ROWS || !(numeric_ends || numeric_weights) {
+        match rows.advance() {
+            Ok(true) => count += 1,
+            Ok(false) => break,
+            Err(Error::BadRow(_)) => continue,
+            Err(error) => return Err(error),
+        }
+        if rows.fields.iter().take(2).any(|key| key == &first[0] || key == &first[1]) {
+            return Ok(false);
+        }
+        numeric_ends &= is_number(rows.field(0)) && is_number(rows.field(1));
+        numeric_weights &= is_number(rows.field(2));
+    }
+    // A row that starts with `id` heads a table of nodes more often than one of edges.
+    let keyed = header::named_key(&first).is_some();
+    if count > 0 && !keyed && (numeric_ends || (numeric_weights && !first[2].is_empty())) {
+        return Ok(true);
+    }
+    if !keyed && (count == 0 || dialect.delimiter == BLANKS) {
+        return Ok(false);
+    }
+    Err(place.bad_file(format!(
+        "{} and {} could be column names or the ends of an edge; use --input-format csv if this \
+         line is a header, --input-format edgelist if it is an edge, or --nodes for a node table",
+        quoted(&first[0]),
+        quoted(&first[1])
+    )))
+}

@@ -1,0 +1,105 @@
+//! What the names in a header mean.
+
+use csv::StringRecord;
+
+use crate::Result;
+use crate::error::{Place, quoted};
+use crate::infer::is_number;
+
+/// Names for the two ends of an edge, the surest pair first.
+const ENDS: [(&str, &str); 9] = [
+    ("source", "target"),
+    ("source", "destination"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("from", "to"),
+    ("origin", "destination"),
+    ("node1", "node2"),
+    ("start", "end"),
+];
+
+/// What may follow such a name, as in `source_id` or `FromNodeId`.
+const END_SUFFIXES: [&str; 5] = ["", "id", "node", "nodeid", "key"];
+
+/// What follows a colon in the headers of other databases' bulk loaders.
+const TYPE_MARKS: [&str; 17] = [
+    "id", "start_id", "end_id", "label", "type", "ignore", "string", "int", "long", "short",
+    "byte", "float", "double", "boolean", "bool", "date", "datetime",
+];
+
+/// The first column whose name is `wanted`, apart from case, spaces and punctuation.
+fn find(header: &StringRecord, wanted: &str) -> Option<usize> {
+    header.iter().position(|name| {
+        let letters = name.chars().filter(|c| c.is_alphanumeric());
+        letters.map(|c| c.to_ascii_lowercase()).eq(wanted.chars())
+    })
+}
+
+fn find_end(header: &StringRecord, stem: &str) -> Option<usize> {
+    END_SUFFIXES.iter().find_map(|suffix| find(header, &format!("{stem}{suffix}")))
+}
+
+fn named_ends(header: &StringRecord) -> Option<[usize; 2]> {
+    ENDS.iter().find_map(|(from, to)| Some([find_end(header, from)?, find_end(header, to)?]))
+}
+
+pub(super) fn names_both_ends(header: &StringRecord) -> bool {
+    named_ends(header).is_some()
+}
+
+pub(super) fn named_key(header: &StringRecord) -> Option<usize> {
+    header.iter().position(|name| name.trim().eq_ignore_ascii_case("id"))
+}
+
+/// The columns of the source and the target.
+pub(super) fn ends(header: &StringRecord, place: Place<'_>) -> Result<[usize; 2]> {
+    if header.len() < 2 {
+        return Err(place.bad_file(
+            "the header has one column, and edges need two; check it, or set --delimiter",
+        ));
+    }
+    if let Some(ends) = named_ends(header) {
+        return Ok(ends);
+    }
+    let source = ENDS.iter().find_map(|(from, _)| find_end(header, from));
+    let target = ENDS.iter().find_map(|(_, to)| find_end(header, to));
+    match (source, target) {
+        (Some(source), Some(target)) => Ok([source, target]),
+        // The first two columns would turn every edge round.
+        (Some(1), None) | (None, Some(0)) => Ok([1, 0]),
+        _ => Ok([0, 1]),
+    }
+}
+
+/// Fails on a header that gives roles and types, which a plain table would take for names.
+pub(super) fn refuse_typed(header: &StringRecord, place: Place<'_>) -> Result<()> {
+    for (index, name) in header.iter().enumerate() {
+        let lower = name.to_ascii_lowercase();
+        let mark = lower.split_once(':').and_then(|(_, mark)| mark.split(['(', '[', '{']).next());
+        if mark.is_some_and(|mark| TYPE_MARKS.contains(&mark))
+            || ["~id", "~label", "~from", "~to"].contains(&lower.as_str())
+        {
+            return Err(place.field(index).bad_file(format!(
+                "typed headers such as {} cannot be imported; use plain column names",
+                quoted(name)
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Fails if the header repeats a name, or has a number where the name of one of `keys` belongs.
+pub(super) fn check(header: &StringRecord, keys: &[usize], place: Place<'_>) -> Result<()> {
+    let mut seen = std::collections::HashSet::new();
+    for (index, name) in header.iter().enumerate() {
+        let fail = |reason| Err(place.field(index).bad_file(format!("{} {reason}", quoted(name))));
+        if keys.contains(&index) && is_number(name) {
+            return fail("is a number, not a column name; a table starts with a header line");
+        }
+        if !name.is_empty() && !seen.insert(name.trim().to_lowercase()) {
+            return fail("names two columns; rename one");
+        }
+    }
+    Ok(())
+}

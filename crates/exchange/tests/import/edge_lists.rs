@@ -1,0 +1,85 @@
+//! Files that hold a whole graph.
+
+use knotwork_exchange::{Format, Import};
+
+use crate::Site;
+
+fn edges_of(text: &str) -> Vec<String> {
+    let site = Site::new();
+    site.load(Import::new().graph(site.file("g.txt", text))).unwrap();
+    site.edges()
+}
+
+#[test]
+fn every_spelling_gives_the_same_edges() {
+    for text in [
+        "1 2\n2 3\n",
+        "# a \"note\n% another\n\n  1 \t 2  \r\n2\t3",
+        "1\t2\r2 3\r",
+        "1, 2\n,\n2, 3\n",
+        "\"1\";\"2\"\n\"2\" ; \"3\"\n",
+        "sep=|\n1|2\n2|3\n",
+        "Target , SOURCE\n2,1\n3,2\n",
+        "left right\n1 2\n2 3\n",
+    ] {
+        assert_eq!(edges_of(text), ["1>2", "2>3"], "{text:?}");
+    }
+}
+
+#[test]
+fn keys_may_be_text() {
+    assert_eq!(edges_of("New York,Oslo\nOslo,007\n"), ["New York>Oslo", "Oslo>007"]);
+    assert_eq!(edges_of("\"New York\" Oslo\n7 007\n"), ["New York>Oslo", "7>007"]);
+}
+
+#[test]
+fn weights_share_one_type() {
+    assert_eq!(edges_of("1 2 5\n2 3\n"), ["1>2 weight=Int(5)", "2>3"]);
+    assert_eq!(edges_of("1 2 5\n2 3 .5\n"), ["1>2 weight=Float(5.0)", "2>3 weight=Float(0.5)"]);
+}
+
+#[test]
+fn a_line_that_may_be_a_header_needs_a_decision() {
+    let site = Site::new();
+    let import = || Import::new().graph(site.file("g.csv", "who,whom\nada,bob\n"));
+    site.refuses(import(), "line 1: \"who\" and \"whom\" could be column names");
+    site.load(import().format(Format::Csv)).unwrap();
+    site.load(import().format(Format::EdgeList)).unwrap();
+    assert_eq!(site.edges(), ["ada>bob", "who>whom", "ada>bob"]);
+}
+
+#[test]
+fn faults_and_other_formats_are_named() {
+    let site = Site::new();
+    for (name, text, expected) in [
+        ("g.txt", "1 2\n\n3\n", "line 3, column 2: the row has 1 field"),
+        ("g.txt", "1 2 3 4\n", "line 1, column 4: the row has 4 field"),
+        ("g.txt", "1 2 0,5\n", "line 1, column 3: the weight \"0,5\""),
+        ("g.txt", "1\t2\n1\t\t5\n", "line 2, column 2: the key is empty"),
+        ("g.txt", "1,2\nsource,target\n", "line 2: a header has to be the first row"),
+        ("g.txt", "a,b;c\n", "choose with --delimiter"),
+        ("g.txt", "%%MatrixMarket matrix coordinate\n2 2 1\n1 2\n", "Matrix Market files"),
+        ("g.txt", "c roads\np sp 2 1\na 1 2 3\n", "DIMACS files"),
+        ("g.txt", "<?xml version=\"1.0\"?>\n", "XML files"),
+        ("g.txt", "{\"a\": 1}\n", "JSON files"),
+        ("g.txt.gz", "1 2\n", "gzip files"),
+        ("g.csv", ":START_ID,:END_ID\n1,2\n", "typed headers"),
+        ("g.csv", "~from,~to\n1,2\n", "typed headers"),
+    ] {
+        site.refuses(Import::new().graph(site.file(name, text)), expected);
+    }
+}
+
+#[test]
+fn later_imports_find_earlier_nodes_with_any_cache() {
+    for cache_bytes in [0, 100, 1 << 20] {
+        let site = Site::new();
+        let import = |text| Import::new().key_cache_bytes(cache_bytes).graph(site.file("g", text));
+        site.load(import("1 2\n3 4\n4 1\n")).unwrap();
+        site.refuses(import("5 x\n"), "line 1, column 2: the keys in this database are integers");
+        let added = &site.load(import("4 5\n6 x\n").skip_bad_rows(true)).unwrap()[0];
+        assert_eq!((added.nodes, added.edges, added.skipped_rows), (1, 1, 1));
+        assert_eq!(site.edges(), ["1>2", "3>4", "4>1", "4>5"]);
+        assert_eq!(site.property("5", "id"), Some(5.into()));
+    }
+}
