@@ -1,0 +1,43 @@
+//! Opening a database, and saying what opening it found.
+
+use std::io::ErrorKind;
+use std::path::Path;
+
+use knotwork::{Graph, Options};
+
+use crate::report::{Failure, Result, note};
+
+/// Opens for reading, which works beside a writer.
+pub(crate) fn read(path: &Path) -> Result<Graph> {
+    open(path, Options::new().read_only(true))
+}
+
+/// Opens for writing. It does not create the database.
+pub(crate) fn write(path: &Path) -> Result<Graph> {
+    open(path, Options::new().create(false))
+}
+
+/// Opens a database that exists.
+pub(crate) fn open(path: &Path, options: Options) -> Result<Graph> {
+    let graph = options.create(false).open(path).map_err(|error| {
+        if error.io_kind() == Some(ErrorKind::NotFound) && !path.exists() {
+            let path = path.display();
+            return Failure::Work(format!("{path} does not exist; `knotwork import` creates it"));
+        }
+        error.into()
+    })?;
+    if let Some(recovery) = graph.recovery() {
+        let path = path.display();
+        if recovery.commits > 0 {
+            let commits = recovery.commits;
+            note(format_args!("note: {path} was not closed; replayed {commits} commit(s)"));
+        }
+        if let Some(offset) = recovery.cut_at {
+            note(format_args!(
+                "warning: the log of {path} was cut at byte {offset}; what followed was an \
+                 unfinished or damaged commit"
+            ));
+        }
+    }
+    Ok(graph)
+}

@@ -1,0 +1,36 @@
+//! The `knotwork` command: a thin front on the `knotwork` crate, with a file for each verb.
+//!
+//! Results go to standard output through [`output`], and all else to standard error through
+//! [`report`]. Nothing uses `println!`, which panics on a closed pipe.
+
+#![forbid(unsafe_code)]
+
+mod database;
+mod keys;
+mod output;
+mod report;
+mod verbs;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::output::Format;
+use crate::verbs::Verb;
+
+/// An embedded property-graph database
+#[derive(Debug, Parser)]
+#[command(name = "knotwork", version)]
+struct Command {
+    #[command(subcommand)]
+    verb: Verb,
+
+    /// How results are printed
+    #[arg(long, global = true, value_enum, default_value_t)]
+    format: Format,
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    command.verb.run(command.format).map_or_else(report::Failure::exit, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,79 @@
+//! Notes and failures, on standard error, and the exit code.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use knotwork::exchange;
+
+pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
+
+/// Why a verb stopped early.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// The command line is wrong: exit code 2.
+    Usage(String),
+    /// The work could not be done: exit code 1.
+    Work(String),
+    /// The reader of the results has seen enough: exit code 0.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub(crate) fn exit(self) -> ExitCode {
+        let (message, code) = match self {
+            Self::Usage(message) => (message, 2),
+            Self::Work(message) => (message, 1),
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+        };
+        note(format_args!("error: {message}"));
+        ExitCode::from(code)
+    }
+}
+
+impl From<knotwork::Error> for Failure {
+    fn from(error: knotwork::Error) -> Self {
+        Self::Work(error.to_string())
+    }
+}
+
+impl From<exchange::Error> for Failure {
+    fn from(error: exchange::Error) -> Self {
+        match error {
+            exchange::Error::InvalidOption { reason } => Self::Usage(reason),
+            exchange::Error::BadRow(problem) => {
+                Self::Work(format!("{problem} (--skip-bad-rows goes past such rows)"))
+            }
+            error => Self::Work(error.to_string()),
+        }
+    }
+}
+
+/// Only the writing of results gives a bare I/O error; the library wraps its own.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Work(format!("cannot write the results: {error}")),
+        }
+    }
+}
+
+/// Writes one line to standard error. If that fails, there is nowhere left to say so.
+pub(crate) fn note(message: impl Display) {
+    let line = escape(&message.to_string()) + "\n";
+    let _ = io::stderr().write_all(line.as_bytes());
+}
+
+/// `text` without the characters that would move a terminal's cursor or reorder its line.
+pub(crate) fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
+            escaped.extend(c.escape_default());
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
+}
