@@ -1,9 +1,12 @@
 //! The verbs. Each has a file with its `Args` and its `run`.
 
 mod algo;
+mod backup;
+mod compact;
 mod import;
 mod neighbors;
 mod stats;
+mod verify;
 
 use crate::output::Format;
 use crate::report::Result;
@@ -18,6 +21,14 @@ pub(crate) enum Verb {
     Neighbors(neighbors::Args),
     /// Run an algorithm on the whole graph
     Algo(algo::Args),
+    /// Check everything that is stored, and list what is wrong
+    Verify(verify::Args),
+    /// Copy the newest commit to a new file, while others go on writing
+    Backup(backup::Args),
+    /// Repack a database and give its spare space back
+    Compact(compact::Args),
+    /// Rebuild the adjacency and the indexes from the rows
+    Repair(compact::RepairArgs),
 }
 
 impl Verb {
@@ -27,6 +38,10 @@ impl Verb {
             Self::Stats(args) => stats::run(&args, format),
             Self::Neighbors(args) => neighbors::run(&args, format),
             Self::Algo(args) => algo::run(&args, format),
+            Self::Verify(args) => verify::run(&args, format),
+            Self::Backup(args) => backup::run(&args, format),
+            Self::Compact(args) => compact::run(&args, format),
+            Self::Repair(args) => compact::repair(&args, format),
         }
     }
 }

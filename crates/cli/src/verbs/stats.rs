@@ -38,6 +38,7 @@ fn describe(stats: &Stats) -> Json {
         "file_bytes": stats.status.file_bytes,
         "page_size": stats.page_size,
         "free_pages": stats.status.free_pages,
+    "compactable_bytes": stats.compactable_bytes(),
         "trees": stats.trees.iter().map(|(name, stats)| (name, tree(stats))).collect::<Json>(),
     })
 }

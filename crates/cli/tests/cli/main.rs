@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod importing;
+mod maintaining;
 mod reading;
 
 use std::process::Command;
