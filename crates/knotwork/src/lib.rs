@@ -29,3 +29,8 @@ pub use knotwork_algorithms as algorithms;
 #[cfg(feature = "exchange")]
 pub use knotwork_exchange as exchange;
 pub use knotwork_storage::*;
+
+/// Runs the README's example as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;

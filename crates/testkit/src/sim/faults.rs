@@ -104,7 +104,10 @@ fn recover_from(run: &mut Run, error: Error, fault: Fault) {
     check_crash(run, run.disk.calls());
     let poisoned =
         run.graph.as_ref().is_some_and(|graph| matches!(graph.write(), Err(Error::Poisoned)));
-    assert!(poisoned || !unknown, "a handle that does not know its state must stop writing");
+    assert!(
+        poisoned || !unknown || run.graph.is_none(),
+        "a handle that does not know its state must stop writing"
+    );
     assert!(!poisoned || fault == Fault::Io, "a full disk leaves the handle usable");
     if poisoned {
         run.graph = None;

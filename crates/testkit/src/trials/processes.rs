@@ -77,7 +77,7 @@ pub(super) fn killed_readers_free_their_pages(trial: &Trial) -> String {
     // Several at once, so that each has a slot which its successor does not simply take over.
     for _ in 0..readers / 10 {
         let hold = |_| {
-            let last = (0..40).map(|_| ledger::append(&graph, Durability::None).unwrap()).last();
+            let last = (0..40).map(|_| ledger::append(&graph, Durability::None).unwrap()).max();
             let mut reader = trial.start("hold", None);
             assert_eq!(Some(reader.next()), last);
             reader
