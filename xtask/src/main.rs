@@ -25,12 +25,12 @@ enum Task {
         /// The folder that holds the data sets
         data: PathBuf,
     },
-    /// Run one layer's Criterion bench
+    /// Run one layer's Criterion bench, or Knotwork beside its peers
     Bench {
         /// The layer
-        #[arg(value_parser = ["pager", "wal", "btree", "vstore", "catalog", "concurrency", "storage", "algorithms"])]
+        #[arg(value_parser = ["pager", "wal", "btree", "vstore", "catalog", "concurrency", "storage", "algorithms", "peers"])]
         stage: String,
-        /// Passed on to Criterion, such as a filter or --quick
+        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines to run
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<String>,
     },
@@ -73,6 +73,14 @@ fn main() -> ExitCode {
         Task::Tidy => tidy::run(),
         Task::Conformance { data } => {
             build("knotwork-cli", "knotwork").and_then(|command| conformance::run(&data, &command))
+        }
+        Task::Bench { stage, arguments } if stage == "peers" => {
+            let manifest = ["--manifest-path", "benches/peers/Cargo.toml"];
+            run(cargo()
+                .args(["run", "--release"])
+                .args(manifest)
+                .args(["--", "target/peers"])
+                .args(arguments))
         }
         Task::Bench { stage, arguments } => run(cargo()
             .args(["bench", "--package", "knotwork-benches", "--bench", &stage, "--"])

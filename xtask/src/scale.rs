@@ -9,6 +9,9 @@ use rand::{Rng, SeedableRng};
 
 use crate::Result;
 
+#[global_allocator]
+static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
+
 const HOPS: usize = 2_000_000;
 
 #[derive(clap::Args)]
@@ -25,7 +28,8 @@ pub fn run(arguments: &Arguments) -> Result {
     let (generator, folder) = (Rmat::new(arguments.scale, 1), tempfile::tempdir()?);
     let (nodes, path) = (generator.nodes(), folder.path().join("rmat.knot"));
     let edges: Vec<_> = generator.take(arguments.edges).collect();
-    let count = edges.len() as f64;
+    let (count, own_heap) = (edges.len() as f64, HEAP.current_usage());
+    HEAP.reset_peak_usage();
 
     let start = Instant::now();
     let graph = Graph::open(&path)?;
@@ -33,6 +37,7 @@ pub fn run(arguments: &Arguments) -> Result {
     graph.close()?;
     let seconds = start.elapsed().as_secs_f64();
     println!("load and close  {seconds:.2} s, {:.2} million edges/s", count / seconds / 1e6);
+    println!("peak heap       {} MiB", (HEAP.peak_usage() - own_heap) >> 20);
     println!("file            {:.1} bytes an edge", std::fs::metadata(&path)?.len() as f64 / count);
 
     let start = Instant::now();

@@ -6,11 +6,11 @@
 use std::path::PathBuf;
 
 use knotwork_pager::{PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
-use knotwork_storage::{Graph, Options};
+use knotwork_storage::{Graph, NodeId, Options};
 use knotwork_testkit::Rmat;
 use knotwork_vfs::{Fs, OpenMode};
-use rand::SeedableRng;
 use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 use tempfile::TempDir;
 
 /// A folder, which is removed when dropped, and a name in it.
@@ -41,6 +41,26 @@ pub fn rmat_graph(options: Options) -> (TempDir, Graph) {
     let graph = options.open(path).unwrap();
     Rmat::load(&graph, NODES, Rmat::new(NODES.ilog2(), 1).take(EDGES as usize)).unwrap();
     (folder, graph)
+}
+
+/// A loaded graph of the same size whose edges' ends follow Zipf's law with the exponent 1.1, and a
+/// way to draw nodes by that law.
+pub fn zipf_graph(options: Options) -> (TempDir, Graph, impl Fn(&mut SmallRng) -> NodeId + Sync) {
+    let weights = (1..=NODES).scan(0.0, |sum, rank| {
+        *sum += (rank as f64).powf(-1.1);
+        Some(*sum)
+    });
+    let totals: Vec<f64> = weights.collect();
+    let draw = move |rng: &mut SmallRng| {
+        let point = rng.random_range(0.0..totals[totals.len() - 1]);
+        // An odd multiplier scatters the ranks over the ids.
+        NodeId(totals.partition_point(|&total| total < point) as u64 * 40_503 % NODES + 1)
+    };
+    let ((folder, path), rng) = (scratch_path(), &mut rng());
+    let graph = options.open(path).unwrap();
+    Rmat::load(&graph, NODES, (0..EDGES).map(|index| (draw(rng), index as u8 % 4, draw(rng))))
+        .unwrap();
+    (folder, graph, draw)
 }
 
 /// The same random numbers every time.

@@ -12,8 +12,9 @@ use crate::pages::Dirty;
 use crate::space::{Dead, Space};
 use crate::{Check, FreeList, Header, PageRef, PageSet, Pager, Pages, Slots, page};
 
-/// The most pages that go into one write call.
-const MAX_RUN_PAGES: usize = 256;
+/// The most that goes into one write call. Linux caches a larger write in larger units, and every
+/// later write of one page into such a unit then costs time in proportion to its size.
+const MAX_WRITE_BYTES: usize = 64 << 10;
 
 /// The file's one writer. A transaction is always open: it ends with
 /// [`commit`](Self::commit) or [`rollback`](Self::rollback), and the next begins.
@@ -223,7 +224,7 @@ impl PageWriter {
         sorted.sort_unstable_by_key(|(no, _)| **no);
         let runs = sorted.chunk_by_mut(|(a, _), (b, _)| a.0 + 1 == b.0);
         let mut parts = Vec::new();
-        for run in runs.flat_map(|run| run.chunks_mut(MAX_RUN_PAGES)) {
+        for run in runs.flat_map(|run| run.chunks_mut(MAX_WRITE_BYTES / pager.page_size())) {
             let (first, count) = (*run[0].0, run.len() as u32);
             parts.clear();
             for (no, dirty) in run {

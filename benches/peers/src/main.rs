@@ -1,0 +1,37 @@
+//! One workload on Knotwork and on each peer in turn, with every answer checked.
+//!
+//! Usage: `knotwork-peers OUTPUT_FOLDER [ENGINE]...`. It writes `results.md`, `results.json` and
+//! `results.svg` there. Any failure is a panic: a bench that cannot run should stop.
+
+mod engines;
+mod key_value;
+mod measure;
+mod report;
+mod sharing;
+mod workload;
+
+use crate::engines::{Knotwork, Lmdb, Redb, Sqlite};
+
+fn main() {
+    let mut arguments = std::env::args().skip(1);
+    let (folder, only): (_, Vec<_>) =
+        (arguments.next().expect("an output folder"), arguments.collect());
+    let wanted =
+        |name: &str| only.is_empty() || only.iter().any(|only| only.eq_ignore_ascii_case(name));
+    let (workload, results) = (workload::Workload::new(), &mut report::Results::default());
+
+    macro_rules! each {
+        ($run:ident: $($engine:ident),+) => {$(
+            if wanted(stringify!($engine)) {
+                $run::run::<$engine>(&workload, results);
+            }
+        )+};
+    }
+    each!(measure: Knotwork, Lmdb, Redb, Sqlite);
+    each!(key_value: Knotwork, Lmdb, Redb);
+    measure::limits(&workload, results);
+    if wanted("Knotwork") {
+        sharing::run(&workload, results);
+    }
+    results.write(folder.as_ref());
+}

@@ -1,0 +1,176 @@
+//! The results as a table, as JSON and as a chart.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde_json::json;
+
+const ENGINES: [&str; 5] = ["Knotwork", "LMDB", "redb", "SQLite", Results::LIMIT];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Work {
+    Load,
+    Batches,
+    DurableCommits,
+    UnsyncedCommits,
+    Get,
+    OneHop,
+    TwoHops,
+    Scan,
+    FileSize,
+    MapGet,
+    MapRange,
+    LatencyMedian,
+    Latency99,
+    LatencyWorst,
+    BeginRead,
+    TwoReaders,
+    BesideWriter,
+}
+
+impl Work {
+    /// Its name, its unit, and how many times better than the best peer Knotwork aims to be.
+    fn describe(self) -> (&'static str, &'static str, Option<f64>) {
+        match self {
+            Self::Load => ("Bulk load", "edges/s", Some(3.0)),
+            Self::Batches => ("Inserts, 10,000 a durable commit", "edges/s", Some(4.0)),
+            Self::DurableCommits => ("One-edge durable commits", "commits/s", Some(1.5)),
+            Self::UnsyncedCommits => ("One-edge commits, no sync", "commits/s", Some(1.5)),
+            Self::Get => ("Get a node's property", "ns", Some(2.0)),
+            Self::OneHop => ("One hop", "ns", Some(2.5)),
+            Self::TwoHops => ("Two hops from 1,000 nodes", "ms", Some(1.2)),
+            Self::Scan => ("Scan all adjacency", "ns/edge", Some(4.0)),
+            Self::FileSize => ("File size", "bytes/edge", Some(1.0 / 0.6)),
+            Self::MapGet => ("Key-value: random read", "ns", Some(1.0)),
+            Self::MapRange => ("Key-value: range of 100", "ns", Some(1.0)),
+            Self::LatencyMedian => ("Durable commit, p50", "ms", None),
+            Self::Latency99 => ("Durable commit, p99", "ms", None),
+            Self::LatencyWorst => ("Durable commit, worst", "ms", None),
+            Self::BeginRead => ("Begin and end a read", "ns", None),
+            Self::TwoReaders => ("Two readers against one", "ratio", None),
+            Self::BesideWriter => ("A reader beside a busy writer", "ratio", None),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Results(BTreeMap<Work, BTreeMap<&'static str, f64>>);
+
+/// Three significant digits, with thousands set off.
+fn rounded(value: f64) -> String {
+    let magnitude = value.log10().floor() as i32;
+    if magnitude < 3 {
+        return format!("{value:.*}", (2 - magnitude) as usize);
+    }
+    let unit = 10f64.powi(magnitude - 2);
+    let digits = (((value / unit).round() * unit) as u64).to_string().into_bytes();
+    String::from_utf8(digits.rchunks(3).rev().collect::<Vec<_>>().join(&b',')).unwrap()
+}
+
+impl Results {
+    /// The column for a CSR in memory, and for a bare write and sync.
+    pub const LIMIT: &str = "Limit";
+
+    pub fn add(&mut self, work: Work, engine: &'static str, value: f64) {
+        eprintln!(
+            "{engine:<9} {:<34} {:>10} {}",
+            work.describe().0,
+            rounded(value),
+            work.describe().1
+        );
+        self.0.entry(work).or_default().insert(engine, value);
+    }
+
+    /// How many times better than the best peer Knotwork is.
+    fn lead(&self, work: Work) -> Option<f64> {
+        let (row, more_is_better) = (&self.0[&work], work.describe().1.ends_with("/s"));
+        let (ours, peers) =
+            (row.get(ENGINES[0])?, ENGINES[1..4].iter().filter_map(|peer| row.get(peer)));
+        peers
+            .map(|theirs| if more_is_better { ours / theirs } else { theirs / ours })
+            .min_by(f64::total_cmp)
+    }
+
+    fn table(&self) -> String {
+        let mut table = format!(
+            "| Work | Unit | {} | Lead | Target |\n|---|---|{}\n",
+            ENGINES.join(" | "),
+            "--:|".repeat(7)
+        );
+        for (&work, row) in &self.0 {
+            let ((name, unit, target), lead) = (work.describe(), self.lead(work));
+            let cells = ENGINES
+                .map(|engine| row.get(engine).map_or(String::new(), |&value| rounded(value)))
+                .join(" | ");
+            let missed = if lead.zip(target).is_some_and(|(lead, target)| lead < target) {
+                ", **missed**"
+            } else {
+                ""
+            };
+            let [lead, target] = [lead, target]
+                .map(|ratio| ratio.map_or(String::new(), |ratio| format!("{ratio:.2}x")));
+            table += &format!("| {name} | {unit} | {cells} | {lead} | {target}{missed} |\n");
+        }
+        table
+    }
+
+    /// A bar for each lead, on a logarithmic scale that starts level with the best peer.
+    fn chart(&self) -> String {
+        let rows: Vec<_> = self
+            .0
+            .keys()
+            .filter_map(|&work| Some((work.describe().0, self.lead(work)?, work.describe().2?)))
+            .collect();
+        let (x, bottom) =
+            (|ratio: f64| 400.0 + 80.0 * ratio.clamp(0.25, 16.0).log2(), 44 + 26 * rows.len());
+        let mut shapes = vec![
+            format!(r#"<rect width="780" height="{}" fill="white"/>"#, bottom + 30),
+            r#"<text x="10" y="22" font-weight="bold">Knotwork against the best of LMDB, redb and SQLite (tick: target)</text>"#.into(),
+        ];
+        for ratio in [0.5, 1.0, 2.0, 4.0, 8.0, 16.0] {
+            let (x, colour) = (x(ratio), if ratio == 1.0 { "#555" } else { "#ddd" });
+            shapes.push(format!(r#"<path d="M{x} 36V{bottom}" stroke="{colour}"/><text x="{x}" y="{}" text-anchor="middle">{ratio}x</text>"#, bottom + 18));
+        }
+        for ((name, lead, target), y) in rows.into_iter().zip((42..).step_by(26)) {
+            let (left, width, colour) = (
+                x(lead).min(x(1.0)),
+                (x(lead) - x(1.0)).abs(),
+                if lead >= target { "#2a7ab0" } else { "#d9822b" },
+            );
+            shapes.push(format!(r#"<text x="10" y="{}">{name}</text><rect x="{left:.0}" y="{y}" width="{width:.0}" height="18" fill="{colour}"/>"#, y + 14));
+            shapes.push(format!(
+                r#"<path d="M{:.0} {}v24" stroke="black" stroke-width="2"/>"#,
+                x(target),
+                y - 3
+            ));
+            shapes.push(format!(
+                r#"<text x="{:.0}" y="{}">{lead:.2}x</text>"#,
+                x(lead.max(target)) + 6.0,
+                y + 14
+            ));
+        }
+        let size = format!(
+            r#"width="780" height="{}" font-family="sans-serif" font-size="13""#,
+            bottom + 30
+        );
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size}>\n{}\n</svg>\n",
+            shapes.join("\n")
+        )
+    }
+
+    pub fn write(&self, folder: &Path) {
+        let row = |(&work, values): (&Work, _)| {
+            let (name, unit, target) = work.describe();
+            json!({ "work": name, "unit": unit, "values": values, "lead": self.lead(work), "target": target })
+        };
+        let json = format!("{:#}\n", self.0.iter().map(row).collect::<serde_json::Value>());
+        std::fs::create_dir_all(folder).unwrap();
+        for (name, contents) in
+            [("results.md", self.table()), ("results.json", json), ("results.svg", self.chart())]
+        {
+            std::fs::write(folder.join(name), contents).unwrap();
+        }
+        println!("{}\nWritten to {}", self.table(), folder.display());
+    }
+}
