@@ -105,7 +105,10 @@ pub fn run<E: Engine>(workload: &Workload, results: &mut Results) {
         let run = |setup| {
             let scratch = tempfile::tempdir().unwrap();
             copy(&path, &scratch.path().join("copy"));
-            inserts(E::open(&scratch.path().join("copy"), setup, durable), workload, batch)
+            let outcome =
+                inserts(E::open(&scratch.path().join("copy"), setup, durable), workload, batch);
+            eprintln!("{:<9} setup {setup}: {:.0}/s", E::NAME, outcome.0);
+            outcome
         };
         let (rate, mut times) = (0..E::SETUPS).map(run).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
         results.add(work, E::NAME, rate);

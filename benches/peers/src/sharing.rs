@@ -1,11 +1,15 @@
 //! Knotwork's readers beside each other and beside a writer.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
 
-use crate::engines::{Engine, Knotwork};
+use crate::engines::{Engine, Knotwork, Reader};
 use crate::measure::{best_seconds, one_hop};
 use crate::report::{Results, Work};
 use crate::workload::{EDGES, Workload};
+
+/// The three cases take turns, so that a slow spell of the machine falls on all alike.
+const ROUNDS: usize = 7;
 
 pub fn run(workload: &Workload, results: &mut Results) {
     let folder = tempfile::tempdir().unwrap();
@@ -17,26 +21,33 @@ pub fn run(workload: &Workload, results: &mut Results) {
 
     let (expected, [mut first, mut second]) =
         (one_hop(&mut &workload.csr, nodes), [(); 2].map(|()| engine.reader()));
-    let alone = best_seconds(expected, || one_hop(&mut first, nodes));
-    let (front, back) = nodes.split_at(nodes.len() / 2);
-    let together = best_seconds(expected, || {
-        std::thread::scope(|scope| {
-            let (other, own) =
-                (scope.spawn(|| one_hop(&mut second, back)), one_hop(&mut first, front));
-            let other = other.join().unwrap();
-            crate::workload::Digest(own.0 + other.0, own.1 + other.1)
-        })
+    let seconds = |reader: &mut dyn Reader| {
+        let start = Instant::now();
+        assert_eq!(one_hop(reader, nodes), expected);
+        start.elapsed().as_secs_f64()
+    };
+    let mut edges = workload.further.chunks(1).zip(EDGES as u64 + 1..);
+    let rounds = [(); ROUNDS].map(|()| {
+        let (alone, done) = (seconds(&mut first), AtomicBool::new(false));
+        let together = std::thread::scope(|scope| {
+            let other = scope.spawn(|| seconds(&mut second));
+            seconds(&mut first).max(other.join().unwrap())
+        });
+        let beside = std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while !done.load(Relaxed)
+                    && let Some((edge, id)) = edges.next()
+                {
+                    engine.insert(id, edge);
+                }
+            });
+            (seconds(&mut first), done.store(true, Relaxed)).0
+        });
+        [2.0 * alone / together, alone / beside]
     });
-    results.add(Work::TwoReaders, Knotwork::NAME, alone / together);
-
-    let done = AtomicBool::new(false);
-    let beside = std::thread::scope(|scope| {
-        let edges =
-            workload.further.chunks(1).zip(EDGES as u64 + 1..).take_while(|_| !done.load(Relaxed));
-        scope.spawn(|| edges.for_each(|(edge, id)| engine.insert(id, edge)));
-        let seconds = best_seconds(expected, || one_hop(&mut first, nodes));
-        done.store(true, Relaxed);
-        seconds
-    });
-    results.add(Work::BesideWriter, Knotwork::NAME, alone / beside);
+    for (case, work) in [Work::TwoReaders, Work::BesideWriter].into_iter().enumerate() {
+        let mut ratios = rounds.map(|round| round[case]);
+        ratios.sort_by(f64::total_cmp);
+        results.add(work, Knotwork::NAME, ratios[ROUNDS / 2]);
+    }
 }

@@ -127,7 +127,7 @@ impl<L: Layout> Walk<'_, L> {
 
     fn leaf(&mut self, expected: &Expected) -> Result<()> {
         let page = expected.child.page;
-        let bytes = self.tree.fetch_leaf(self.pages, page)?;
+        let bytes = self.tree.fetch_leaf(self.pages, page, 0)?;
         self.claim(page)?;
         self.stats.leaf_pages += 1;
         self.stats.used_bytes += L::used_bytes(&bytes) as u64;
@@ -141,7 +141,7 @@ impl<L: Layout> Walk<'_, L> {
 
     fn branch(&mut self, expected: &Expected) -> Result<()> {
         let page = expected.child.page;
-        let bytes = fetch_branch(self.pages, page)?;
+        let bytes = fetch_branch(self.pages, page, 0)?;
         self.claim(page)?;
         self.stats.branch_pages += 1;
         self.stats.used_bytes += Branch::new(&bytes).used_bytes() as u64;

@@ -4,7 +4,7 @@ use knotwork_pager::{Buf, Pages};
 use knotwork_types::Result;
 
 use crate::branch::Branch;
-use crate::tree::MAX_HEIGHT;
+use crate::tree::{FRONT, MAX_HEIGHT, WHOLE};
 use crate::{Layout, Tree, layout};
 
 /// A place between two entries. As an iterator it moves forward, and it ends after an error.
@@ -36,7 +36,7 @@ impl<'a, L: Layout> Cursor<'a, L> {
         if self.tree.is_empty() {
             return Ok(false);
         }
-        (_, self.leaf) = self.tree.descend(self.pages, |depth, _, branch| {
+        (_, self.leaf) = self.tree.descend(self.pages, FRONT, |depth, _, branch| {
             let index = choose(depth, self.path[depth].into(), branch);
             self.path[depth] = index as u16;
             index
@@ -89,7 +89,7 @@ impl<'a, L: Layout> Cursor<'a, L> {
             return Ok(0);
         }
         let mut rank = layout::rank::<L>(&self.leaf, self.slot) as u64;
-        self.tree.descend(self.pages, |depth, _, branch| {
+        self.tree.descend(self.pages, 0, |depth, _, branch| {
             rank = rank.saturating_add(branch.count_before(self.path[depth].into()));
             self.path[depth].into()
         })?;
@@ -141,7 +141,10 @@ impl<'a, L: Layout> Cursor<'a, L> {
     /// Crosses, or gives what an iterator should return.
     fn cross_or_end(&mut self, forward: bool) -> Result<(), Option<Result<L::Entry<'a>>>> {
         match self.cross(forward) {
-            Ok(true) => Ok(()),
+            Ok(true) => {
+                self.leaf.prefetch(WHOLE);
+                Ok(())
+            }
             Ok(false) => Err(None),
             Err(error) => Err(Some(Err(error))),
         }

@@ -115,7 +115,7 @@ impl<L: Layout> Tree<L> {
         let Some((first_key, _)) = leaves.heads.first_mut() else { return Ok(()) };
         let (mut path, mut pages) = (Path::new(), Vec::new());
         if !self.is_empty() {
-            let (page, bytes) = self.descend(writer, |_, page, branch| {
+            let (page, bytes) = self.descend(writer, 0, |_, page, branch| {
                 path.push((page, branch.len() - 1));
                 branch.len() - 1
             })?;

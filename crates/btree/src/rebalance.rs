@@ -11,7 +11,7 @@ use crate::branch::{self, Branch};
 use crate::children::{Child, Children};
 use crate::layout::{self, Entries};
 use crate::node::{self, field, set_field};
-use crate::tree::{MAX_HEIGHT, fetch_branch};
+use crate::tree::{MAX_HEIGHT, WHOLE, fetch_branch};
 use crate::{Layout, Root, Tree, split};
 
 /// The way down to a leaf: each branch, and the child taken from it.
@@ -41,7 +41,7 @@ impl<L: Layout> Tree<L> {
     pub(crate) fn locate<'a>(&self, pages: &'a Pages, key: &L::Key) -> Result<(Place, Buf<'a>)> {
         let mut path = Path::new();
         let (leaf, bytes) = L::route(key, |key| {
-            self.descend(pages, |_, page, branch| {
+            self.descend(pages, WHOLE, |_, page, branch| {
                 let index = branch.search(key);
                 path.push((page, index));
                 index
@@ -161,7 +161,7 @@ impl<L: Layout> Tree<L> {
         outcome: Outcome,
         over_leaves: bool,
     ) -> Result<Outcome> {
-        let mut children = Children::of(&fetch_branch(writer, parent)?, &[]);
+        let mut children = Children::of(&fetch_branch(writer, parent, 0)?, &[]);
         let before = children.len();
         let (replaced, mut pages, ascending) = match outcome {
             Outcome::Replaced { pages, ascending } => (index..index + 1, pages, ascending),
@@ -196,9 +196,9 @@ impl<L: Layout> Tree<L> {
         let (mut entries, mut children) = (self.layout.new_entries(), Children::default());
         for child in pair {
             if leaves {
-                entries.load(&self.fetch_leaf(writer, child.page)?, &child.separator);
+                entries.load(&self.fetch_leaf(writer, child.page, WHOLE)?, &child.separator);
             } else {
-                children.load(&fetch_branch(writer, child.page)?, &child.separator);
+                children.load(&fetch_branch(writer, child.page, 0)?, &child.separator);
             }
             writer.free(child.page)?;
         }

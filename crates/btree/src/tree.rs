@@ -11,6 +11,11 @@ use crate::{Cursor, Layout, layout, node};
 /// Two children a branch would pass the limit on pages before this.
 pub(crate) const MAX_HEIGHT: usize = 32;
 
+/// How much of a page to start loading at once: a search reads the heads, slots or directory at its
+/// front, and a write or a scan all of it.
+pub(crate) const FRONT: usize = 512;
+pub(crate) const WHOLE: usize = usize::MAX;
+
 /// All that must be stored to find a tree again, besides its layout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Root {
@@ -52,8 +57,9 @@ pub struct Tree<L> {
 }
 
 #[inline(always)]
-pub(crate) fn fetch_branch(pages: &Pages, page: PageRef) -> Result<Buf<'_>> {
+pub(crate) fn fetch_branch(pages: &Pages, page: PageRef, wanted: usize) -> Result<Buf<'_>> {
     let bytes = pages.get(page, node::check)?;
+    bytes.prefetch(wanted);
     if bytes[node::KIND] != node::BRANCH {
         return Err(pages.corrupt(page.no, "a branch should be there"));
     }
@@ -85,8 +91,14 @@ impl<L: Layout> Tree<L> {
     }
 
     #[inline(always)]
-    pub(crate) fn fetch_leaf<'a>(&self, pages: &'a Pages, page: PageRef) -> Result<Buf<'a>> {
+    pub(crate) fn fetch_leaf<'a>(
+        &self,
+        pages: &'a Pages,
+        page: PageRef,
+        wanted: usize,
+    ) -> Result<Buf<'a>> {
         let bytes = pages.get(page, node::check)?;
+        bytes.prefetch(wanted);
         if !self.layout.holds(&bytes) {
             return Err(pages.corrupt(page.no, "a leaf of another kind should be there"));
         }
@@ -94,20 +106,25 @@ impl<L: Layout> Tree<L> {
     }
 
     /// Goes down to a leaf of a tree that is not empty. `choose` gets each branch with its depth
-    /// and pointer, and names the child to take.
+    /// and pointer, and names the child to take. The first `wanted` bytes of the last two pages are prefetched.
     #[inline(always)]
     pub(crate) fn descend<'a>(
         &self,
         pages: &'a Pages,
+        wanted: usize,
         mut choose: impl FnMut(usize, PageRef, Branch<'_>) -> usize,
     ) -> Result<(PageRef, Buf<'a>)> {
-        let mut page = self.root.page;
+        let (mut page, mut rightmost) = (self.root.page, true);
         for depth in 0..usize::from(self.root.height) {
-            let bytes = fetch_branch(pages, page)?;
+            // The upper levels are few and stay in the processor's cache; so does the right edge of a
+            // tree that is being appended to.
+            let is_cold = !rightmost && depth + 1 == usize::from(self.root.height);
+            let bytes = fetch_branch(pages, page, if is_cold { wanted } else { 0 })?;
             let branch = Branch::new(&bytes);
-            page = branch.child(choose(depth, page, branch));
+            let index = choose(depth, page, branch);
+            (page, rightmost) = (branch.child(index), rightmost && index + 1 == branch.len());
         }
-        Ok((page, self.fetch_leaf(pages, page)?))
+        Ok((page, self.fetch_leaf(pages, page, if rightmost { 0 } else { wanted })?))
     }
 
     /// The leaf and slot of `key`, if the tree has it.
@@ -121,7 +138,7 @@ impl<L: Layout> Tree<L> {
             return Ok(None);
         }
         let (_, leaf) =
-            L::route(key, |key| self.descend(pages, |_, _, branch| branch.search(key)))?;
+            L::route(key, |key| self.descend(pages, FRONT, |_, _, branch| branch.search(key)))?;
         Ok(L::search(&leaf, key).ok().map(|slot| (leaf, slot)))
     }
 
@@ -137,7 +154,7 @@ impl<L: Layout> Tree<L> {
         }
         let mut rank = 0u64;
         let (_, leaf) = L::route(key, |key| {
-            self.descend(pages, |_, _, branch| {
+            self.descend(pages, FRONT, |_, _, branch| {
                 let index = branch.search(key);
                 rank = rank.saturating_add(branch.count_before(index));
                 index
@@ -171,7 +188,7 @@ impl<L: Layout> Tree<L> {
             (vec![(self.root.page, self.root.height)], knotwork_pager::PageSet::default());
         while let Some((page, height)) = unfreed.pop() {
             if height > 0 {
-                let children = Children::of(&fetch_branch(writer, page)?, &[]);
+                let children = Children::of(&fetch_branch(writer, page, 0)?, &[]);
                 unfreed.extend(children.0.iter().map(|child| (child.page, height - 1)));
             }
             writer.free(page)?;

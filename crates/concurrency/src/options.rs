@@ -135,7 +135,7 @@ impl Options {
     }
 
     /// Whether a bulk load starts threads, as it does by default. Without them it makes the same
-    /// calls in the same order every time.
+    /// calls in the same order every time, as long as no flush has 2,048 pages.
     pub fn parallel_load(mut self, parallel: bool) -> Self {
         self.parallel_load = parallel;
         self

@@ -20,6 +20,12 @@ impl<'a> Buf<'a> {
         Self(Inner::Shared(bytes))
     }
 
+    /// Starts loading up to the first `size` bytes into the processor's cache.
+    #[inline(always)]
+    pub fn prefetch(&self, size: usize) {
+        knotwork_vfs::prefetch(&self[..size.min(self.len())]);
+    }
+
     /// The bytes as a vector, which is a copy unless nothing else shares them.
     pub fn into_vec(self) -> Vec<u8> {
         match self.0 {

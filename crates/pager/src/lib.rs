@@ -55,6 +55,7 @@
 mod buf;
 mod cache;
 mod checkpoint;
+mod flush;
 mod free_list;
 mod header;
 mod page;

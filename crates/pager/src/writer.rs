@@ -1,8 +1,6 @@
 //! Making the next commit: allocating, copying and freeing pages, and writing them out.
 
-use std::io::IoSlice;
 use std::ops::Deref;
-use std::sync::atomic::Ordering;
 
 use knotwork_types::{CommitNo, Error, PageNo, Result};
 use knotwork_vfs::Fs;
@@ -10,11 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::pages::Dirty;
 use crate::space::{Dead, Space};
-use crate::{Check, FreeList, Header, PageRef, PageSet, Pager, Pages, Slots, page};
-
-/// The most that goes into one write call. Linux caches a larger write in larger units, and every
-/// later write of one page into such a unit then costs time in proportion to its size.
-const MAX_WRITE_BYTES: usize = 64 << 10;
+use crate::{Check, FreeList, Header, PageRef, PageSet, Pager, Pages, Slots};
 
 /// The file's one writer. A transaction is always open: it ends with
 /// [`commit`](Self::commit) or [`rollback`](Self::rollback), and the next begins.
@@ -41,8 +35,8 @@ pub struct PageWriter {
     first_stamp: u32,
     /// Pages born since the checkpoint and still alive.
     pub(crate) young_pages: usize,
-    dirty_limit_pages: usize,
-    spare: Vec<Box<[u8]>>,
+    pub(crate) dirty_limit_pages: usize,
+    pub(crate) spare: Vec<Box<[u8]>>,
     pub(crate) poisoned: bool,
 }
 
@@ -203,70 +197,6 @@ impl PageWriter {
             self.dead.push(Dead { no: page.no, birth: page.birth });
         }
         Ok(())
-    }
-
-    /// Writes the dirty pages to the file if they are over the limit. Call it between operations.
-    #[inline]
-    pub fn spill_if_needed(&mut self) -> Result<()> {
-        if self.pages.dirty.len() > self.dirty_limit_pages { self.flush() } else { Ok(()) }
-    }
-
-    /// Whether any of the transaction's pages are in the file already.
-    pub fn has_spilled(&self) -> bool {
-        !self.written.is_empty()
-    }
-
-    /// Writes the dirty pages to the file, unsynced. Transactions' pages reach it in no other way.
-    pub fn flush(&mut self) -> Result<()> {
-        self.check_not_poisoned()?;
-        let pager = self.pages.pager.clone();
-        let mut sorted: Vec<_> = self.pages.dirty.iter_mut().collect();
-        sorted.sort_unstable_by_key(|(no, _)| **no);
-        let runs = sorted.chunk_by_mut(|(a, _), (b, _)| a.0 + 1 == b.0);
-        let mut parts = Vec::new();
-        for run in runs.flat_map(|run| run.chunks_mut(MAX_WRITE_BYTES / pager.page_size())) {
-            let (first, count) = (*run[0].0, run.len() as u32);
-            parts.clear();
-            for (no, dirty) in run {
-                page::seal(&mut dirty.bytes, **no, dirty.stamp);
-                parts.push(IoSlice::new(&dirty.bytes));
-            }
-            pager.write_run(first, &mut parts)?;
-            self.file_pages = self.file_pages.max(first.0 + count);
-        }
-        self.cover_end()?;
-
-        for (no, Dirty { stamp, serial, bytes }) in self.pages.dirty.drain() {
-            self.written.insert(no, serial);
-            match &self.pages.mapping {
-                Some(mapping) => {
-                    mapping.checked[no.0 as usize].store(stamp, Ordering::Relaxed);
-                    self.spare.push(bytes);
-                }
-                None => pager.keep(no, stamp, bytes),
-            }
-        }
-        Ok(())
-    }
-
-    /// Extends the file and the map to every page handed out, written or not.
-    pub(crate) fn cover_end(&mut self) -> Result<()> {
-        if self.file_pages < self.end {
-            self.pager.file().resize(self.pager.offset_of(self.end))?;
-            self.file_pages = self.end;
-        }
-        if self.pages.page_count != self.end {
-            self.pages.mapping = self.pager.mapping(self.end)?;
-            self.pages.page_count = self.end;
-        }
-        Ok(())
-    }
-
-    /// Flushes, and gives a view of the transaction as it stands that does not borrow the writer.
-    /// The view can read each page until this writer frees it.
-    pub fn flushed_pages(&mut self) -> Result<Pages> {
-        self.flush()?;
-        Ok(self.view())
     }
 
     pub(crate) fn view(&self) -> Pages {

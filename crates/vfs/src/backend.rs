@@ -89,6 +89,10 @@ pub trait VfsFile: Debug + Send + Sync {
     /// Makes the bytes and the length durable.
     fn sync(&self) -> io::Result<()>;
 
+    /// Hints that a [`sync`](Self::sync) will come, so that the disk may start on it. It promises
+    /// nothing, and leaves any failure for that sync to report.
+    fn start_sync(&self) {}
+
     /// Which file this is.
     fn id(&self) -> FileId;
 

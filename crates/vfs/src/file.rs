@@ -84,6 +84,11 @@ impl File {
         self.inner.sync().map_err(failed("sync", &self.path))
     }
 
+    /// See [`VfsFile::start_sync`].
+    pub fn start_sync(&self) {
+        self.inner.start_sync();
+    }
+
     /// See [`VfsFile::map`].
     pub fn map(&self, size: usize) -> Result<Option<Map>> {
         self.inner.map(size).map_err(failed("map", &self.path))

@@ -64,11 +64,18 @@ impl TupleEntries {
         &self.columns[..self.arity]
     }
 
-    /// Whether `tuple` is greater than the last.
-    #[inline]
-    pub(super) fn precede(&self, tuple: &[u64]) -> bool {
-        let last = self.columns().iter().map(|column| column.last());
-        last.lt(tuple.iter().map(Some))
+    /// Adds `tuple` at the end if it is greater than the last, and says whether it was.
+    #[inline(always)]
+    pub(super) fn push_ascending(&mut self, tuple: &[u64]) -> bool {
+        if let Some(last) = self.len().checked_sub(1) {
+            let mut pairs =
+                self.columns.iter().zip(tuple).map(|(column, &value)| (column[last], value));
+            if pairs.find(|(old, new)| old != new).is_none_or(|(old, new)| old > new) {
+                return false;
+            }
+        }
+        self.columns.iter_mut().zip(tuple).for_each(|(column, &value)| column.push(value));
+        true
     }
 
     #[inline]

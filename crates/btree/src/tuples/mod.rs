@@ -16,7 +16,7 @@ use self::entries::TupleEntries;
 use self::leaf::TupleLeaf;
 pub(crate) use self::leaf::is_sound;
 pub use self::runs::{Run, Runs};
-use crate::layout::{Entries, Leaf};
+use crate::layout::Leaf;
 use crate::{Leaves, Packer, Root, Tree, node, packer};
 
 /// The most columns that a tuple may have.
@@ -118,7 +118,9 @@ impl TupleTree {
         if self.is_empty() {
             return Ok(0);
         }
-        let (_, bytes) = Tuples::route(prefix, |key| self.descend(pages, |_, _, b| b.search(key)))?;
+        let (_, bytes) = Tuples::route(prefix, |key| {
+            self.descend(pages, crate::tree::FRONT, |_, _, b| b.search(key))
+        })?;
         let leaf = TupleLeaf::new(&bytes);
         let matches = leaf.matches(prefix);
         if matches.end < leaf.count {
@@ -138,13 +140,13 @@ impl TupleTree {
 
 impl Packer<Tuples> {
     /// Adds a tuple that is greater than the last. Now and then some leaves are ready.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, tuple: &[u64]) -> Result<Option<Leaves<Tuples>>> {
         self.layout.check_arity(tuple)?;
-        if !self.entries.precede(tuple) {
+        if !self.entries.push_ascending(tuple) {
             return Err(packer::out_of_order());
         }
-        self.entries.insert(self.entries.len(), tuple);
+
         Ok(self.gathered(4 * tuple.len()))
     }
 }

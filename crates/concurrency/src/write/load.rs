@@ -38,7 +38,11 @@ pub struct MapAppender {
 
 fn append<L: Layout>(tree: &mut Tree<L>, pages: &mut PageWriter, leaves: Leaves<L>) -> Result<()> {
     tree.append(pages, leaves)?;
-    if pages.dirty_pages() * pages.page_size() >= FLUSH_BYTES { pages.flush() } else { Ok(()) }
+    if pages.dirty_pages() * pages.page_size() >= FLUSH_BYTES {
+        pages.flush_for_checkpoint()
+    } else {
+        Ok(())
+    }
 }
 
 impl MapAppender {

@@ -128,3 +128,18 @@ fn a_long_reader_holds_only_the_pages_it_can_see() {
     // The reader's version, the newest, and the one before it.
     assert_eq!(writer.page_count() - 8192 / PAGE_SIZE as u32, 3);
 }
+
+#[test]
+fn a_flush_large_enough_for_two_threads_writes_every_page() {
+    let (fs, path) = (Fs::memory(), "pages".as_ref());
+    create(&fs, path);
+    let (_, mut writer) = open(&fs, path, ReadPath::Cached).unwrap();
+    let fill = |index: usize| {
+        let (page, bytes) = writer.allocate().unwrap();
+        bytes[PAGE_BODY..].fill(index as u8);
+        (page, index as u8)
+    };
+    let model: Model = (0..5000).map(fill).collect();
+    writer.commit_as_checkpoint([0; ROOT_BYTES]).unwrap();
+    assert_holds(&open(&fs, path, ReadPath::Cached).unwrap().1, &model);
+}

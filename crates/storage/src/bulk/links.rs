@@ -3,7 +3,8 @@
 //! Each tuple is packed into 128 bits that sort as it does: 40 for a node, 16 for the type, and 32
 //! for how far the edge's id is past the first. An edge that does not fit is inserted directly.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
 
 use knotwork_concurrency::{SortedTuples, Store};
 use knotwork_types::Result;
@@ -17,9 +18,14 @@ const TYPE_BITS: u32 = 16;
 const EDGE_BITS: u32 = 32;
 
 /// The tuples of `adj_fwd`, `adj_rev` and the type index, on their way to being sorted.
+///
+/// While one batch gathers, the one before is sorted and written out by another thread.
 #[derive(Debug)]
 pub(crate) struct Links {
-    sorters: [Sorter; 3],
+    gathering: [Vec<u128>; 3],
+    batch_len: usize,
+    sorters: Arc<Mutex<[Sorter; 3]>>,
+    spilling: Option<JoinHandle<Result<()>>>,
     parallel: bool,
     first_edge: u64,
 }
@@ -43,9 +49,12 @@ fn unpack(key: u128, first_edge: u64) -> [u64; 4] {
 impl Links {
     /// For edges from the id `first_edge` on.
     pub(crate) fn new(store: &Store, first_edge: u64) -> Self {
-        let sorter = |_| Sorter::new(store.fs().clone(), store.path(), store.scratch_bytes() / 3);
+        let sorters = std::array::from_fn(|_| Sorter::new(store.fs().clone(), store.path()));
         Self {
-            sorters: std::array::from_fn(sorter),
+            gathering: Default::default(),
+            batch_len: Sorter::run_len(store.scratch_bytes() / 6),
+            sorters: Arc::new(Mutex::new(sorters)),
+            spilling: None,
             parallel: store.loads_in_parallel(),
             first_edge,
         }
@@ -60,35 +69,51 @@ impl Links {
         {
             return tx.link(edge, head);
         }
-        if self.sorters[0].is_full() {
-            self.spill()?;
+        if self.gathering[0].len() == self.gathering[0].capacity() {
+            self.make_room()?;
         }
         let tuples = [head.forward(offset), head.reverse(offset), [0, head.ty.0.into(), 0, offset]];
-        self.sorters.iter_mut().zip(tuples).for_each(|(sorter, tuple)| sorter.push(pack(tuple)));
+        self.gathering.iter_mut().zip(tuples).for_each(|(keys, tuple)| keys.push(pack(tuple)));
         Ok(())
     }
 
-    /// Spills the three sorters on as many threads as can be had.
+    /// Doubles the batch up to its limit, and then spills it.
     #[inline(never)]
-    fn spill(&mut self) -> Result<()> {
-        let waiting = Mutex::new(self.sorters.iter_mut());
-        let work =
-            || std::iter::from_fn(|| waiting.lock().ok()?.next()).try_for_each(Sorter::spill);
-        std::thread::scope(|scope| {
-            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work);
-            let helpers: Vec<_> = (0..if self.parallel { 2 } else { 0 }).map(spawn).collect();
-            let joined = helpers.into_iter().flatten().map(|helper| helper.join());
-            std::iter::once(Ok(work())).chain(joined).try_for_each(|outcome| {
-                outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
-        })
+    fn make_room(&mut self) -> Result<()> {
+        if self.gathering[0].len() >= self.batch_len {
+            self.hand_over()?;
+            let sorters = self.sorters.clone();
+            let spill = move || lock(&sorters).iter_mut().try_for_each(Sorter::spill);
+            let spawned = self.parallel.then(|| std::thread::Builder::new().spawn(spill.clone()));
+            self.spilling = spawned.and_then(|thread| thread.ok());
+            if self.spilling.is_none() {
+                spill()?;
+            }
+        }
+        for keys in self.gathering.iter_mut().filter(|keys| keys.len() == keys.capacity()) {
+            keys.reserve_exact(keys.len().max(64).min(self.batch_len - keys.len()));
+        }
+        Ok(())
+    }
+
+    /// Waits for the last spill, and swaps the gathered keys for the buffers that it emptied.
+    fn hand_over(&mut self) -> Result<()> {
+        if let Some(thread) = self.spilling.take() {
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        }
+        for (sorter, keys) in lock(&self.sorters).iter_mut().zip(&mut self.gathering) {
+            std::mem::swap(&mut sorter.keys, keys);
+        }
+        Ok(())
     }
 
     /// Adds every tuple to its tree.
-    pub(crate) fn build(self, tx: &mut WriteTx) -> Result<()> {
-        let (trees, first_edge) = (*tx.trees(), self.first_edge);
+    pub(crate) fn build(mut self, tx: &mut WriteTx) -> Result<()> {
+        self.hand_over()?;
+        self.gathering = Default::default();
+        let (trees, first_edge, mut sorters) = (*tx.trees(), self.first_edge, lock(&self.sorters));
         let [mut forward, mut reverse, mut types] =
-            self.sorters.map(|sorter| Sorted { sorter, first_edge, adjacency: true });
+            sorters.each_mut().map(|sorter| Sorted { sorter, first_edge, adjacency: true });
         types.adjacency = false;
         tx.store_mut()?.load_sets(vec![
             (trees.forward, &mut forward),
@@ -98,14 +123,19 @@ impl Links {
     }
 }
 
-struct Sorted {
-    sorter: Sorter,
+/// A panic of the spilling thread is passed on when it is joined.
+fn lock(sorters: &Mutex<[Sorter; 3]>) -> MutexGuard<'_, [Sorter; 3]> {
+    sorters.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Sorted<'a> {
+    sorter: &'a mut Sorter,
     first_edge: u64,
     /// Otherwise only the type and the edge are wanted.
     adjacency: bool,
 }
 
-impl SortedTuples for Sorted {
+impl SortedTuples for Sorted<'_> {
     fn count(&self) -> u64 {
         self.sorter.count()
     }

@@ -15,14 +15,13 @@ use knotwork_types::{Error, Result};
 const KEY_BYTES: usize = size_of::<u128>();
 
 /// Runs are written and read in blocks of this many keys, each followed by its checksum.
-const BLOCK_KEYS: usize = 1024;
+const BLOCK_KEYS: usize = 512;
 const BLOCK_BYTES: usize = BLOCK_KEYS * KEY_BYTES + 4;
 
 #[derive(Debug)]
 pub(super) struct Sorter {
-    keys: Vec<u128>,
-    /// A multiple of the block.
-    capacity: usize,
+    /// The keys that are not in the file.
+    pub(super) keys: Vec<u128>,
     fs: Fs,
     beside: PathBuf,
     file: Option<File>,
@@ -37,41 +36,22 @@ struct Run {
 }
 
 impl Sorter {
-    pub(super) fn new(fs: Fs, beside: &Path, memory_bytes: usize) -> Self {
-        let capacity = (memory_bytes / KEY_BYTES / BLOCK_KEYS).max(1) * BLOCK_KEYS;
-        Self {
-            keys: Vec::new(),
-            capacity,
-            fs,
-            beside: beside.to_owned(),
-            file: None,
-            runs: Vec::new(),
-        }
+    pub(super) fn new(fs: Fs, beside: &Path) -> Self {
+        Self { keys: Vec::new(), fs, beside: beside.to_owned(), file: None, runs: Vec::new() }
+    }
+
+    /// How many keys make a run in `memory_bytes`: a whole number of blocks.
+    pub(super) fn run_len(memory_bytes: usize) -> usize {
+        (memory_bytes / KEY_BYTES / BLOCK_KEYS).max(1) * BLOCK_KEYS
     }
 
     pub(super) fn count(&self) -> u64 {
-        (self.runs.len() * self.capacity + self.keys.len()) as u64
+        self.runs.last().map_or(0, |run| run.end) * BLOCK_KEYS as u64 + self.keys.len() as u64
     }
 
-    #[inline]
-    pub(super) fn is_full(&self) -> bool {
-        self.keys.len() == self.capacity
-    }
-
-    /// Adds a key to a sorter that is not full.
-    #[inline]
-    pub(super) fn push(&mut self, key: u128) {
-        if self.keys.len() == self.keys.capacity() {
-            self.keys.reserve_exact(
-                self.keys.len().max(BLOCK_KEYS).min(self.capacity - self.keys.len()),
-            );
-        }
-        self.keys.push(key);
-    }
-
-    /// Empties a full sorter into the file.
+    /// Moves a run's worth of keys to the file.
     pub(super) fn spill(&mut self) -> Result<()> {
-        const BLOCKS_PER_WRITE: usize = 16;
+        const BLOCKS_PER_WRITE: usize = 32;
         self.keys.sort_unstable();
         let file = match self.file.take() {
             Some(file) => self.file.insert(file),

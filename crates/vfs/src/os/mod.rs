@@ -155,6 +155,15 @@ impl VfsFile for OsFile {
         self.file.sync_data()
     }
 
+    #[cfg(target_os = "linux")]
+    #[allow(unsafe_code)]
+    fn start_sync(&self) {
+        use std::os::fd::AsRawFd;
+        // SAFETY: the descriptor is open, and no memory is passed. A length of zero means the whole
+        // file. With no flag to wait, the call does not take a write error away from `fdatasync`.
+        unsafe { libc::sync_file_range(self.file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
+    }
+
     fn id(&self) -> FileId {
         self.id
     }
