@@ -3,9 +3,7 @@
 //! Keys gather in memory. Whenever that is full they are sorted and written to a scratch file as one
 //! run, and at the end all runs are merged in one pass.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -77,25 +75,52 @@ impl Sorter {
     /// Passes every key to `take` in order.
     #[inline]
     pub(super) fn drain(&mut self, mut take: impl FnMut(u128) -> Result<()>) -> Result<()> {
-        let mut keys = std::mem::take(&mut self.keys);
+        let (count, mut keys) = (self.count(), std::mem::take(&mut self.keys));
         keys.sort_unstable();
         let Some(file) = &self.file else { return keys.into_iter().try_for_each(take) };
 
         let mut runs = vec![Run { keys: keys.into_iter(), blocks: 0..0 }];
         runs.extend(self.runs.drain(..).map(|blocks| Run { keys: Default::default(), blocks }));
-        let mut heads = BinaryHeap::new();
-        for (index, run) in runs.iter_mut().enumerate() {
-            heads.extend(run.next(file)?.map(|key| Reverse((key, index))));
-        }
-        while let Some(mut least) = heads.peek_mut() {
-            let Reverse((key, index)) = *least;
+        let mut tournament =
+            Tournament::new(runs.iter_mut().map(|run| run.next(file)).collect::<Result<_>>()?);
+        for _ in 0..count {
+            let (key, run) = tournament.winner;
             take(key)?;
-            match runs[index].next(file)? {
-                Some(next) => *least = Reverse((next, index)),
-                None => _ = PeekMut::pop(least),
-            }
+            tournament.replace_winner(runs[run].next(file)?);
         }
         Ok(())
+    }
+}
+
+/// Finds the least of the runs' next keys (Knuth's tree of losers). Unlike a heap's, its comparisons
+/// follow a fixed path, so there are no branches to mispredict.
+struct Tournament {
+    /// For each match from index 1 on, the key that lost it and its run.
+    losers: Vec<(u128, usize)>,
+    winner: (u128, usize),
+}
+
+impl Tournament {
+    fn new(keys: Vec<u128>) -> Self {
+        let runs: Vec<_> = keys.into_iter().zip(0..).collect();
+        let (mut losers, mut winners) = (runs.clone(), runs.repeat(2));
+        for game in (1..runs.len()).rev() {
+            let (left, right) = (winners[2 * game], winners[2 * game + 1]);
+            (winners[game], losers[game]) = (left.min(right), left.max(right));
+        }
+        Self { losers, winner: winners[1] }
+    }
+
+    #[inline]
+    fn replace_winner(&mut self, key: u128) {
+        let (mut best, mut game) = ((key, self.winner.1), (self.losers.len() + self.winner.1) / 2);
+        while game > 0 {
+            let other = self.losers[game];
+            let upset = other.0 < best.0;
+            self.losers[game] = select_unpredictable(upset, best, other);
+            (best, game) = (select_unpredictable(upset, other, best), game / 2);
+        }
+        self.winner = best;
     }
 }
 
@@ -104,11 +129,12 @@ fn checksum(keys: &[u8], block: u64) -> [u8; 4] {
 }
 
 impl Run {
+    /// The next key. A run that has ended gives the greatest there is, and so is not chosen again.
     #[inline]
-    fn next(&mut self, file: &File) -> Result<Option<u128>> {
+    fn next(&mut self, file: &File) -> Result<u128> {
         match self.keys.next() {
-            None => self.read_block(file),
-            key => Ok(key),
+            Some(key) => Ok(key),
+            None => Ok(self.read_block(file)?.unwrap_or(u128::MAX)),
         }
     }
 
