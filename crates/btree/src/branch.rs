@@ -12,7 +12,7 @@
 use std::cmp::Ordering;
 
 use knotwork_pager::PageRef;
-use knotwork_types::fixed::{get_u64, set_u32, set_u64};
+use knotwork_types::fixed::{get_u32, get_u64, set_u32, set_u64};
 
 use crate::children::Child;
 use crate::key::{self, Key, max_key_bytes};
@@ -126,6 +126,16 @@ impl<'a> Branch<'a> {
             return index;
         }
         self.break_tie(index, heads, rest)
+    }
+
+    /// Like [`search`](Self::search), but quick for a key past the last separator.
+    #[inline(always)]
+    pub(crate) fn search_from_end(self, key: &[u8]) -> usize {
+        let last_head = get_u32(self.page, self.at.child(0) - 4);
+        match key::strip_prefix(key, &self.page[PREFIX..self.at.heads]) {
+            Ok(rest) if u32::from_be_bytes(key::head(rest)) > last_head => self.len() - 1,
+            _ => self.search(key),
+        }
     }
 
     fn break_tie(self, first: usize, heads: &[[u8; 4]], rest: &[u8]) -> usize {

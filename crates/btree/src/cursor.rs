@@ -123,6 +123,16 @@ impl<'a, L: Layout> Cursor<'a, L> {
         Ok(true)
     }
 
+    /// Starts loading the leaf after this one, if they have one parent. A scan would otherwise wait
+    /// for memory at the start of each.
+    pub(crate) fn prefetch_next_leaf(&self) {
+        // Any damage is reported when the scan gets there.
+        let _ = self.tree.descend(self.pages, WHOLE, |depth, _, branch| {
+            let is_last = depth + 1 == usize::from(self.tree.root.height);
+            (usize::from(self.path[depth]) + usize::from(is_last)).min(branch.len() - 1)
+        });
+    }
+
     /// Moves back over an entry and returns it.
     pub fn prev(&mut self) -> Option<Result<L::Entry<'a>>> {
         loop {

@@ -12,8 +12,16 @@ pub const fn max_key_bytes(page_size: usize) -> usize {
     page_size / 4 - 24
 }
 
+#[inline]
 pub(crate) fn common_prefix_len(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
+    let mut common = 0;
+    for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        match u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b) {
+            0 => common += 8,
+            differing => return common + differing.trailing_zeros() as usize / 8,
+        }
+    }
+    common + a[common..].iter().zip(&b[common..]).take_while(|(a, b)| a == b).count()
 }
 
 /// The shortest key that is greater than `left` and no greater than `right`.

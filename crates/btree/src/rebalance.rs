@@ -42,7 +42,7 @@ impl<L: Layout> Tree<L> {
         let mut path = Path::new();
         let (leaf, bytes) = L::route(key, |key| {
             self.descend(pages, WHOLE, |_, page, branch| {
-                let index = branch.search(key);
+                let index = branch.search_from_end(key);
                 path.push((page, index));
                 index
             })

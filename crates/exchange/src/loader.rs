@@ -25,16 +25,16 @@ pub(crate) struct Loader {
 impl Loader {
     /// `kind` counts only if the graph has no key space yet.
     pub(crate) fn new(graph: &Graph, kind: KeyKind, cache_bytes: usize) -> Result<Self> {
-        let bulk = graph.bulk_load()?;
-        let space = bulk.tx().key_space(KEY_SPACE)?;
+        let mut bulk = graph.bulk_load()?;
+        let space = bulk.tx()?.key_space(KEY_SPACE)?;
         let cache = KeyCache { limit_bytes: cache_bytes, ..KeyCache::default() };
         Ok(Self { bulk, space, kind: space.map_or(kind, KeySpace::kind), cache, nodes_created: 0 })
     }
 
     /// The name of the property that holds the keys.
-    pub(crate) fn key_property(&self) -> Result<String> {
+    pub(crate) fn key_property(&mut self) -> Result<String> {
         match self.space {
-            Some(space) => Ok(self.bulk.tx().name_of(space.property())?),
+            Some(space) => Ok(self.bulk.tx()?.name_of(space.property())?),
             None => Ok(KEY_PROPERTY.into()),
         }
     }
@@ -55,7 +55,7 @@ impl Loader {
             return Ok(Some(node));
         }
         let Some(space) = self.space else { return Ok(None) };
-        let node = self.bulk.tx().node_by_key(space, key)?;
+        let node = self.bulk.node_by_key(space, key)?;
         Ok(node.inspect(|&node| self.cache.insert(key, node)))
     }
 

@@ -23,7 +23,7 @@ impl<'a> Buf<'a> {
     /// Starts loading up to the first `size` bytes into the processor's cache.
     #[inline(always)]
     pub fn prefetch(&self, size: usize) {
-        knotwork_vfs::prefetch(&self[..size.min(self.len())]);
+        knotwork_types::cpu::prefetch(&self[..size.min(self.len())]);
     }
 
     /// The bytes as a vector, which is a copy unless nothing else shares them.

@@ -88,7 +88,7 @@ fn write_sorted(pager: &Pager, pages: &mut [(PageNo, &mut Dirty)]) -> Result<()>
         for run in std::iter::from_fn(|| runs.lock().next()) {
             let first = run[0].0;
             // A large transaction's pages have long left the processor's cache.
-            run.iter().for_each(|(_, dirty)| knotwork_vfs::prefetch(&dirty.bytes));
+            run.iter().for_each(|(_, dirty)| knotwork_types::cpu::prefetch(&dirty.bytes));
             parts.clear();
             for (no, dirty) in run {
                 page::seal(&mut dirty.bytes, *no, dirty.stamp);

@@ -218,6 +218,7 @@ pub(crate) fn all<Id: NameId>(view: View<'_>) -> Result<Vec<(Id, String)>> {
     Ok(view.names(Id::DICTIONARY)?.into_iter().map(|(id, name)| (Id::from_raw(id), name)).collect())
 }
 
+#[inline]
 pub(crate) fn is_known<Id: NameId>(view: View<'_>, id: Id) -> Result<bool> {
     view.has_name_id(Id::DICTIONARY, id.raw())
 }

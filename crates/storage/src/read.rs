@@ -83,7 +83,8 @@ impl ReadTx {
     /// The node with this id, or else [`Error::NodeNotFound`].
     #[inline]
     pub fn node(&self, node: NodeId) -> Result<NodeView<'_>> {
-        self.get_node(node)?.ok_or(Error::NodeNotFound { node })
+        let Some(view) = self.get_node(node)? else { return Err(Error::NodeNotFound { node }) };
+        Ok(view)
     }
 
     /// Whether there is a node with this id.
@@ -101,7 +102,8 @@ impl ReadTx {
     /// The edge with this id, or else [`Error::EdgeNotFound`].
     #[inline]
     pub fn edge(&self, edge: EdgeId) -> Result<EdgeView<'_>> {
-        self.get_edge(edge)?.ok_or(Error::EdgeNotFound { edge })
+        let Some(view) = self.get_edge(edge)? else { return Err(Error::EdgeNotFound { edge }) };
+        Ok(view)
     }
 
     /// The greatest node id handed out so far, or zero.

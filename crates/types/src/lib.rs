@@ -12,8 +12,8 @@
 //! assert_eq!(Decoder::new(&bytes[..1]).varint(), None);
 //! ```
 
-#![forbid(unsafe_code)]
-
+#[doc(hidden)]
+pub mod cpu;
 mod decoder;
 mod error;
 pub mod fixed;

@@ -35,7 +35,7 @@ pub use backend::{FileId, LockKind, OpenMode, Status, Vfs, VfsFile, VfsLocks};
 pub use file::{File, Locks};
 pub use fork::Process;
 pub use fs::Fs;
-pub use mapping::{Map, SharedWords, prefetch};
+pub use mapping::{Map, SharedWords};
 pub use memory::MemoryVfs;
 #[cfg(unix)]
 pub use os::OsVfs;

@@ -41,20 +41,6 @@ impl Map {
     }
 }
 
-/// Asks the processor to start loading `bytes` into its cache, without waiting. A search would
-/// otherwise meet one miss after another, where this lets them overlap.
-#[inline(always)]
-pub fn prefetch(bytes: &[u8]) {
-    #[cfg(target_arch = "x86_64")]
-    for line in bytes.iter().step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 has SSE, and a prefetch has no effect that a program can observe.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(line).cast()) };
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = bytes;
-}
-
 /// Atomic words that several handles, perhaps in several processes, see at once.
 #[derive(Debug)]
 pub struct SharedWords(Words);

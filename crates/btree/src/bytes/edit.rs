@@ -1,7 +1,7 @@
 //! Changing a byte leaf in place.
 
 use super::NewEntry;
-use super::leaf::{self, ByteLeaf, EXTENT, MARK};
+use super::leaf::{self, ByteLeaf, EXTENT, MARK, Offsets};
 use crate::node::{self, field, set_field};
 
 /// The most holes that an append may leave. Past that, laying the leaf out anew picks its form.
@@ -44,7 +44,8 @@ pub(super) fn put(
     }
     set_field(page, node::COUNT, field(page, node::COUNT) + usize::from(found.is_err()));
     resize_cell(page, slot, new_bytes, entry.marked);
-    write_cell(page, slot, step, suffix, entry.value);
+    let cell_end = ByteLeaf::new(page).cell(slot).end;
+    write_cell(page, at, slot, cell_end, step, suffix, entry.value);
     Some(slot)
 }
 
@@ -64,27 +65,27 @@ pub(super) fn cell_bytes(suffix: Option<&[u8]>, value: &[u8]) -> usize {
     suffix.map_or(0, |suffix| leaf::size_bytes(suffix.len()) + suffix.len()) + value.len()
 }
 
-/// Fills the cell of `slot`, which has the right size, and sets the slot's head or step.
-#[inline]
+/// Fills the cell of `slot`, which has the right size and ends at `end`, and sets the slot's head
+/// or step.
+#[inline(always)]
 pub(super) fn write_cell(
     page: &mut [u8],
+    at: Offsets,
     slot: usize,
+    end: usize,
     step: usize,
     suffix: Option<&[u8]>,
     value: &[u8],
 ) {
-    let leaf = ByteLeaf::new(page);
-    let (cell, at) = (leaf.cell(slot), leaf.at);
-    let value_start = cell.end - value.len();
-    page[value_start..cell.end].copy_from_slice(value);
+    let value_start = end - value.len();
+    page[value_start..end].copy_from_slice(value);
     if let Some(suffix) = suffix {
+        let start = value_start - suffix.len();
         match suffix.len() {
-            size @ ..0x80 => page[cell.start] = size as u8,
-            size => {
-                page[cell.start..][..2].copy_from_slice(&[size as u8 | 0x80, (size >> 7) as u8])
-            }
+            size @ ..0x80 => page[start - 1] = size as u8,
+            size => page[start - 2..start].copy_from_slice(&[size as u8 | 0x80, (size >> 7) as u8]),
         }
-        page[value_start - suffix.len()..value_start].copy_from_slice(suffix);
+        page[start..value_start].copy_from_slice(suffix);
     }
     if !at.dense {
         set_field(page, at.slot(slot) + 2, suffix.map_or(step, leaf::head));

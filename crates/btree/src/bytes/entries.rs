@@ -28,6 +28,7 @@ struct Item {
 /// What a run of entries would take in each form.
 struct Measure<'a> {
     count: usize,
+    first_key: &'a [u8],
     prefix: &'a [u8],
     /// With the varints that give their sizes.
     key_bytes: usize,
@@ -40,13 +41,21 @@ impl<'a> Measure<'a> {
     fn new(first: NewEntry<'a>) -> Self {
         let (prefix, ids) = (first.key, leaf::as_id(first.key).map(|id| (id, id)));
         let key_bytes = edit::cell_bytes(Some(first.key), &[]);
-        Self { count: 1, prefix, key_bytes, value_bytes: first.value.len(), ids }
+        Self {
+            count: 1,
+            first_key: first.key,
+            prefix,
+            key_bytes,
+            value_bytes: first.value.len(),
+            ids,
+        }
     }
 
     #[inline]
     fn add(&mut self, entry: NewEntry<'_>) {
         self.count += 1;
-        self.prefix = &self.prefix[..common_prefix_len(self.prefix, entry.key)];
+        self.prefix =
+            &self.prefix[..common_prefix_len(self.first_key, entry.key).min(self.prefix.len())];
         self.key_bytes += edit::cell_bytes(Some(entry.key), &[]);
         self.value_bytes += entry.value.len();
         self.ids = match (self.ids, leaf::as_id(entry.key)) {
@@ -57,18 +66,28 @@ impl<'a> Measure<'a> {
         };
     }
 
-    /// The least size, and the kind of leaf that has it.
-    #[inline]
-    fn best(&self) -> (usize, u8) {
+    /// The size in each form. One that cannot hold the entries is larger than any page.
+    #[inline(always)]
+    fn sizes(&self) -> [(usize, u8); 3] {
         let keyed_table = self.count * leaf::KEYED_SLOT_BYTES;
         let suffix_bytes = self.key_bytes - self.count * self.prefix.len();
-        let mut best = (BASE + self.prefix.len() + keyed_table + suffix_bytes, node::SORTED_LEAF);
-        if let Some((first, last)) = self.ids {
-            let dense_table = ((last - first) as usize + 1) * leaf::DENSE_SLOT_BYTES;
-            best = best.min((leaf::ID_TABLE + dense_table, node::DENSE_LEAF));
-            best = best.min((leaf::ID_TABLE + keyed_table, node::SPARSE_LEAF));
-        }
-        (best.0 + self.value_bytes, best.1)
+        let (dense, sparse) = self.ids.map_or((usize::MAX / 2, usize::MAX / 2), |(first, last)| {
+            (((last - first) as usize + 1) * leaf::DENSE_SLOT_BYTES, keyed_table)
+        });
+        [
+            (
+                BASE + self.prefix.len() + keyed_table + suffix_bytes + self.value_bytes,
+                node::SORTED_LEAF,
+            ),
+            (leaf::ID_TABLE + dense + self.value_bytes, node::DENSE_LEAF),
+            (leaf::ID_TABLE + sparse + self.value_bytes, node::SPARSE_LEAF),
+        ]
+    }
+
+    #[inline(always)]
+    fn least_bytes(&self) -> usize {
+        let [(sorted, _), (dense, _), (sparse, _)] = self.sizes();
+        sorted.min(dense).min(sparse)
     }
 }
 
@@ -80,9 +99,12 @@ impl ByteEntries {
         NewEntry { key, value: &rest[..item.value_bytes.into()], marked: item.marked }
     }
 
+    /// Whether `key` is greater than the last.
     #[inline]
-    pub(super) fn last_key(&self) -> Option<&[u8]> {
-        self.len().checked_sub(1).map(|last| self.get(last).key)
+    pub(super) fn ends_before(&self, key: &[u8]) -> bool {
+        self.len().checked_sub(1).map(|last| self.get(last).key).is_none_or(|last| {
+            leaf::as_id(last).zip(leaf::as_id(key)).map_or_else(|| last < key, |(a, b)| a < b)
+        })
     }
 
     /// Replaces the entry at `Ok(index)`, or inserts before `Err(index)`.
@@ -98,6 +120,7 @@ impl ByteEntries {
         self.arena.extend_from_slice(entry.value);
         match index {
             Ok(index) => self.items[index] = item,
+            Err(index) if index == self.items.len() => self.items.push(item),
             Err(index) => self.items.insert(index, item),
         }
     }
@@ -131,7 +154,7 @@ impl Entries for ByteEntries {
         let mut measure = Measure::new(self.get(range.start));
         let overflows = |&index: &usize| {
             measure.add(self.get(index));
-            measure.best().0 > page_size
+            measure.least_bytes() > page_size
         };
         (range.start + 1..range.end).find(overflows).unwrap_or(range.end)
     }
@@ -144,7 +167,8 @@ impl Entries for ByteEntries {
     fn write(&self, range: Range<usize>, page: &mut [u8]) {
         let mut measure = Measure::new(self.get(range.start));
         (range.start + 1..range.end).for_each(|index| measure.add(self.get(index)));
-        let (_, kind) = measure.best();
+        let [sorted, dense, sparse] = measure.sizes();
+        let (_, kind) = sorted.min(dense).min(sparse);
         let ids = measure.ids.filter(|_| kind != node::SORTED_LEAF);
         page[node::KIND] = kind;
         set_field(page, node::COUNT, range.len());
@@ -168,9 +192,10 @@ impl Entries for ByteEntries {
             };
             let slot = if at.dense { step } else { next_slot };
             (next_slot..slot).for_each(|hole| set_field(page, at.slot(hole), end | MARK));
+            let cell_end = page.len() - end;
             end += edit::cell_bytes(suffix, entry.value);
             set_field(page, at.slot(slot), end | if entry.marked { MARK } else { 0 });
-            edit::write_cell(page, slot, step, suffix, entry.value);
+            edit::write_cell(page, at, slot, cell_end, step, suffix, entry.value);
             next_slot = slot + 1;
         }
     }

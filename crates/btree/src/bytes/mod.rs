@@ -133,7 +133,7 @@ impl Packer<Bytes> {
         marked: bool,
     ) -> Result<Option<Leaves<Bytes>>> {
         let entry = NewEntry::checked(key, value, marked, self.page_size)?;
-        if self.entries.last_key().is_some_and(|last| last >= key) {
+        if !self.entries.ends_before(key) {
             return Err(packer::out_of_order());
         }
         self.entries.put(Err(self.entries.len()), entry);

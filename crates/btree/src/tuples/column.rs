@@ -55,7 +55,7 @@ impl Packing {
         start..partition(start + 1..range.end, |index| self.get(bytes, index) <= value)
     }
 
-    /// Appends the values in `range` to `out`. A loop for each width lets the compiler vectorise.
+    /// Appends the values in `range` to `out`.
     #[inline]
     pub(super) fn decode<T>(
         self,
@@ -64,23 +64,8 @@ impl Packing {
         out: &mut Vec<T>,
         map: impl Fn(u64) -> T,
     ) {
-        let stored = &bytes[range.start * self.width..range.end * self.width];
-        let value = |offset: u64| map(self.base.wrapping_add(offset));
-        match self.width {
-            1 => out.extend(stored.iter().map(|&byte| value(byte.into()))),
-            2 => out
-                .extend(stored.as_chunks().0.iter().map(|&b| value(u16::from_le_bytes(b).into()))),
-            3 => out.extend(
-                stored
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|&[a, b, c]| value(u32::from_le_bytes([a, b, c, 0]).into())),
-            ),
-            4 => out
-                .extend(stored.as_chunks().0.iter().map(|&b| value(u32::from_le_bytes(b).into()))),
-            _ => out.extend(range.map(|index| map(self.get(bytes, index)))),
-        }
+        let stored = &bytes[range.start * self.width..];
+        knotwork_types::cpu::unpack(stored, (self.width, self.base), range.len(), out, map);
     }
 
     /// Stores `values` from the start of `bytes`. Up to a word of zeros lands behind them.
@@ -112,7 +97,8 @@ impl Column<'_> {
         self.packing.get(&self.bytes, index)
     }
 
-    /// Appends the values in `range` to `out`, each through `map`.
+    /// Appends the values in `range` to `out`, each through `map`. That may be shown a few values
+    /// more, whose results are forgotten.
     ///
     /// # Panics
     ///

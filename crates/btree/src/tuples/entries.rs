@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use knotwork_types::cpu;
 use knotwork_types::fixed::set_u64;
 
 use super::column::Packing;
@@ -33,14 +34,23 @@ impl Measure {
     }
 
     /// The measure of the same run, carried on to `end`.
-    fn extended(mut self, entries: &TupleEntries, end: usize) -> Self {
+    fn extended(self, entries: &TupleEntries, end: usize) -> Self {
+        cpu::vectorized(
+            #[inline(always)]
+            || self.widened(entries, end),
+        )
+    }
+
+    #[inline(always)]
+    fn widened(mut self, entries: &TupleEntries, end: usize) -> Self {
         for (column, values) in entries.columns().iter().enumerate() {
             let widen = |(min, max): (u64, u64), &value| (min.min(value), max.max(value));
             let so_far = (self.min[column], self.max[column]);
             (self.min[column], self.max[column]) = values[self.end..end].iter().fold(so_far, widen);
         }
         let firsts = &entries.columns[0][self.end.saturating_sub(1).max(self.start)..end];
-        self.groups += firsts.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        let pairs = firsts.iter().zip(firsts.get(1..).unwrap_or_default());
+        self.groups += pairs.map(|(a, b)| usize::from(a != b)).sum::<usize>();
         Self { end, ..self }
     }
 
@@ -64,18 +74,34 @@ impl TupleEntries {
         &self.columns[..self.arity]
     }
 
-    /// Adds `tuple` at the end if it is greater than the last, and says whether it was.
-    #[inline(always)]
-    pub(super) fn push_ascending(&mut self, tuple: &[u64]) -> bool {
-        if let Some(last) = self.len().checked_sub(1) {
-            let mut pairs =
-                self.columns.iter().zip(tuple).map(|(column, &value)| (column[last], value));
-            if pairs.find(|(old, new)| old != new).is_none_or(|(old, new)| old > new) {
-                return false;
-            }
+    /// Adds `tuples`, which lie end to end, if they go on ascending, and says whether they do.
+    pub(super) fn extend_ascending(&mut self, tuples: &[u64]) -> bool {
+        let last = self.len().checked_sub(1);
+        let last = last.map(|last| Tuple::from_fn(self.arity, |column| self.columns[column][last]));
+        if last.zip(tuples.get(..self.arity)).is_some_and(|(last, first)| *last >= *first) {
+            return false;
         }
-        self.columns.iter_mut().zip(tuple).for_each(|(column, &value)| column.push(value));
-        true
+        match self.arity {
+            1 => self.extend::<1>(tuples),
+            2 => self.extend::<2>(tuples),
+            3 => self.extend::<3>(tuples),
+            4 => self.extend::<4>(tuples),
+            5 => self.extend::<5>(tuples),
+            _ => self.extend::<MAX_ARITY>(tuples),
+        }
+    }
+
+    /// Neighbouring tuples differ first in any column, so they are compared without branching.
+    fn extend<const N: usize>(&mut self, tuples: &[u64]) -> bool {
+        let (tuples, _) = tuples.as_chunks::<N>();
+        let is_less = |[a, b]: &[[u64; N]; 2]| {
+            (0..N).rev().fold(false, |less, c| (a[c] < b[c]) | ((a[c] == b[c]) & less))
+        };
+        let ascending = tuples.array_windows().fold(true, |all, pair| all & is_less(pair));
+        for (column, values) in self.columns[..N].iter_mut().enumerate().filter(|_| ascending) {
+            values.extend(tuples.iter().map(|tuple| tuple[column]));
+        }
+        ascending
     }
 
     #[inline]
@@ -108,7 +134,7 @@ impl Entries for TupleEntries {
 
     fn fit(&self, range: Range<usize>, page_size: usize) -> usize {
         let mut measure = Measure::new(range.start).extended(self, range.start + 1);
-        for step in [64, 8, 1] {
+        for step in [256, 32, 8, 1] {
             while measure.end < range.end {
                 let longer = measure.extended(self, range.end.min(measure.end + step));
                 if !longer.fits(self.arity, page_size) {

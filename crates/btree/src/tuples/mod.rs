@@ -139,15 +139,17 @@ impl TupleTree {
 }
 
 impl Packer<Tuples> {
-    /// Adds a tuple that is greater than the last. Now and then some leaves are ready.
-    #[inline(always)]
-    pub fn push(&mut self, tuple: &[u64]) -> Result<Option<Leaves<Tuples>>> {
-        self.layout.check_arity(tuple)?;
-        if !self.entries.push_ascending(tuple) {
+    /// Adds one tuple, or several laid end to end, each greater than the last. Now and then some
+    /// leaves are ready.
+    pub fn push(&mut self, tuples: &[u64]) -> Result<Option<Leaves<Tuples>>> {
+        let rest = tuples.chunks_exact(self.layout.arity.into()).remainder();
+        if !rest.is_empty() {
+            self.layout.check_arity(rest)?;
+        }
+        if !self.entries.extend_ascending(tuples) {
             return Err(packer::out_of_order());
         }
-
-        Ok(self.gathered(4 * tuple.len()))
+        Ok(self.gathered(4 * tuples.len()))
     }
 }
 

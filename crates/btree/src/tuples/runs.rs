@@ -110,6 +110,9 @@ impl<'a> Runs<'a> {
     fn cross(&mut self) -> Result<bool> {
         self.end = 0;
         if self.cursor.cross(true)? {
+            if self.prefix.is_empty() {
+                self.cursor.prefetch_next_leaf();
+            }
             self.find_matches();
         }
         Ok(self.cursor.slot < self.end)

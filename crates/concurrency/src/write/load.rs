@@ -17,13 +17,16 @@ const FLUSH_BYTES: usize = 2 << 20;
 /// A set is rebuilt if it grows by one part in this many. For less, inserting is cheaper.
 const REBUILD_RATIO: u64 = 8;
 
+/// About how many values of old and new tuples gather before they are packed.
+const MERGED_VALUES: usize = 2048;
+
 /// Tuples in ascending order, for [`WriteTx::load_sets`].
 pub trait SortedTuples: Send {
     /// About how many there are.
     fn count(&self) -> u64;
 
-    /// Passes each to `take`, stopping at the first error. This runs on a thread of its own, so it
-    /// is the place to do any sorting.
+    /// Passes them to `take`, any number at a time and end to end, stopping at the first error. This
+    /// runs on a thread of its own, so it is the place to do any sorting.
     fn drain(&mut self, take: &mut dyn FnMut(&[u64]) -> Result<()>) -> Result<()>;
 }
 
@@ -34,6 +37,7 @@ pub trait SortedTuples: Send {
 pub struct MapAppender {
     tree: TreeId,
     packer: Packer<Bytes>,
+    entry_limit_bytes: usize,
 }
 
 fn append<L: Layout>(tree: &mut Tree<L>, pages: &mut PageWriter, leaves: Leaves<L>) -> Result<()> {
@@ -47,18 +51,28 @@ fn append<L: Layout>(tree: &mut Tree<L>, pages: &mut PageWriter, leaves: Leaves<
 
 impl MapAppender {
     /// Adds an entry whose key is greater than all before it. A failure aborts the transaction.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, tx: &mut WriteTx, key: &[u8], value: &[u8]) -> Result<()> {
-        let pushed = tx.change(|writer| {
-            let reference = writer.overflow(self.tree, key, value)?;
-            let leaves = self.packer.push(
-                key,
-                reference.as_deref().unwrap_or(value),
-                reference.is_some(),
-            )?;
-            leaves.map_or(Ok(()), |leaves| writer.append_to_map(self.tree, leaves))
-        });
-        pushed.inspect_err(|_| tx.abort())
+        if key.len() + value.len() > self.entry_limit_bytes {
+            return self.push_large(tx, key, value).inspect_err(|_| tx.abort());
+        }
+        match self.packer.push(key, value, false) {
+            Ok(None) => Ok(()),
+            leaves => self.store(tx, leaves).inspect_err(|_| tx.abort()),
+        }
+    }
+
+    #[inline(never)]
+    fn push_large(&mut self, tx: &mut WriteTx, key: &[u8], value: &[u8]) -> Result<()> {
+        let reference = tx.change(|writer| writer.overflow(self.tree, key, value))?;
+        let leaves =
+            self.packer.push(key, reference.as_deref().unwrap_or(value), reference.is_some());
+        self.store(tx, leaves)
+    }
+
+    #[inline(never)]
+    fn store(&self, tx: &mut WriteTx, leaves: Result<Option<Leaves<Bytes>>>) -> Result<()> {
+        leaves?.map_or(Ok(()), |leaves| tx.change(|writer| writer.append_to_map(self.tree, leaves)))
     }
 
     /// Stores the last entries. A failure aborts the transaction.
@@ -72,7 +86,12 @@ impl WriteTx {
     /// Starts appending to a map.
     pub fn map_appender(&mut self, tree: TreeId) -> Result<MapAppender> {
         let view = self.view()?;
-        Ok(MapAppender { tree, packer: view.map(tree)?.tree.packer(view.page_size()) })
+        let entry_limit_bytes = knotwork_btree::max_entry_bytes(view.page_size());
+        Ok(MapAppender {
+            tree,
+            entry_limit_bytes,
+            packer: view.map(tree)?.tree.packer(view.page_size()),
+        })
     }
 
     /// Adds sorted tuples to sets, empty or filled, working on all the sets at once. No set may be
@@ -89,7 +108,11 @@ impl WriteTx {
                 } else if source.count().saturating_mul(REBUILD_RATIO) <= old.len() {
                     writer.record.abandon();
                     let set = writer.catalog.set_mut(id)?;
-                    source.drain(&mut |tuple| set.insert(&mut writer.pages, tuple).map(drop))?;
+                    source.drain(&mut |tuples| {
+                        tuples
+                            .chunks(old.arity())
+                            .try_for_each(|tuple| set.insert(&mut writer.pages, tuple).map(drop))
+                    })?;
                 } else {
                     builds.push(Build { id, old, source });
                 }
@@ -117,14 +140,24 @@ impl Build<'_> {
         let mut push = |tuple: &[u64]| packer.push(tuple)?.map_or(Ok(()), &mut emit);
         let mut old = self.old.select(pages, 0)?;
         let mut waiting: Option<Tuple> = old.next().transpose()?;
-        self.source.drain(&mut |tuple| {
-            while let Some(earlier) = waiting.as_deref().filter(|earlier| *earlier <= tuple) {
-                if earlier != tuple {
-                    push(earlier)?;
-                }
-                waiting = old.next().transpose()?;
+        let (arity, mut merged) = (self.old.arity(), Vec::new());
+        self.source.drain(&mut |tuples| {
+            if waiting.is_none() {
+                return push(tuples);
             }
-            push(tuple)
+            for tuple in tuples.chunks(arity) {
+                while let Some(earlier) = waiting.as_deref().filter(|earlier| *earlier <= tuple) {
+                    if earlier != tuple {
+                        merged.extend_from_slice(earlier);
+                    }
+                    waiting = old.next().transpose()?;
+                    if merged.len() >= MERGED_VALUES {
+                        push(&merged).map(|()| merged.clear())?;
+                    }
+                }
+                merged.extend_from_slice(tuple);
+            }
+            push(&merged).map(|()| merged.clear())
         })?;
         waiting.map(Ok).into_iter().chain(old).try_for_each(|tuple| push(&tuple?))?;
         emit(packer.finish())

@@ -91,7 +91,7 @@ impl WriteTx {
 
     #[inline]
     pub(super) fn writer(&self) -> Result<&Writer> {
-        let writer = self.writer.as_deref().ok_or(Error::TransactionAborted)?;
+        let Some(writer) = self.writer.as_deref() else { return Err(Error::TransactionAborted) };
         writer.files.check_process()?;
         Ok(writer)
     }
@@ -103,14 +103,18 @@ impl WriteTx {
             return Err(Error::TransactionAborted);
         };
         writer.files.check_process()?;
-        change(writer).inspect_err(|error| {
-            if !matches!(
-                error,
-                Error::InvalidArgument { .. } | Error::Limit { .. } | Error::Stream { .. }
-            ) {
-                self.abort();
-            }
-        })
+        change(writer).map_err(|error| self.failed(error))
+    }
+
+    #[cold]
+    fn failed(&mut self, error: Error) -> Error {
+        if !matches!(
+            error,
+            Error::InvalidArgument { .. } | Error::Limit { .. } | Error::Stream { .. }
+        ) {
+            self.abort();
+        }
+        error
     }
 }
 

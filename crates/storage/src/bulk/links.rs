@@ -9,13 +9,14 @@ use std::thread::JoinHandle;
 use knotwork_concurrency::{SortedTuples, Store};
 use knotwork_types::Result;
 
+use super::radix::ASCENDING_BITS;
 use super::sorter::Sorter;
 use crate::WriteTx;
 use crate::row::EdgeHead;
 
 const NODE_BITS: u32 = 40;
 const TYPE_BITS: u32 = 16;
-const EDGE_BITS: u32 = 32;
+const EDGE_BITS: u32 = ASCENDING_BITS;
 
 /// The tuples of `adj_fwd`, `adj_rev` and the type index, on their way to being sorted.
 ///
@@ -24,10 +25,16 @@ const EDGE_BITS: u32 = 32;
 pub(crate) struct Links {
     gathering: [Vec<u128>; 3],
     batch_len: usize,
-    sorters: Arc<Mutex<[Sorter; 3]>>,
+    sorters: Arc<Mutex<Sorters>>,
     spilling: Option<JoinHandle<Result<()>>>,
     parallel: bool,
     first_edge: u64,
+}
+
+#[derive(Debug)]
+struct Sorters {
+    each: [Sorter; 3],
+    scratch: Vec<u128>,
 }
 
 #[inline]
@@ -52,8 +59,8 @@ impl Links {
         let sorters = std::array::from_fn(|_| Sorter::new(store.fs().clone(), store.path()));
         Self {
             gathering: Default::default(),
-            batch_len: Sorter::run_len(store.scratch_bytes() / 6),
-            sorters: Arc::new(Mutex::new(sorters)),
+            batch_len: Sorter::run_len(store.scratch_bytes() / 8),
+            sorters: Arc::new(Mutex::new(Sorters { each: sorters, scratch: Vec::new() })),
             spilling: None,
             parallel: store.loads_in_parallel(),
             first_edge,
@@ -83,7 +90,10 @@ impl Links {
         if self.gathering[0].len() >= self.batch_len {
             self.hand_over()?;
             let sorters = self.sorters.clone();
-            let spill = move || lock(&sorters).iter_mut().try_for_each(Sorter::spill);
+            let spill = move || {
+                let Sorters { each, scratch } = &mut *lock(&sorters);
+                each.iter_mut().try_for_each(|sorter| sorter.spill(scratch))
+            };
             let spawned = self.parallel.then(|| std::thread::Builder::new().spawn(spill.clone()));
             self.spilling = spawned.and_then(|thread| thread.ok());
             if self.spilling.is_none() {
@@ -101,7 +111,7 @@ impl Links {
         if let Some(thread) = self.spilling.take() {
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         }
-        for (sorter, keys) in lock(&self.sorters).iter_mut().zip(&mut self.gathering) {
+        for (sorter, keys) in lock(&self.sorters).each.iter_mut().zip(&mut self.gathering) {
             std::mem::swap(&mut sorter.keys, keys);
         }
         Ok(())
@@ -112,8 +122,9 @@ impl Links {
         self.hand_over()?;
         self.gathering = Default::default();
         let (trees, first_edge, mut sorters) = (*tx.trees(), self.first_edge, lock(&self.sorters));
+        sorters.scratch = Vec::new();
         let [mut forward, mut reverse, mut types] =
-            sorters.each_mut().map(|sorter| Sorted { sorter, first_edge, adjacency: true });
+            sorters.each.each_mut().map(|sorter| Sorted { sorter, first_edge, adjacency: true });
         types.adjacency = false;
         tx.store_mut()?.load_sets(vec![
             (trees.forward, &mut forward),
@@ -124,7 +135,7 @@ impl Links {
 }
 
 /// A panic of the spilling thread is passed on when it is joined.
-fn lock(sorters: &Mutex<[Sorter; 3]>) -> MutexGuard<'_, [Sorter; 3]> {
+fn lock(sorters: &Mutex<Sorters>) -> MutexGuard<'_, Sorters> {
     sorters.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -141,9 +152,16 @@ impl SortedTuples for Sorted<'_> {
     }
 
     fn drain(&mut self, take: &mut dyn FnMut(&[u64]) -> Result<()>) -> Result<()> {
-        self.sorter.drain(|key| match unpack(key, self.first_edge) {
-            tuple if self.adjacency => take(&tuple),
-            [_, ty, _, edge] => take(&[ty, edge]),
+        let mut tuples = Vec::new();
+        self.sorter.drain(|keys| {
+            let unpacked = keys.iter().map(|&key| unpack(key, self.first_edge));
+            tuples.clear();
+            if self.adjacency {
+                tuples.extend(unpacked.flatten());
+            } else {
+                tuples.extend(unpacked.flat_map(|[_, ty, _, edge]| [ty, edge]));
+            }
+            take(&tuples)
         })
     }
 }

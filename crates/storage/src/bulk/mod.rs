@@ -2,15 +2,18 @@
 //!
 //! Edge rows arrive in id order, so they are packed into full leaves as they come. Their tuples for
 //! the three derived trees are sorted, within the memory budget, and each tree is then built from
-//! the bottom on a thread of its own. Node rows and labels ascend by nature and go in directly.
+//! the bottom on a thread of its own. Node rows and the label index go the same ways.
 
 mod links;
+mod nodes;
+mod radix;
 mod sorter;
 
 use knotwork_concurrency::MapAppender;
 use knotwork_types::{CommitId, EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId};
 
 pub(crate) use self::links::Links;
+use self::nodes::NewNodes;
 use crate::row::{self, EdgeHead};
 use crate::{
     AsName, Counter, Endpoints, Key, KeyKind, KeySpace, Names, PropPatch, Props, ReadTx, WriteTx,
@@ -39,7 +42,9 @@ use crate::{
 pub struct BulkLoader {
     tx: WriteTx,
     rows: MapAppender,
+    row: Vec<u8>,
     links: Links,
+    nodes: NewNodes,
     next_edge: u64,
     /// No greater than the last node id handed out.
     known_node: NodeId,
@@ -50,7 +55,8 @@ macro_rules! same_as_in_a_transaction {
     ($($name:ident $(<$lifetime:lifetime>)? ($($argument:ident: $type:ty),*) -> $result:ty;)+) => {$(
         #[doc = concat!("See [`WriteTx::", stringify!($name), "`].")]
         pub fn $name $(<$lifetime>)? (&mut self, $($argument: $type),*) -> Result<$result> {
-            self.tx.$name($($argument),*)
+            self.nodes.store_rows(&mut self.tx)?;
+self.tx.$name($($argument),*)
         }
     )+};
 }
@@ -60,19 +66,63 @@ impl BulkLoader {
         let (edges, next_edge) = (tx.trees().edges, tx.first_edge);
         let store = tx.store_mut()?;
         let (rows, links) = (store.map_appender(edges)?, Links::new(store.store(), next_edge));
+        let nodes = NewNodes::new(store.store());
         Ok(Self {
             tx,
             rows,
+            row: Vec::new(),
             links,
+            nodes,
             next_edge,
             known_node: NodeId(0),
             span: tracing::info_span!("load"),
         })
     }
 
-    /// The graph with the nodes loaded so far. The loaded edges cannot be relied on to show in it.
-    pub fn tx(&self) -> &ReadTx {
-        &self.tx
+    /// The graph with the rows and keys of the nodes loaded so far. Neither their entries in other
+    /// indexes nor the loaded edges can be relied on to show in it.
+    pub fn tx(&mut self) -> Result<&ReadTx> {
+        self.nodes.store_rows(&mut self.tx)?;
+        Ok(&self.tx)
+    }
+
+    /// See [`ReadTx::node_by_key`]. Asking through [`tx`](Self::tx) instead slows the load down.
+    pub fn node_by_key<'k>(
+        &mut self,
+        space: KeySpace,
+        key: impl Into<Key<'k>>,
+    ) -> Result<Option<NodeId>> {
+        let key = key.into();
+        self.prepare_to_find(&key)?;
+        self.tx.node_by_key(space, key)
+    }
+
+    /// A long key is confirmed in its node's row, which must then be there.
+    fn prepare_to_find(&mut self, key: &Key<'_>) -> Result<()> {
+        let (_, exact) = key.entry_prefix(self.tx.store()?);
+        if exact { Ok(()) } else { self.nodes.store_rows(&mut self.tx) }
+    }
+
+    /// See [`WriteTx::create_node`].
+    pub fn create_node(&mut self, labels: impl Names<LabelId>, props: Props<'_>) -> Result<NodeId> {
+        self.tx.create_node_by(labels, props, |tx, node, head, changes| {
+            self.nodes.add(tx, node, head, changes)
+        })
+    }
+
+    /// See [`WriteTx::create_keyed_node`].
+    pub fn create_keyed_node<'k>(
+        &mut self,
+        space: KeySpace,
+        key: impl Into<Key<'k>>,
+        labels: impl Names<LabelId>,
+        props: Props<'_>,
+    ) -> Result<NodeId> {
+        let key = key.into();
+        self.prepare_to_find(&key)?;
+        self.tx.create_keyed_node_by(space, key, labels, props, |tx, node, head, changes| {
+            self.nodes.add(tx, node, head, changes)
+        })
     }
 
     same_as_in_a_transaction! {
@@ -80,8 +130,6 @@ impl BulkLoader {
         intern_type(name: &str) -> TypeId;
         intern_prop(name: &str) -> PropId;
         create_key_space(name: &str, property: impl AsName<PropId>, kind: KeyKind) -> KeySpace;
-        create_node(labels: impl Names<LabelId>, props: Props<'_>) -> NodeId;
-        create_keyed_node<'k>(space: KeySpace, key: impl Into<Key<'k>>, labels: impl Names<LabelId>, props: Props<'_>) -> NodeId;
         reserve_nodes(count: u64) -> NodeId;
         create_reserved_node(node: NodeId, labels: impl Names<LabelId>, props: Props<'_>) -> ();
         update_node<'p>(node: NodeId, patch: impl Into<PropPatch<'p>>) -> ();
@@ -103,15 +151,17 @@ impl BulkLoader {
         }
         write::check_handed_out([source, target], self.known_node)?;
         let head = EdgeHead { source, target, ty: ty.as_name().intern(self.tx.store_mut()?)? };
-        let (changes, edge) = (self.tx.changes_for(&props)?, self.next_edge);
-        self.tx.writing(|tx| {
-            tx.write_row(
-                |row| head.write(row),
-                &changes,
-                |store, row| self.rows.push(store, &row::key(edge), row),
-            )?;
-            self.links.add(tx, edge, head)
-        })?;
+        let (edge, key) = (self.next_edge, row::key(self.next_edge));
+        self.row.clear();
+        head.write(&mut self.row);
+        if self.tx.write_plain_props(&mut self.row, &props)? {
+            self.rows.push(self.tx.store_mut()?, &key, &self.row)?;
+        } else {
+            let changes = self.tx.changes_for(&props)?;
+            let store = |store: &mut _, row: &_| self.rows.push(store, &key, row);
+            self.tx.writing(|tx| tx.write_row(|row| head.write(row), &changes, store))?;
+        }
+        self.tx.writing(|tx| self.links.add(tx, edge, head))?;
         self.next_edge += 1;
         Ok(EdgeId(edge))
     }
@@ -124,6 +174,7 @@ impl BulkLoader {
         tx.tally.add(Counter::EdgesCreated, count);
         tx.store_mut()?.set_counter(schema::LAST_EDGE, self.next_edge - 1)?;
         self.rows.finish(tx.store_mut()?)?;
+        self.nodes.finish(&mut tx)?;
         match (tx.check_endpoints(), tx.schema.options.endpoints) {
             (Err(Error::EndpointMissing { node }), Endpoints::Unchecked) => {
                 tx.note_bare_end(node)?

@@ -1,14 +1,18 @@
 //! An external merge sort of 128-bit keys.
 //!
 //! Keys gather in memory. Whenever that is full they are sorted and written to a scratch file as one
-//! run, and at the end all runs are merged in one pass.
+//! run, and at the end all runs are merged in one pass. Keys must come as [`radix::sort`] needs them.
 
 use std::hint::select_unpredictable;
+use std::io::IoSlice;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use knotwork_concurrency::vfs::{File, Fs};
 use knotwork_types::{Error, Result};
+use zerocopy::IntoBytes;
+
+use super::radix;
 
 const KEY_BYTES: usize = size_of::<u128>();
 
@@ -47,46 +51,47 @@ impl Sorter {
         self.runs.last().map_or(0, |run| run.end) * BLOCK_KEYS as u64 + self.keys.len() as u64
     }
 
-    /// Moves a run's worth of keys to the file.
-    pub(super) fn spill(&mut self) -> Result<()> {
+    /// Moves a run's worth of keys to the file, sorting them with the help of `scratch`.
+    pub(super) fn spill(&mut self, scratch: &mut Vec<u128>) -> Result<()> {
         const BLOCKS_PER_WRITE: usize = 32;
-        self.keys.sort_unstable();
+        radix::sort(&mut self.keys, scratch);
         let file = match self.file.take() {
             Some(file) => self.file.insert(file),
             None => self.file.insert(self.fs.temporary(&self.beside)?),
         };
         let first = self.runs.last().map_or(0, |run| run.end);
-        let (mut next, mut bytes) = (first, Vec::new());
-        for blocks in self.keys.chunks(BLOCKS_PER_WRITE * BLOCK_KEYS) {
-            bytes.clear();
-            for block in blocks.chunks(BLOCK_KEYS) {
-                let start = bytes.len();
-                block.iter().for_each(|key| bytes.extend_from_slice(&key.to_le_bytes()));
-                bytes.extend(checksum(&bytes[start..], next + (start / BLOCK_BYTES) as u64));
-            }
-            file.write_at(&bytes, next * BLOCK_BYTES as u64)?;
-            next += (blocks.len() / BLOCK_KEYS) as u64;
+        let mut next = first;
+        for keys in self.keys.chunks(BLOCKS_PER_WRITE * BLOCK_KEYS) {
+            let blocks = || keys.as_bytes().chunks(BLOCK_KEYS * KEY_BYTES);
+            let sums: Vec<_> =
+                blocks().zip(next..).map(|(keys, block)| checksum(keys, block)).collect();
+            let parts = blocks().zip(&sums).flat_map(|(keys, sum)| [keys, sum]).map(IoSlice::new);
+            file.write_parts_at(&mut parts.collect::<Vec<_>>(), next * BLOCK_BYTES as u64)?;
+            next += sums.len() as u64;
         }
         self.runs.push(first..next);
         self.keys.clear();
         Ok(())
     }
 
-    /// Passes every key to `take` in order.
-    #[inline]
-    pub(super) fn drain(&mut self, mut take: impl FnMut(u128) -> Result<()>) -> Result<()> {
+    /// Passes every key to `take` in order, a block at a time.
+    pub(super) fn drain(&mut self, mut take: impl FnMut(&[u128]) -> Result<()>) -> Result<()> {
         let (count, mut keys) = (self.count(), std::mem::take(&mut self.keys));
-        keys.sort_unstable();
-        let Some(file) = &self.file else { return keys.into_iter().try_for_each(take) };
+        radix::sort(&mut keys, &mut Vec::new());
+        let Some(file) = &self.file else { return keys.chunks(BLOCK_KEYS).try_for_each(take) };
 
         let mut runs = vec![Run { keys: keys.into_iter(), blocks: 0..0 }];
         runs.extend(self.runs.drain(..).map(|blocks| Run { keys: Default::default(), blocks }));
         let mut tournament =
             Tournament::new(runs.iter_mut().map(|run| run.next(file)).collect::<Result<_>>()?);
-        for _ in 0..count {
-            let (key, run) = tournament.winner;
-            take(key)?;
-            tournament.replace_winner(runs[run].next(file)?);
+        let mut block = [0; BLOCK_KEYS];
+        for done in (0..count).step_by(BLOCK_KEYS) {
+            let block = &mut block[..(count - done).min(BLOCK_KEYS as u64) as usize];
+            for key in block.iter_mut() {
+                *key = tournament.winner.0;
+                tournament.replace_winner(runs[tournament.winner.1].next(file)?);
+            }
+            take(block)?;
         }
         Ok(())
     }
@@ -141,18 +146,17 @@ impl Run {
     #[inline(never)]
     fn read_block(&mut self, file: &File) -> Result<Option<u128>> {
         let Some(block) = self.blocks.next() else { return Ok(None) };
-        let mut bytes = vec![0; BLOCK_BYTES];
-        file.read_at(&mut bytes, block * BLOCK_BYTES as u64)?;
-        let (keys, stored) = bytes.as_chunks();
-        if stored != checksum(keys.as_flattened(), block) {
+        let mut keys = vec![0u128; BLOCK_KEYS + 1];
+        file.read_at(&mut keys.as_mut_bytes()[..BLOCK_BYTES], block * BLOCK_BYTES as u64)?;
+        let stored = keys.pop().unwrap_or_default().to_ne_bytes();
+        if stored[..4] != checksum(keys.as_bytes(), block) {
             return Err(Error::corrupt(
                 file.path(),
                 None,
                 "a scratch file beside it did not read back",
             ));
         }
-        self.keys =
-            keys.iter().map(|&key| u128::from_le_bytes(key)).collect::<Vec<_>>().into_iter();
+        self.keys = keys.into_iter();
         Ok(self.keys.next())
     }
 }

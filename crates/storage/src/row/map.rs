@@ -26,7 +26,7 @@ pub(crate) fn write_moved(out: &mut Vec<u8>, map: VRef) {
     map.write(out);
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn write_entry(out: &mut Vec<u8>, previous: PropId, id: PropId, value: &Stored<'_>) {
     varint::put(out, u64::from(id.0 - previous.0) << 4 | u64::from(value.tag()));
     value.write_payload(out);

@@ -74,7 +74,7 @@ impl Scalar {
 
 impl<'a> Stored<'a> {
     /// The inline form of `value`, whose depth has been checked.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of(value: &'a Value<'_>) -> Self {
         let inline = |tag, body| Self::Inline { tag, body };
         match value {
@@ -93,7 +93,7 @@ impl<'a> Stored<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tag(&self) -> u8 {
         match self {
             Self::Scalar(Scalar::Null) => NULL,
@@ -107,7 +107,7 @@ impl<'a> Stored<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_payload(&self, out: &mut Vec<u8>) {
         match self {
             Self::Scalar(Scalar::Null | Scalar::Bool(_)) => {}

@@ -72,9 +72,15 @@ impl WriteTx {
     }
 
     /// Runs the second phase of a change.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn writing<T>(&mut self, write: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        write(self).inspect_err(|_| self.store_mut().into_iter().for_each(|store| store.abort()))
+        write(self).map_err(|error| self.abort(error))
+    }
+
+    #[cold]
+    fn abort(&mut self, error: Error) -> Error {
+        self.store_mut().into_iter().for_each(|store| store.abort());
+        error
     }
 
     /// The first of the next `count` ids of a counter. They are taken once the counter is set.

@@ -28,9 +28,18 @@ pub(crate) type KeyEntry = (TreeId, Vec<u8>);
 impl WriteTx {
     /// Creates a node. `labels` is one name, a list of them, or `()`.
     pub fn create_node(&mut self, labels: impl Names<LabelId>, props: Props<'_>) -> Result<NodeId> {
+        self.create_node_by(labels, props, Self::store_new_node)
+    }
+
+    pub(crate) fn create_node_by(
+        &mut self,
+        labels: impl Names<LabelId>,
+        props: Props<'_>,
+        store: impl FnOnce(&mut Self, NodeId, &NodeHead, &Changes<'_>) -> Result<()>,
+    ) -> Result<NodeId> {
         let (head, changes) = (self.node_head(labels)?, self.changes_for(&props)?);
         let node = NodeId(self.next_ids(schema::LAST_NODE, 1)?);
-        self.writing(|tx| tx.store_new_node(node, &head, &changes))
+        self.writing(|tx| store(tx, node, &head, &changes)).map(|()| node)
     }
 
     /// Creates a node that has `key` in `space`. The key becomes the value of the space's property,
@@ -42,7 +51,18 @@ impl WriteTx {
         labels: impl Names<LabelId>,
         props: Props<'_>,
     ) -> Result<NodeId> {
-        let key = space.key_for(key.into().into())?;
+        self.create_keyed_node_by(space, key.into(), labels, props, Self::store_new_node)
+    }
+
+    pub(crate) fn create_keyed_node_by(
+        &mut self,
+        space: KeySpace,
+        key: Key<'_>,
+        labels: impl Names<LabelId>,
+        props: Props<'_>,
+        store: impl FnOnce(&mut Self, NodeId, &NodeHead, &Changes<'_>) -> Result<()>,
+    ) -> Result<NodeId> {
+        let key = space.key_for(key.into())?;
         self.check_key_is_free(space, &key, None)?;
         let node = NodeId(self.next_ids(schema::LAST_NODE, 1)?);
         let (entry, key) = (key.entry(self.store()?, node), Value::from(key));
@@ -51,7 +71,7 @@ impl WriteTx {
         changes.set(space.property(), &key)?;
         self.writing(|tx| {
             tx.store_mut()?.put(space.index, &entry, &[])?;
-            tx.store_new_node(node, &head, &changes)
+            store(tx, node, &head, &changes).map(|()| node)
         })
     }
 
@@ -70,9 +90,9 @@ impl WriteTx {
         node: NodeId,
         head: &NodeHead,
         changes: &Changes<'_>,
-    ) -> Result<NodeId> {
+    ) -> Result<()> {
         self.store_mut()?.set_counter(schema::LAST_NODE, node.0)?;
-        self.store_node(node, head, changes).map(|()| node)
+        self.store_node(node, head, changes)
     }
 
     pub(super) fn store_node(

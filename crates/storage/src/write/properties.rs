@@ -9,7 +9,8 @@ use crate::metrics::Stopwatch;
 use crate::row::map::{self, Entries};
 use crate::row::stored::Stored;
 use crate::{
-    Counter, Element, MAX_LIST_DEPTH, PatchStep, PropPatch, Properties, Props, Timing, Value, row,
+    Counter, Element, MAX_LIST_DEPTH, Name, PatchStep, PropPatch, Properties, Props, Timing, Value,
+    names, row,
 };
 
 /// What to do to some properties, ascending by id: each gets a value or is removed.
@@ -18,15 +19,18 @@ pub(crate) struct Changes<'a>(SmallVec<[(PropId, Option<Stored<'a>>); 4]>);
 
 impl<'a> Changes<'a> {
     /// Adds a change, in place of any earlier one to the same property.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, id: PropId, value: Option<Stored<'a>>) {
+        if self.0.last().is_none_or(|(last, _)| *last < id) {
+            return self.0.push((id, value));
+        }
         match self.0.binary_search_by_key(&id, |(id, _)| *id) {
             Ok(index) => self.0[index].1 = value,
             Err(index) => self.0.insert(index, (id, value)),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, id: PropId, value: &'a Value<'_>) -> Result<()> {
         if value.is_deeper_than(MAX_LIST_DEPTH) {
             let limit = MAX_LIST_DEPTH as u64;
@@ -59,13 +63,42 @@ impl OldRow {
 }
 
 impl WriteTx {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn changes_for<'a>(&mut self, props: &'a Props<'_>) -> Result<Changes<'a>> {
         let (store, mut changes) = (self.store_mut()?, Changes::default());
         for (name, value) in props.iter() {
             changes.set(name.intern(store)?, value)?;
         }
         Ok(changes)
+    }
+
+    /// Appends `props` to `row` if they are the commonest kind: few, small, and in the order of
+    /// their ids, with no observer to count them. Says whether they are. It spares a bulk load from
+    /// building [`Changes`] for each edge.
+    #[inline(always)]
+    pub(crate) fn write_plain_props(&self, row: &mut Vec<u8>, props: &Props<'_>) -> Result<bool> {
+        let (start, mut previous, view) = (row.len(), PropId(0), self.store()?);
+        for (name, value) in props.iter() {
+            let is_small = match value {
+                Value::String(text) => text.len() <= self.schema.inline_value_bytes,
+                Value::Bytes(_) | Value::List(_) | Value::Vector(_) => false,
+                _ => true,
+            };
+            match *name {
+                Name::Id(id) if is_small && id > previous && names::is_known(view, id)? => {
+                    map::write_entry(
+                        row,
+                        std::mem::replace(&mut previous, id),
+                        id,
+                        &Stored::of(value),
+                    );
+                }
+                _ => return Ok(false),
+            }
+        }
+        let is_plain =
+            row.len() - start <= self.schema.inline_map_bytes && self.schema.metrics().is_none();
+        Ok(is_plain)
     }
 
     pub(super) fn changes_by<'a>(&mut self, patch: &'a PropPatch<'_>) -> Result<Changes<'a>> {

@@ -51,3 +51,24 @@ fn edges_may_come_before_their_nodes_but_not_without_them() {
         assert_sound(&graph);
     }
 }
+
+#[test]
+fn nodes_that_are_held_back_can_be_found_and_changed() {
+    use knotwork_storage::{KeyKind, NodeId, props};
+    let graph = knotwork_storage::Options::new().page_size(512).open_in_memory().unwrap();
+    let mut load = graph.bulk_load().unwrap();
+    let space = load.create_key_space("long", "key", KeyKind::Text).unwrap();
+    let key = |n: u64| format!("{}{n}", "k".repeat(if n.is_multiple_of(2000) { 300 } else { 1 }));
+    for n in 1..=6000 {
+        let node = load.create_keyed_node(space, key(n), ["A", "B"][n as usize % 2], props! {});
+        assert_eq!(load.node_by_key(space, key(n)).unwrap(), Some(node.unwrap()));
+        if n % 2500 == 0 {
+            load.update_node(NodeId(n), props! { "seen" => true }).unwrap();
+        }
+    }
+    assert!(load.create_keyed_node(space, key(6000), (), props! {}).is_err());
+    assert_eq!(load.tx().unwrap().node_count().unwrap(), 6000);
+    load.commit().unwrap();
+    assert_eq!(graph.read().unwrap().label_count("B").unwrap(), 3000);
+    assert!(graph.verify().unwrap().is_empty());
+}

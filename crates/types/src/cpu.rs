@@ -1,0 +1,139 @@
+//! What the processor can do beyond the compiler's baseline, chosen at run time.
+//!
+//! Each function has a portable twin that gives the same result.
+
+#![allow(unsafe_code)]
+
+use crate::fixed::get_u64;
+
+/// Asks the processor to start loading `bytes` into its cache, without waiting. A search would
+/// otherwise meet one miss after another, where this lets them overlap.
+#[inline(always)]
+pub fn prefetch(bytes: &[u8]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in bytes.iter().step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 has SSE, and a prefetch has no effect that a program can observe.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(line).cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = bytes;
+}
+
+/// Runs `work` compiled for AVX2 if the processor has that. Only what is inlined into it gains, so
+/// mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if std::arch::is_x86_feature_detected!("avx2") {
+        // SAFETY: the processor has AVX2.
+        return unsafe { avx2::run(work) };
+    }
+    work()
+}
+
+/// Appends `map(base + n)` for each of the `count` little-endian integers `n` of `width` bytes at
+/// the start of `bytes`. `map` may be called up to three times more, and those results forgotten.
+///
+/// # Panics
+///
+/// If a whole word cannot be read at the last integer.
+#[inline(always)]
+pub fn unpack<T>(
+    bytes: &[u8],
+    (width, base): (usize, u64),
+    count: usize,
+    out: &mut Vec<T>,
+    map: impl Fn(u64) -> T,
+) {
+    #[cfg(target_arch = "x86_64")]
+    if count > 4
+        && width <= 4
+        && count.saturating_mul(width).saturating_add(16) <= bytes.len()
+        && std::arch::is_x86_feature_detected!("avx2")
+    {
+        // SAFETY: the processor has AVX2.
+        return unsafe { avx2::unpack(bytes, (width, base), count, out, map) };
+    }
+    unpack_portably(bytes, (width, base), count, out, map);
+}
+
+#[inline(always)]
+fn unpack_portably<T>(
+    bytes: &[u8],
+    (width, base): (usize, u64),
+    count: usize,
+    out: &mut Vec<T>,
+    map: impl Fn(u64) -> T,
+) {
+    let mask = !u64::MAX.unbounded_shl(8 * width as u32);
+    out.extend((0..count).map(|n| map(base.wrapping_add(get_u64(bytes, n * width) & mask))));
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    /// For each width, the byte that each byte of four words comes from. A high bit gives zero.
+    static SHUFFLES: [[u8; 32]; 5] = {
+        let (mut shuffles, mut index) = ([[0x80; 32]; 5], 0);
+        while index < 5 * 32 {
+            let (width, word, byte) = (index / 32, index % 32 / 8, index % 8);
+            if byte < width {
+                shuffles[width][index % 32] = (word * width + byte) as u8;
+            }
+            index += 1;
+        }
+        shuffles
+    };
+
+    #[target_feature(enable = "avx2")]
+    pub(super) fn run<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    /// Works in whole groups of four, and so needs no loop for the remainder.
+    #[target_feature(enable = "avx2")]
+    pub(super) fn unpack<T>(
+        bytes: &[u8],
+        (width, base): (usize, u64),
+        count: usize,
+        out: &mut Vec<T>,
+        map: impl Fn(u64) -> T,
+    ) {
+        // SAFETY: the array has the 32 bytes that are read, and the load needs no alignment.
+        let shuffle = unsafe { _mm256_loadu_si256(SHUFFLES[width].as_ptr().cast()) };
+        let (base, groups) = (_mm256_set1_epi64x(base as i64), count.div_ceil(4));
+        out.reserve(4 * groups);
+        let (spare, _) = out.spare_capacity_mut()[..4 * groups].as_chunks_mut::<4>();
+        for (group, slots) in spare.iter_mut().enumerate() {
+            let stored = &bytes[4 * group * width..][..16];
+            // SAFETY: the slice has the 16 bytes that are read, and the load needs no alignment.
+            let stored = unsafe { _mm_loadu_si128(stored.as_ptr().cast()) };
+            let words = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(stored), shuffle);
+            // SAFETY: both types have 32 bytes, and any bits are valid in both.
+            let words: [u64; 4] = unsafe { std::mem::transmute(_mm256_add_epi64(words, base)) };
+            for (slot, word) in slots.iter_mut().zip(words) {
+                slot.write(map(word));
+            }
+        }
+        // SAFETY: at least `count` elements past the length have just been written.
+        unsafe { out.set_len(out.len() + count) };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn unpacking_agrees_with_its_portable_twin() {
+        let bytes: Vec<_> =
+            (0..400u32).map(|n| (n.wrapping_mul(2_654_435_761) >> 13) as u8).collect();
+        for (width, count, spare) in (0..9 * 40 * 12).map(|n| (n % 9, n / 9 % 40, 8 + n / 360)) {
+            let (bytes, packing) = (&bytes[..width * count + spare], (width, u64::MAX - 1000));
+            let (mut fast, mut portable) = (vec![7], vec![7]);
+            super::unpack(bytes, packing, count, &mut fast, |word| word);
+            super::unpack_portably(bytes, packing, count, &mut portable, |word| word);
+            assert_eq!((fast.len(), fast), (count + 1, portable));
+        }
+    }
+}
