@@ -127,10 +127,13 @@ impl<'a, L: Layout> Cursor<'a, L> {
     /// for memory at the start of each.
     pub(crate) fn prefetch_next_leaf(&self) {
         // Any damage is reported when the scan gets there.
-        let _ = self.tree.descend(self.pages, WHOLE, |depth, _, branch| {
+        let next = self.tree.leaf_pointer(self.pages, 0, |depth, _, branch| {
             let is_last = depth + 1 == usize::from(self.tree.root.height);
             (usize::from(self.path[depth]) + usize::from(is_last)).min(branch.len() - 1)
         });
+        if let Ok((leaf, _)) = next {
+            self.pages.prefetch(leaf);
+        }
     }
 
     /// Moves back over an entry and returns it.

@@ -112,8 +112,20 @@ impl<L: Layout> Tree<L> {
         &self,
         pages: &'a Pages,
         wanted: usize,
-        mut choose: impl FnMut(usize, PageRef, Branch<'_>) -> usize,
+        choose: impl FnMut(usize, PageRef, Branch<'_>) -> usize,
     ) -> Result<(PageRef, Buf<'a>)> {
+        let (page, rightmost) = self.leaf_pointer(pages, wanted, choose)?;
+        Ok((page, self.fetch_leaf(pages, page, if rightmost { 0 } else { wanted })?))
+    }
+
+    /// The same, but it stops at the pointer to the leaf, and says whether that is the last.
+    #[inline(always)]
+    pub(crate) fn leaf_pointer(
+        &self,
+        pages: &Pages,
+        wanted: usize,
+        mut choose: impl FnMut(usize, PageRef, Branch<'_>) -> usize,
+    ) -> Result<(PageRef, bool)> {
         let (mut page, mut rightmost) = (self.root.page, true);
         for depth in 0..usize::from(self.root.height) {
             // The upper levels are few and stay in the processor's cache; so does the right edge of a
@@ -124,7 +136,7 @@ impl<L: Layout> Tree<L> {
             let index = choose(depth, page, branch);
             (page, rightmost) = (branch.child(index), rightmost && index + 1 == branch.len());
         }
-        Ok((page, self.fetch_leaf(pages, page, if rightmost { 0 } else { wanted })?))
+        Ok((page, rightmost))
     }
 
     /// The leaf and slot of `key`, if the tree has it.

@@ -50,6 +50,17 @@ impl Pages {
         }
     }
 
+    /// Starts loading a page into the processor's cache, if it is in the map. It reads none of it, so
+    /// it does not wait.
+    #[inline]
+    pub fn prefetch(&self, page: PageRef) {
+        let (Some(mapping), index) = (self.mapping.as_deref(), page.no.0 as usize) else { return };
+        if page.birth != self.dirty_birth && page.no.0 < self.page_count {
+            let bytes = mapping.map.slice(index * self.page_size, self.page_size);
+            knotwork_types::cpu::prefetch(bytes.unwrap_or_default());
+        }
+    }
+
     /// The common case: the page is in the map, and this version has been seen before.
     #[inline(always)]
     fn get_checked(&self, page: PageRef) -> Option<&[u8]> {

@@ -3,7 +3,7 @@
 use knotwork_types::{EdgeId, Error, NodeId, Result, TypeId};
 
 use super::WriteTx;
-use super::properties::{Changes, OldRow};
+use super::properties::OldRow;
 use crate::row::{self, EdgeHead};
 use crate::{AsName, Counter, Endpoints, PropPatch, Props, schema};
 
@@ -19,17 +19,8 @@ impl WriteTx {
     ) -> Result<EdgeId> {
         let bare_end = self.admit_ends(source, target)?;
         let head = EdgeHead { source, target, ty: ty.as_name().intern(self.store_mut()?)? };
-        let changes = self.changes_for(&props)?;
-        self.store_edge(head, &changes, bare_end)
-    }
-
-    fn store_edge(
-        &mut self,
-        head: EdgeHead,
-        changes: &Changes<'_>,
-        bare_end: Option<NodeId>,
-    ) -> Result<EdgeId> {
         let (edge, rows) = (self.next_ids(schema::LAST_EDGE, 1)?, self.trees().edges);
+        let changes = &self.changes_for(&props)?;
         self.writing(|tx| {
             bare_end.map_or(Ok(()), |node| tx.note_bare_end(node))?;
             tx.write_row(
