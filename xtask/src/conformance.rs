@@ -46,6 +46,9 @@ pub fn run(data: &Path, knotwork: &Path) -> Result {
         }),
         Err(error) => tally.record("csv-spectrum", Err(error)),
     }
+    for (check, outcome) in crate::cranfield::checks(&data.join("cranfield")) {
+        tally.record(&check, outcome);
+    }
     println!("{} passed, {} failed", tally.passed, tally.failed);
     if tally.failed > 0 { Err("some answers are wrong".into()) } else { Ok(()) }
 }
@@ -222,7 +225,7 @@ fn stems(folder: &Path) -> Result<BTreeSet<String>> {
     entries.map(|entry| Ok(stem(entry?.path()))).collect()
 }
 
-fn read(file: &Path) -> Result<String> {
+pub fn read(file: &Path) -> Result<String> {
     std::fs::read_to_string(file).map_err(|error| format!("{}: {error}", file.display()).into())
 }
 

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod conformance;
+mod cranfield;
 mod scale;
 mod sim;
 mod stress;
@@ -30,7 +31,7 @@ enum Task {
         /// The layer
         #[arg(value_parser = ["pager", "wal", "btree", "vstore", "catalog", "concurrency", "storage", "algorithms", "peers"])]
         stage: String,
-        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines to run
+        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines to run, or `finding`
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<String>,
     },

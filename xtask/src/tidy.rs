@@ -14,6 +14,7 @@ const LAYERS: &[&str] = &[
     "vstore",
     "catalog",
     "concurrency",
+    "search",
     "storage",
     "algorithms",
     "exchange",
@@ -28,7 +29,8 @@ fn is_hidden(from: &str, dependency: &str) -> bool {
     match from {
         "wal" => dependency == "pager",
         "btree" | "vstore" | "catalog" => dependency == "wal",
-        "storage" => !matches!(dependency, "types" | "concurrency"),
+        "search" => dependency != "types",
+        "storage" => !matches!(dependency, "types" | "concurrency" | "search"),
         "testkit" => false,
         _ => rank(from) > rank("storage") && rank(dependency) < rank("storage"),
     }

@@ -1,9 +1,10 @@
 //! One workload on Knotwork and on each peer in turn, with every answer checked.
 //!
-//! Usage: `knotwork-peers OUTPUT_FOLDER [ENGINE]...`. It writes `results.md`, `results.json` and
+//! Usage: `knotwork-peers OUTPUT_FOLDER [ENGINE | finding]...`. It writes `results.md`, `results.json` and
 //! `results.svg` there. Any failure is a panic: a bench that cannot run should stop.
 
 mod engines;
+mod finding;
 mod key_value;
 mod measure;
 mod report;
@@ -18,7 +19,8 @@ fn main() {
         (arguments.next().expect("an output folder"), arguments.collect());
     let wanted =
         |name: &str| only.is_empty() || only.iter().any(|only| only.eq_ignore_ascii_case(name));
-    let (workload, results) = (workload::Workload::new(), &mut report::Results::default());
+    let (workload, results) =
+        (std::cell::LazyCell::new(workload::Workload::new), &mut report::Results::default());
 
     macro_rules! each {
         ($run:ident: $($engine:ident),+) => {$(
@@ -29,8 +31,11 @@ fn main() {
     }
     each!(measure: Knotwork, Lmdb, Redb, Sqlite);
     each!(key_value: Knotwork, Lmdb, Redb);
-    measure::limits(&workload, results);
+    if wanted("finding") {
+        finding::run(results);
+    }
     if wanted("Knotwork") {
+        measure::limits(&workload, results);
         sharing::run(&workload, results);
     }
     results.write(folder.as_ref());

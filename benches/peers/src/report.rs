@@ -20,6 +20,13 @@ pub enum Work {
     FileSize,
     MapGet,
     MapRange,
+    IndexLookup,
+    IndexRange,
+    TextAny,
+    TextAll,
+    TextPrefix,
+    VectorsOneThread,
+    VectorsTwoThreads,
     LatencyMedian,
     Latency99,
     LatencyWorst,
@@ -43,6 +50,13 @@ impl Work {
             Self::FileSize => ("File size", "bytes/edge", Some(1.0 / 0.6)),
             Self::MapGet => ("Key-value: random read", "ns", Some(1.0)),
             Self::MapRange => ("Key-value: range of 100", "ns", Some(1.0)),
+            Self::IndexLookup => ("Index: lookup", "ns", Some(2.0)),
+            Self::IndexRange => ("Index: range of 100", "ns", Some(2.0)),
+            Self::TextAny => ("Text: any of three words", "µs", Some(1.0)),
+            Self::TextAll => ("Text: both of two words", "µs", Some(1.0)),
+            Self::TextPrefix => ("Text: a prefix", "µs", Some(1.0)),
+            Self::VectorsOneThread => ("Vectors: one thread", "ms", Some(1.0 / 1.5)),
+            Self::VectorsTwoThreads => ("Vectors: two threads", "ms", Some(1.0 / 1.5)),
             Self::LatencyMedian => ("Durable commit, p50", "ms", None),
             Self::Latency99 => ("Durable commit, p99", "ms", None),
             Self::LatencyWorst => ("Durable commit, worst", "ms", None),
@@ -81,11 +95,12 @@ impl Results {
         self.0.entry(work).or_default().insert(engine, value);
     }
 
-    /// How many times better than the best peer Knotwork is.
+    /// How many times better than the best peer Knotwork is, or than the limit if no peer does the work.
     fn lead(&self, work: Work) -> Option<f64> {
         let (row, more_is_better) = (&self.0[&work], work.describe().1.ends_with("/s"));
-        let (ours, peers) =
-            (row.get(ENGINES[0])?, ENGINES[1..4].iter().filter_map(|peer| row.get(peer)));
+        let has_no_peer = matches!(work, Work::VectorsOneThread | Work::VectorsTwoThreads);
+        let rivals = if has_no_peer { &ENGINES[4..] } else { &ENGINES[1..4] };
+        let (ours, peers) = (row.get(ENGINES[0])?, rivals.iter().filter_map(|peer| row.get(peer)));
         peers
             .map(|theirs| if more_is_better { ours / theirs } else { theirs / ours })
             .min_by(f64::total_cmp)

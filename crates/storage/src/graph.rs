@@ -7,8 +7,9 @@ use knotwork_concurrency::{Recovery, Store, View};
 use knotwork_types::{Error, Result};
 
 use crate::metrics::Stopwatch;
+use crate::read::StoreTx;
 use crate::schema::Schema;
-use crate::{BulkLoader, Options, ReadTx, Timing, WriteTx};
+use crate::{AUTOMATIC_INDEX, BulkLoader, Index, Options, ReadTx, Timing, WriteTx};
 
 /// An open graph. Clones share it, from any thread, and it closes when the last is dropped.
 #[derive(Clone, Debug)]
@@ -52,9 +53,20 @@ impl Graph {
             let schema = Schema::prepare(&mut tx, options)?;
             tx.commit()?;
             graph.shared.schema.get_or_init(|| Arc::new(schema));
+            options.automatic_index.map(|keep| graph.keep_automatic_index(keep)).transpose()?;
         }
         let problems = if options.verify_on_open { graph.verify()? } else { Vec::new() };
         problems.into_iter().next().map_or(Ok(graph), Err)
+    }
+
+    fn keep_automatic_index(&self, keep: bool) -> Result<()> {
+        let mut tx = self.write()?;
+        match tx.indexes()?.into_iter().find(|(_, index)| *index == Index::Automatic) {
+            None if keep => tx.create_index(AUTOMATIC_INDEX, Index::Automatic)?,
+            Some((name, _)) if !keep => tx.drop_index(&name)?,
+            _ => return Ok(()),
+        };
+        tx.commit().map(drop)
     }
 
     /// Begins reading the newest commit. It never waits for the writer.
@@ -66,9 +78,9 @@ impl Graph {
     #[inline]
     pub(crate) fn read_from(&self, tx: knotwork_concurrency::ReadTx) -> Result<ReadTx> {
         match self.shared.schema.get() {
-            Some(schema) => Ok(ReadTx::reading(tx, schema.clone())),
+            Some(schema) => Ok(ReadTx::new(StoreTx::Read(tx), schema.clone())),
             None => match self.find_schema(tx.view()?)? {
-                Some(schema) => Ok(ReadTx::reading(tx, schema)),
+                Some(schema) => Ok(ReadTx::new(StoreTx::Read(tx), schema)),
                 // The graph that its writer is about to create, or died creating, is an empty one.
                 None => Self::open_in_memory()?.read(),
             },

@@ -1,20 +1,15 @@
 //! External keys: the names that nodes have in the world outside.
 //!
 //! A key is an ordinary property of its node, under a unique index. The index's scope is a *key
-//! space*, which a node joins when it is created. An entry of the index is the key in
-//! order-preserving form, then the node's id. Long text is cut short and followed by its checksum,
-//! and a match on such an entry is confirmed in the row.
-
+//! space*, which a node joins when it is created.
 use std::borrow::Cow;
 
-use knotwork_concurrency::{TreeId, TreeKind, View};
-use knotwork_types::{Decoder, Error, NodeId, PropId, Result, ordered, varint};
+use knotwork_concurrency::{TreeId, View};
+use knotwork_types::{Error, NodeId, PropId, Result};
 
-use crate::{AsName, NodeView, ReadTx, Value, WriteTx};
-
-/// An index is the tree with this before its space's name. Its definition is the setting with this
-/// before the tree's id.
-pub(crate) const PREFIX: &str = "graph/keys/";
+use crate::index::definition::{Coverage, Definition, Spec};
+use crate::index::key;
+use crate::{AsName, IndexView, Name, ReadTx, Value, WriteTx};
 
 /// A node's external key.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -98,27 +93,10 @@ impl<'a> Key<'a> {
         }
     }
 
-    /// The start of its entry in an index, and whether that tells it from every other key.
-    pub(crate) fn entry_prefix(&self, view: View<'_>) -> (Vec<u8>, bool) {
-        let (mut prefix, most) =
-            (Vec::with_capacity(32), ((view.max_key_bytes() - 16) / 2).min(200));
-        match self {
-            Self::Int(key) => ordered::put_i64(&mut prefix, *key),
-            Self::Text(key) if key.len() < most => ordered::put_bytes(&mut prefix, key.as_bytes()),
-            Self::Text(key) => {
-                ordered::put_bytes(&mut prefix, &key.as_bytes()[..most]);
-                prefix.extend(crc32fast::hash(key.as_bytes()).to_be_bytes());
-                return (prefix, false);
-            }
-        }
-        (prefix, true)
-    }
-
-    /// Its whole entry in an index.
-    pub(crate) fn entry(&self, view: View<'_>, node: NodeId) -> Vec<u8> {
-        let (mut entry, _) = self.entry_prefix(view);
-        ordered::put_u64(&mut entry, node.0);
-        entry
+    /// Whether an index needs the rows to tell it from other keys.
+    pub(crate) fn is_long(&self, view: View<'_>) -> bool {
+        // At worst every byte is escaped.
+        matches!(self, Self::Text(text) if 2 * text.len() + 3 > key::stem_bytes(view))
     }
 }
 
@@ -133,15 +111,22 @@ impl KeySpace {
         self.kind
     }
 
+    fn of(definition: &Definition) -> Option<Self> {
+        let Spec::KeySpace { kind, .. } = definition.spec else { return None };
+        Some(Self { index: definition.trees[0], property: definition.properties[0], kind })
+    }
+}
+
+impl KeyKind {
     fn convert(self, key: Key<'_>) -> Option<Key<'_>> {
-        match (self.kind, key) {
+        match (self, key) {
             (KeyKind::Int, Key::Text(text)) => Key::parse_int(&text).map(Key::Int),
             (KeyKind::Text, Key::Int(int)) => Some(int.to_string().into()),
             (_, key) => Some(key),
         }
     }
 
-    /// The key that `value` makes in this space.
+    /// The key that `value` makes in a space of this kind.
     pub(crate) fn key_for(self, value: Value<'_>) -> Result<Key<'_>> {
         let key =
             Key::of(value).ok_or_else(|| Error::invalid("a key must be an integer or text"))?;
@@ -153,45 +138,30 @@ impl KeySpace {
         };
         self.convert(key.clone()).ok_or_else(refuse)
     }
-
-    pub(crate) fn load(view: View<'_>, index: TreeId) -> Result<Self> {
-        let definition = view.setting(&format!("{PREFIX}{}", index.0))?.unwrap_or_default();
-        let mut definition = Decoder::new(&definition);
-        let kind =
-            definition.byte().and_then(|kind| [KeyKind::Int, KeyKind::Text].get(usize::from(kind)));
-        let space = kind.zip(definition.varint_u32()).map(|(&kind, id)| Self {
-            index,
-            property: PropId(id),
-            kind,
-        });
-        space
-            .ok_or_else(|| Error::corrupt(view.path(), None, "a key space's definition is missing"))
-    }
-
-    /// The key that `node` has in this space.
-    pub(crate) fn key_of<'a>(self, node: &'a NodeView<'_>) -> Result<Option<Key<'a>>> {
-        let convert =
-            |value| self.key_for(value).map_err(|_| node.malformed(crate::row::map::Malformed));
-        node.get(self.property)?.map(convert).transpose()
-    }
 }
 
 impl ReadTx {
     /// The key space called `name`.
     pub fn key_space(&self, name: &str) -> Result<Option<KeySpace>> {
-        let view = self.store()?;
-        view.tree(&format!("{PREFIX}{name}"))?.map(|index| KeySpace::load(view, index)).transpose()
+        Ok(self.definitions()?.iter().filter(|found| found.name == name).find_map(KeySpace::of))
     }
 
     /// Every key space, in the order of the names.
     pub fn key_spaces(&self) -> Result<Vec<(String, KeySpace)>> {
-        let (view, mut spaces) = (self.store()?, Vec::new());
-        for (name, index) in view.trees()? {
-            if let Some(name) = name.strip_prefix(PREFIX) {
-                spaces.push((name.to_owned(), KeySpace::load(view, index)?));
-            }
-        }
-        Ok(spaces)
+        let named = |found: &Definition| Some((found.name.clone(), KeySpace::of(found)?));
+        Ok(self.definitions()?.iter().filter_map(named).collect())
+    }
+
+    pub(crate) fn space_with_index(&self, index: TreeId) -> Result<Option<&Definition>> {
+        Ok(self.definitions()?.iter().find(|found| found.coverage == Coverage::Space(index)))
+    }
+
+    /// The nodes of a key space in the order of their keys. It takes keys of the space's own kind.
+    pub fn key_index(&self, space: KeySpace) -> Result<IndexView<'_, NodeId>> {
+        let found =
+            self.space_with_index(space.index)?.filter(|found| KeySpace::of(found) == Some(space));
+        let absent = || Error::invalid("the key space was rolled back, or is another graph's");
+        Ok(IndexView::new(self, found.ok_or_else(absent)?, None))
     }
 
     /// The node that has `key` in `space`, in O(log n).
@@ -200,45 +170,20 @@ impl ReadTx {
         space: KeySpace,
         key: impl Into<Key<'k>>,
     ) -> Result<Option<NodeId>> {
-        let (view, Some(key)) = (self.store()?, space.convert(key.into())) else { return Ok(None) };
-        let (prefix, exact) = key.entry_prefix(view);
-        for entry in view.map(space.index)?.seek(&prefix)? {
-            let entry = entry?.key();
-            let Some(id) = entry.strip_prefix(&prefix[..]) else { break };
-            let malformed =
-                || Error::corrupt(view.path(), None, "an entry of a key index is malformed");
-            let node = NodeId(ordered::take_u64(id).ok_or_else(malformed)?.0);
-            if exact
-                || space.key_of(&self.get_node(node)?.ok_or_else(malformed)?)?.as_ref()
-                    == Some(&key)
-            {
-                return Ok(Some(node));
-            }
-        }
-        Ok(None)
+        let index = self.key_index(space)?;
+        space.kind.convert(key.into()).map_or(Ok(None), |key| index.get(key))
     }
 
     /// The space and key of `node`, if it exists and has a key.
     pub fn key_of(&self, node: NodeId) -> Result<Option<(KeySpace, Key<'static>)>> {
         let Some(node) = self.get_node(node)? else { return Ok(None) };
         let Some(index) = node.head.space else { return Ok(None) };
-        let space = KeySpace::load(self.store()?, index)?;
-        Ok(space.key_of(&node)?.map(|key| (space, key.into_owned())))
-    }
-
-    /// Fails if a node other than `claimant` has `key`.
-    pub(crate) fn check_key_is_free(
-        &self,
-        space: KeySpace,
-        key: &Key<'_>,
-        claimant: Option<NodeId>,
-    ) -> Result<()> {
-        match self.node_by_key(space, key.clone())? {
-            Some(node) if Some(node) != claimant => {
-                Err(Error::DuplicateKey { key: key.to_string(), node })
-            }
-            _ => Ok(()),
-        }
+        let malformed = || node.malformed(crate::row::map::Malformed);
+        let space = self.space_with_index(index)?.and_then(KeySpace::of).ok_or_else(malformed)?;
+        let value = node.get(space.property)?.filter(|value| *value != Value::Null);
+        let key =
+            value.map(|value| space.kind.key_for(value).map_err(|_| malformed())).transpose()?;
+        Ok(key.map(|key| (space, key.into_owned())))
     }
 }
 
@@ -251,19 +196,11 @@ impl WriteTx {
         property: impl AsName<PropId>,
         kind: KeyKind,
     ) -> Result<KeySpace> {
-        if let Some(space) = self.key_space(name)? {
-            let same = property.as_name().find(self.store()?)? == Some(space.property)
-                && kind == space.kind;
-            let differs =
-                || Error::invalid(format!("the key space {name:?} exists with another definition"));
-            return same.then_some(space).ok_or_else(differs);
-        }
-        let store = self.store_mut()?;
-        let property = property.as_name().intern(store)?;
-        let index = store.open_tree(&format!("{PREFIX}{name}"), TreeKind::Map)?;
-        let mut definition = vec![kind as u8];
-        varint::put(&mut definition, property.0.into());
-        store.set_setting(&format!("{PREFIX}{}", index.0), Some(&definition))?;
-        Ok(KeySpace { index, property, kind })
+        let property = match property.as_name() {
+            Name::Text(text) => text.into_owned(),
+            Name::Id(id) => self.name_of(id)?,
+        };
+        self.define(name, Spec::KeySpace { property, kind })?;
+        self.key_space(name)?.ok_or(Error::TransactionAborted)
     }
 }

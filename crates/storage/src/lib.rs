@@ -28,10 +28,13 @@
 //! | `graph/adj_rev` | Target, type, source, edge id | |
 //! | `graph/labels` | Label, node id | |
 //! | `graph/types` | Type, edge id | |
-//! | `graph/keys/NAME` | External key, node id | |
+//! | `graph/index/NAME`, `graph/keys/NAME` | Values in order-preserving form, id | |
+//! | `graph/order_fwd/NAME` and two more | Node, ordinal, neighbour, edge id | |
+//! | `graph/terms/NAME`, `graph/postings/NAME` | Term; its number, id, count, length | The term's number |
 //! | `graph/degrees` | Node id | Degrees by type; only with the degree cache |
 //!
-//! The first two are the rows. All others are derived from them, in the same transaction.
+//! The first two are the rows. All others are derived from them, in the same transaction. What
+//! indexes and constraints there are is in `graph/definitions`.
 
 #![forbid(unsafe_code)]
 
@@ -39,6 +42,7 @@ mod adjacency;
 mod bulk;
 mod dump;
 mod graph;
+mod index;
 mod keys;
 mod maintenance;
 mod metrics;
@@ -49,7 +53,10 @@ mod read;
 mod row;
 mod scan;
 mod schema;
+mod search;
+mod select;
 mod stats;
+mod traverse;
 mod value;
 mod verify;
 mod views;
@@ -57,22 +64,32 @@ mod write;
 
 pub use adjacency::{
     AdjacencyBlock, AdjacencyCursor, Dir, EdgesBetween, ExpandOpts, Neighbor, Neighbors,
-    ResumeToken,
+    OrderedNeighbors, ResumeToken,
 };
 pub use bulk::BulkLoader;
 pub use dump::{DumpField, RowDump};
 pub use graph::Graph;
+pub use index::{
+    AUTOMATIC_INDEX, Constraint, Field, FieldType, Index, IndexScan, IndexView, Lookup,
+    MAX_INDEXED_PROPERTIES, Scope,
+};
 pub use keys::{Key, KeyKind, KeySpace};
 pub use knotwork_concurrency as store;
 pub use knotwork_concurrency::{Compacted, Durability, ReadPath, Recovery, TreeStats, ValueReader};
-pub use knotwork_types::{CommitId, EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId};
+pub use knotwork_search::{Analyzer, Bm25, Language, Metric, Split};
+pub use knotwork_types::{
+    CommitId, EdgeId, Element, ElementId, Error, LabelId, NodeId, PropId, Result, TypeId, Violation,
+};
 pub use metrics::{Counter, Gauge, StorageMetrics, Timing};
 pub use names::{AnyType, AsName, Name, NameId, Names, TypeFilter};
 pub use options::{Endpoints, Options};
 pub use props::{PatchStep, PropPatch, Props};
 pub use read::ReadTx;
 pub use scan::{Ids, Rows};
+pub use search::{Hit, MAX_QUERY_TERMS, TextQuery, VectorQuery};
+pub use select::{EdgeRef, EdgeSelection, SelectedEdges, SelectionToken};
 pub use stats::Stats;
+pub use traverse::{Path, Step, Traversal};
 pub use value::{Date, DateTime, MAX_LIST_DEPTH, Value};
-pub use views::{EdgeView, Element, NodeView, Properties};
+pub use views::{EdgeView, NodeView, Properties};
 pub use write::{DeleteMode, Savepoint, StreamKind, WriteTx};

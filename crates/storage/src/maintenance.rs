@@ -6,8 +6,9 @@ use knotwork_concurrency::Compacted;
 use knotwork_types::{CommitId, Result};
 
 use crate::bulk::Links;
+use crate::index::{build, definition};
 use crate::scan::Batches;
-use crate::{EdgeView, Graph, NodeView, Options, WriteTx, keys, schema};
+use crate::{EdgeView, Graph, NodeView, Options, WriteTx, schema};
 
 impl Graph {
     /// Writes the newest commit to a new file, durably, and returns which commit that was. It works
@@ -35,34 +36,36 @@ impl Options {
     /// Damage to the rows themselves cannot be mended: it fails then, and changes nothing.
     pub fn repair(&self, path: impl AsRef<Path>) -> Result<Compacted> {
         let is_derived =
-            |tree: &str| schema::DERIVED.contains(&tree) || tree.starts_with(keys::PREFIX);
+            |tree: &str| schema::DERIVED.contains(&tree) || definition::is_index_tree(tree);
         self.store.rewrite(
             path,
             |tree| !is_derived(tree),
             |store| {
                 // Opening must keep an emptied degree cache as it is, since it is filled below.
                 let mut tx = Options::new().open_store(store.clone())?.write()?;
-                index_nodes(&mut tx)?;
+                index_labels(&mut tx)?;
                 link_edges(&mut tx)?;
+                tx.shared_definitions()?
+                    .iter()
+                    .try_for_each(|found| build::fill(&mut tx, found, 0))?;
                 tx.commit().map(drop)
             },
         )
     }
 }
 
-fn index_nodes(tx: &mut WriteTx) -> Result<()> {
+fn index_labels(tx: &mut WriteTx) -> Result<()> {
     let (trees, mut batches) = (*tx.trees(), Batches::from(0));
     loop {
-        let entries = |node: NodeView<'_>| Ok((node.head.labels.clone(), tx.key_entry(&node)?));
+        let entries = |node: NodeView<'_>| Ok(node.head.labels.clone());
         let Some(batch) = batches.next(tx.store()?, trees.nodes, NodeView::new, entries)? else {
             return Ok(());
         };
         let store = tx.store_mut()?;
-        for (node, (labels, key)) in batch {
+        for (node, labels) in batch {
             labels.iter().try_for_each(|label| {
                 store.insert(trees.labels, &[label.0.into(), node]).map(drop)
             })?;
-            key.map(|(index, entry)| store.put(index, &entry, &[])).transpose()?;
         }
     }
 }

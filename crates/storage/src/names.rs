@@ -185,6 +185,20 @@ macro_rules! all_types {
 all_types!(AnyType, RangeFull);
 
 impl<Id: NameId> Name<'_, Id> {
+    /// The same name, borrowing nothing.
+    pub fn into_owned(self) -> Name<'static, Id> {
+        match self {
+            Self::Text(text) => Name::Text(text.into_owned().into()),
+            Self::Id(id) => Name::Id(id),
+        }
+    }
+
+    /// The id to read by, or for an unknown name zero, which nothing has.
+    #[inline]
+    pub(crate) fn find_or_zero(&self, view: View<'_>) -> Result<Id> {
+        Ok(self.find(view)?.unwrap_or(Id::from_raw(0)))
+    }
+
     /// The id to read by. A name that is not in the dictionary has none.
     #[inline]
     pub(crate) fn find(&self, view: View<'_>) -> Result<Option<Id>> {
@@ -221,6 +235,13 @@ pub(crate) fn all<Id: NameId>(view: View<'_>) -> Result<Vec<(Id, String)>> {
 #[inline]
 pub(crate) fn is_known<Id: NameId>(view: View<'_>, id: Id) -> Result<bool> {
     view.has_name_id(Id::DICTIONARY, id.raw())
+}
+
+/// A type filter that can be kept.
+pub(crate) type OwnedTypes = Option<Vec<Name<'static, TypeId>>>;
+
+pub(crate) fn owned_types(filter: &impl TypeFilter) -> OwnedTypes {
+    filter.types().map(|names| names.map(Name::into_owned).collect())
 }
 
 /// The ids that a filter lets pass, sorted; `None` for all.

@@ -42,6 +42,7 @@ pub struct Options {
     pub(crate) inline_prop_blob: Option<usize>,
     #[cfg(feature = "degree-cache")]
     pub(crate) degree_cache: Option<bool>,
+    pub(crate) automatic_index: Option<bool>,
     pub(crate) verify_on_open: bool,
     pub(crate) metrics: Option<Arc<dyn StorageMetrics>>,
 }
@@ -137,6 +138,13 @@ impl Options {
     #[cfg(feature = "degree-cache")]
     pub fn degree_cache(mut self, keep: bool) -> Self {
         self.degree_cache = Some(keep);
+        self
+    }
+
+    /// Builds or drops the [index of every scalar node property](crate::Index::Automatic) on opening
+    /// for writing. Unless this is set, a graph keeps that index if it has one.
+    pub fn automatic_index(mut self, keep: bool) -> Self {
+        self.automatic_index = Some(keep);
         self
     }
 

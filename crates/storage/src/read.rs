@@ -1,10 +1,11 @@
 //! Read transactions, and reading rows and names through them.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use knotwork_concurrency::{Buf, Map, TreeId, View};
 use knotwork_types::{CommitId, EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId};
 
+use crate::index::definition::Definition;
 use crate::metrics::Stopwatch;
 use crate::schema::{Schema, Trees};
 use crate::{EdgeView, Name, NameId, NodeView, Timing, names, row};
@@ -19,6 +20,8 @@ use crate::{EdgeView, Name, NameId, NodeView, Timing, names, row};
 pub struct ReadTx {
     pub(crate) store: StoreTx,
     pub(crate) schema: Arc<Schema>,
+    /// Loaded when first needed; `None` in a graph that has never had any.
+    pub(crate) definitions: OnceLock<Option<Arc<[Definition]>>>,
 }
 
 #[derive(Debug)]
@@ -29,8 +32,8 @@ pub(crate) enum StoreTx {
 
 impl ReadTx {
     #[inline]
-    pub(crate) fn reading(tx: knotwork_concurrency::ReadTx, schema: Arc<Schema>) -> Self {
-        Self { store: StoreTx::Read(tx), schema }
+    pub(crate) fn new(store: StoreTx, schema: Arc<Schema>) -> Self {
+        Self { store, schema, definitions: OnceLock::new() }
     }
 
     /// The commit that it sees, or that a write transaction started from.

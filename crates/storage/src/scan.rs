@@ -141,14 +141,12 @@ impl ReadTx {
         self.store()?.set(self.trees().types)?.count_prefix(&self.type_prefix(ty)?)
     }
 
-    // No name has the id zero, so that stands in for one that is unknown.
-
     fn label_prefix(&self, label: impl AsName<LabelId>) -> Result<[u64; 1]> {
-        Ok([label.as_name().find(self.store()?)?.unwrap_or_default().0.into()])
+        Ok([label.as_name().find_or_zero(self.store()?)?.0.into()])
     }
 
     fn type_prefix(&self, ty: impl AsName<TypeId>) -> Result<[u64; 1]> {
-        Ok([ty.as_name().find(self.store()?)?.unwrap_or_default().0.into()])
+        Ok([ty.as_name().find_or_zero(self.store()?)?.0.into()])
     }
 
     fn ids<Id>(&self, index: TreeId, prefix: [u64; 1], new: fn(u64) -> Id) -> Result<Ids<'_, Id>> {

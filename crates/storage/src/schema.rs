@@ -3,6 +3,7 @@
 use knotwork_concurrency::{TreeId, TreeKind, View};
 use knotwork_types::{Decoder, Error, Result, varint};
 
+use crate::index::definition::Cache;
 use crate::{Options, StorageMetrics};
 
 /// Every name that the graph uses in its store starts with this.
@@ -25,7 +26,7 @@ const LABELS: &str = "graph/labels";
 const TYPES: &str = "graph/types";
 pub(crate) const DEGREES: &str = "graph/degrees";
 
-/// With the key indexes, these are the trees that can be made again from the rows.
+/// With those of the indexes, these are the trees that can be made again from the rows.
 pub(crate) const DERIVED: [&str; 5] = [FORWARD, REVERSE, LABELS, TYPES, DEGREES];
 
 /// Ids stay below this, so that adding to one never overflows.
@@ -65,6 +66,7 @@ pub(crate) struct Schema {
     pub(crate) inline_value_bytes: usize,
     pub(crate) inline_map_bytes: usize,
     pub(crate) options: Options,
+    pub(crate) definitions: Cache,
 }
 
 impl Schema {
@@ -93,6 +95,7 @@ impl Schema {
             trees: Trees::from_fn(tree)?,
             degrees: view.tree(DEGREES)?,
             options: options.clone(),
+            definitions: Cache::default(),
         }))
     }
 
@@ -116,7 +119,14 @@ impl Schema {
         }
         let trees = Trees::from_fn(|name, kind| store.open_tree(name, kind))?;
         let degrees = crate::adjacency::prepare_degree_cache(store, trees, options)?;
-        Ok(Self { trees, degrees, inline_value_bytes, inline_map_bytes, options: options.clone() })
+        Ok(Self {
+            trees,
+            degrees,
+            inline_value_bytes,
+            inline_map_bytes,
+            options: options.clone(),
+            definitions: Cache::default(),
+        })
     }
 
     #[inline]

@@ -4,14 +4,13 @@
 //! once, in order, and summed into a digest. Only where two digests differ is the slow way taken,
 //! to name what is missing or stray.
 
-use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use knotwork_concurrency::{Inspection, TreeId, VRef, View};
 use knotwork_types::{EdgeId, Error, NodeId, Result};
 
 use crate::row::stored::Stored;
-use crate::{Dir, Graph, KeySpace, NodeView, Properties, ReadTx, names, schema};
+use crate::{Dir, Graph, Properties, ReadTx, names, schema};
 
 /// Moved values up to this size are decoded. Larger ones are only known to be whole.
 const DECODED_BYTES: u64 = 1 << 20;
@@ -20,7 +19,7 @@ impl Graph {
     /// Lists everything that is wrong with the database. A sound one gives an empty list.
     ///
     /// It covers checksums, the order and counts of trees, the ownership of pages and overflow
-    /// values, the rows, and every tree that is derived from them. It reads the files afresh, writes
+    /// values, the rows, the constraints, and every tree that is derived from the rows. It reads the files afresh, writes
     /// nothing, and works while others write. Where pages are damaged it lists those and no more.
     pub fn verify(&self) -> Result<Vec<Error>> {
         let outcome = self.store().inspect().and_then(|mut inspection| {
@@ -30,13 +29,7 @@ impl Graph {
             let tx = self.read_from(inspection.tx().clone())?;
             let all_ours =
                 tx.store()?.trees()?.iter().all(|(name, _)| name.starts_with(schema::PREFIX));
-            Verifier {
-                tx: &tx,
-                view: tx.store()?,
-                inspection: &mut inspection,
-                spaces: BTreeMap::new(),
-            }
-            .run()?;
+            Verifier { tx: &tx, view: tx.store()?, inspection: &mut inspection }.run()?;
             Ok(inspection.finish(all_ours))
         });
         match outcome {
@@ -48,10 +41,10 @@ impl Graph {
 
 /// Stands for a set, whatever the order in which its members come.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Digest(u64);
+pub(crate) struct Digest(u64);
 
 impl Digest {
-    fn add(&mut self, member: &(impl Hash + ?Sized)) {
+    pub(crate) fn add(&mut self, member: &(impl Hash + ?Sized)) {
         let mut hasher = DefaultHasher::new();
         member.hash(&mut hasher);
         self.0 = self.0.wrapping_add(hasher.finish());
@@ -62,8 +55,6 @@ struct Verifier<'a> {
     tx: &'a ReadTx,
     view: View<'a>,
     inspection: &'a mut Inspection,
-    /// Each key space, with the digest of the entries that the rows imply.
-    spaces: BTreeMap<TreeId, (KeySpace, Digest)>,
 }
 
 /// A derived set, with the tuples that one row implies in it.
@@ -90,12 +81,6 @@ fn labels_of(tx: &ReadTx, id: u64) -> Result<Vec<Vec<u64>>> {
 impl Verifier<'_> {
     fn run(mut self) -> Result<()> {
         use crate::row::EdgeHead;
-        self.spaces = self
-            .tx
-            .key_spaces()?
-            .into_iter()
-            .map(|(_, space)| (space.index, (space, Digest::default())))
-            .collect();
         let trees = *self.tx.trees();
         let (labels, [forward, reverse, types]) = (self.node_rows()?, self.edge_rows()?);
         let derived = |tree, name, of_nodes, tuples| Derived { tree, name, of_nodes, tuples };
@@ -114,7 +99,7 @@ impl Verifier<'_> {
                 of_edge(tx, id, EdgeHead::typed)
             }),
         )?;
-        self.key_indexes()?;
+        self.definitions()?;
         self.endpoints()?;
         #[cfg(feature = "degree-cache")]
         self.tx
@@ -154,20 +139,6 @@ impl Verifier<'_> {
         Ok(())
     }
 
-    /// Notes the entry that the node should have in its key index, and that its key leads to no other.
-    fn key(&mut self, node: &NodeView<'_>) -> Result<()> {
-        let Some(index) = node.head.space else { return Ok(()) };
-        let (space, digest) = self
-            .spaces
-            .get_mut(&index)
-            .ok_or_else(|| node.malformed(crate::row::map::Malformed))?;
-        let (id, Some(key)) = (node.id(), space.key_of(node)?) else { return Ok(()) };
-        digest.add(&key.entry(self.view, id)[..]);
-        let found = self.tx.node_by_key(*space, key)?;
-        self.require(found == Some(id), || format!("the key of node {id} does not lead to it"));
-        Ok(())
-    }
-
     fn node_rows(&mut self) -> Result<Digest> {
         let (mut labels, last) = (Digest::default(), self.tx.last_node_id()?);
         for node in self.tx.nodes()? {
@@ -182,7 +153,11 @@ impl Verifier<'_> {
                 });
                 labels.add(&[label.0.into(), id.0][..]);
             }
-            let checked = self.properties(&node).and_then(|()| self.key(&node));
+            let space = node.head.space.map(|index| self.tx.space_with_index(index)).transpose()?;
+            self.require(space.is_none_or(|found| found.is_some()), || {
+                format!("node {id} is in a key space that does not exist")
+            });
+            let checked = self.properties(&node);
             self.noting(checked)?;
         }
         Ok(labels)
@@ -238,17 +213,10 @@ impl Verifier<'_> {
         Ok(())
     }
 
-    fn key_indexes(&mut self) -> Result<()> {
-        for (name, space) in self.tx.key_spaces()? {
-            let mut stored = Digest::default();
-            self.view
-                .map(space.index)?
-                .iter()?
-                .try_for_each(|entry| entry.map(|entry| stored.add(&entry.key()[..])))?;
-            let implied = self.spaces.get(&space.index).map(|(_, digest)| *digest);
-            self.require(Some(stored) == implied, || {
-                format!("the index of key space {name:?} does not match its nodes")
-            });
+    fn definitions(&mut self) -> Result<()> {
+        for definition in self.tx.definitions()? {
+            let audited = definition.audit(self.tx, |problem| self.require(false, || problem));
+            self.noting(audited)?;
         }
         Ok(())
     }

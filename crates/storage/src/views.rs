@@ -5,48 +5,27 @@ use std::ops::Deref;
 use std::sync::OnceLock;
 
 use knotwork_concurrency::{Buf, VRef, ValueReader, View};
-use knotwork_types::{Decoder, EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId};
+use knotwork_types::{Decoder, EdgeId, Element, Error, LabelId, NodeId, PropId, Result, TypeId};
 
 use crate::row::map::{self, Entries, Malformed};
 use crate::row::stored::{self, Stored};
 use crate::row::{EdgeHead, NodeHead};
 use crate::{AsName, Value, names};
 
-/// A node or an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Element {
-    /// A node.
-    Node(NodeId),
-    /// An edge.
-    Edge(EdgeId),
+#[cold]
+pub(crate) fn malformed(view: View<'_>, owner: Element) -> Error {
+    Error::corrupt(view.path(), None, format!("the row of {owner} is malformed"))
 }
 
-impl From<NodeId> for Element {
-    fn from(node: NodeId) -> Self {
-        Self::Node(node)
-    }
-}
-
-impl From<EdgeId> for Element {
-    fn from(edge: EdgeId) -> Self {
-        Self::Edge(edge)
-    }
-}
-
-impl std::fmt::Display for Element {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Node(node) => write!(f, "node {node}"),
-            Self::Edge(edge) => write!(f, "edge {edge}"),
-        }
-    }
-}
-
-impl Element {
-    #[cold]
-    pub(crate) fn malformed(self, view: View<'_>) -> Error {
-        Error::corrupt(view.path(), None, format!("the row of {self} is malformed"))
-    }
+/// The value of one of `owner`'s properties.
+#[inline]
+pub(crate) fn decode<'a>(view: View<'_>, owner: Element, value: Stored<'a>) -> Result<Value<'a>> {
+    let (tag, body) = match value {
+        Stored::Scalar(scalar) => return Ok(scalar.value()),
+        Stored::Inline { tag, body } => (tag, body),
+        Stored::Moved { tag, body } => (tag, Cow::Owned(view.value(body)?.into_vec())),
+    };
+    stored::decode(tag, body).ok_or_else(|| malformed(view, owner))
 }
 
 /// The properties of a node or edge. Reading one decodes no other.
@@ -85,7 +64,7 @@ fn split<'tx, H>(
     read: fn(&mut Decoder<'_>) -> Option<H>,
 ) -> Result<(H, Properties<'tx>)> {
     let mut decoder = Decoder::new(&row);
-    let head = read(&mut decoder).ok_or_else(|| owner.malformed(view))?;
+    let head = read(&mut decoder).ok_or_else(|| malformed(view, owner))?;
     let start = row.len() - decoder.rest().len();
     Ok((head, Properties { view, owner, row, start, moved: OnceLock::new() }))
 }
@@ -211,7 +190,7 @@ impl<'tx> Properties<'tx> {
 
     #[cold]
     pub(crate) fn malformed(&self, _: Malformed) -> Error {
-        self.owner.malformed(self.view)
+        malformed(self.view, self.owner)
     }
 
     /// Where the whole map is, if that is in the VStore.
@@ -249,18 +228,13 @@ impl<'tx> Properties<'tx> {
     }
 
     #[inline]
-    fn find(&self, name: impl AsName<PropId>) -> Result<Option<Stored<'_>>> {
+    pub(crate) fn find(&self, name: impl AsName<PropId>) -> Result<Option<Stored<'_>>> {
         let Some(id) = name.as_name().find(self.view)? else { return Ok(None) };
         Entries::new(self.map_bytes()?).find(id).map_err(|error| self.malformed(error))
     }
 
     #[inline]
     pub(crate) fn decode<'a>(&self, value: Stored<'a>) -> Result<Value<'a>> {
-        let (tag, body) = match value {
-            Stored::Scalar(scalar) => return Ok(scalar.value()),
-            Stored::Inline { tag, body } => (tag, body),
-            Stored::Moved { tag, body } => (tag, Cow::Owned(self.view.value(body)?.into_vec())),
-        };
-        stored::decode(tag, body).ok_or_else(|| self.malformed(Malformed))
+        decode(self.view, self.owner, value)
     }
 }

@@ -8,7 +8,8 @@ use std::sync::OnceLock;
 
 use knotwork_storage::store::vfs::{Fs, OpenMode, sim::SimVfs};
 use knotwork_storage::{
-    AnyType, DeleteMode, Dir, Durability, EdgeId, ExpandOpts, Graph, NodeId, ReadTx, Result, props,
+    AnyType, DeleteMode, Dir, Durability, EdgeId, EdgeSelection, ExpandOpts, Graph, Lookup, Metric,
+    NodeId, ReadTx, Result, Step, TextQuery, VectorQuery, props,
 };
 use knotwork_wal::{Identity, Log, LogOptions, LogReader};
 use rand::SeedableRng;
@@ -207,6 +208,17 @@ fn read(tx: &ReadTx) -> (Vec<NodeId>, Vec<EdgeId>) {
             .neighbors_with(node, Dir::Both, AnyType, ExpandOpts::new().distinct_nodes(true))
             .map(Iterator::count);
     }
+    for name in ["one", "two", "unique"] {
+        let Ok(index) = tx.node_index(name) else { continue };
+        let lookup = Lookup::new().range("x".repeat(300)..);
+        let _ = (index.count(&lookup), index.scan(&Lookup::new()).map(|scan| scan.rev().count()));
+    }
+    let _ = tx.search_nodes("words", &TextQuery::any("rope").prefix("k"));
+    let _ = tx.nearest("A", &VectorQuery::new("p5", [1.0; 32], Metric::Dot));
+    let _ = tx.select_edges(&EdgeSelection::new().ordinals(0..)).map(Iterator::count);
+    let _ =
+        nodes.first().map(|&node| tx.ordered_neighbors(node, Dir::Both, "X").map(Iterator::count));
+    let _ = tx.traverse_label("B").reach(.., Step::both(AnyType).has_label("A")).count();
     let _ = (
         edges.first().map(|&edge| tx.dump_edge(edge)),
         tx.nodes_with_label("A").map(Iterator::count),

@@ -8,13 +8,16 @@
 #![allow(clippy::panic, clippy::unwrap_used, clippy::expect_used, reason = "this is test code")]
 
 pub mod actor;
+mod finding;
 pub mod fuzz;
 mod ledger;
 mod model;
 pub mod queries;
 mod rmat;
+mod rules;
 pub mod sim;
 pub mod trials;
+mod values;
 pub mod workload;
 
 use knotwork_storage::Options;

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use knotwork_storage::{EdgeId, NodeId, Properties, ReadTx, Result, Value};
 
+use crate::rules::Rule;
+
 pub(crate) type PropMap = BTreeMap<String, Value<'static>>;
 
 /// What a graph should hold.
@@ -12,6 +14,7 @@ pub struct Model {
     pub(crate) nodes: BTreeMap<NodeId, Node>,
     pub(crate) edges: BTreeMap<EdgeId, Edge>,
     pub(crate) last_node: NodeId,
+    pub(crate) rules: BTreeMap<String, Rule>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -41,6 +44,12 @@ impl Model {
     /// What the rows of a real graph say.
     pub fn observe(tx: &ReadTx) -> Result<Self> {
         let mut model = Self { last_node: tx.last_node_id()?, ..Self::default() };
+        model
+            .rules
+            .extend(tx.indexes()?.into_iter().map(|(name, index)| (name, Rule::Index(index))));
+        model.rules.extend(
+            tx.constraints()?.into_iter().map(|(name, rule)| (name, Rule::Constraint(rule))),
+        );
         for node in tx.nodes()? {
             let node = node?;
             let (labels, key) = (node.label_names()?.into_iter().collect(), tx.key_of(node.id())?);

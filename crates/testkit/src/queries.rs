@@ -8,7 +8,7 @@ use rand::Rng;
 use crate::Model;
 use crate::workload::{self, LABELS, SPACE, TYPES};
 
-/// Compares all rows, scans and counts, and the expansions of `samples` random nodes.
+/// Compares all rows, scans and counts, and `samples` random expansions, lookups and searches.
 pub fn compare(tx: &ReadTx, model: &Model, samples: usize, rng: &mut impl Rng) -> Result<()> {
     assert_eq!(Model::observe(tx)?, *model);
     assert_eq!((tx.node_count()? as usize, tx.edge_count()? as usize), model.size());
@@ -41,6 +41,7 @@ pub fn compare(tx: &ReadTx, model: &Model, samples: usize, rng: &mut impl Rng) -
     }
     for _ in 0..samples {
         compare_expansions(tx, model, rng)?;
+        crate::finding::compare(tx, model, rng)?;
         if let (Some(space), key) = (tx.key_space(SPACE)?, workload::key(rng)) {
             assert_eq!(tx.node_by_key(space, &key)?, model.node_with_key(&key));
         }
@@ -65,7 +66,7 @@ fn scan(tx: &ReadTx, dir: Dir) -> Result<Vec<(NodeId, Neighbor)>> {
 }
 
 /// The steps from `node` by the model. The graph is asked only for the ids of the types.
-fn steps(
+pub(crate) fn steps(
     tx: &ReadTx,
     model: &Model,
     node: NodeId,

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{EdgeId, NodeId, PageNo};
+use crate::{EdgeId, Element, NodeId, PageNo};
 
 /// The result of any engine call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -99,6 +99,37 @@ pub enum Error {
     /// Another node has this external key.
     #[error("the key {key:?} already belongs to node {node}")]
     DuplicateKey { key: String, node: NodeId },
+
+    /// A constraint would be broken; nothing was changed.
+    #[error("{:?} would be violated: {}", .0.constraint, .0.reason)]
+    Violation(Box<Violation>),
+}
+
+/// How a constraint would be broken.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The name of the constraint, or of the order that takes no such value.
+    pub constraint: String,
+    /// What is in the way: the element that has the value or joins the nodes already, or else the one
+    /// at fault. If that was being created, this is the id that it would have had.
+    pub element: Element,
+    /// The value at fault as a literal, cut short if it is long.
+    pub value: Option<String>,
+    reason: String,
+}
+
+impl Violation {
+    #[doc(hidden)]
+    pub fn new(constraint: &str, element: Element, value: Option<String>, reason: String) -> Self {
+        Self { constraint: constraint.to_owned(), element, value, reason }
+    }
+}
+
+impl From<Violation> for Error {
+    fn from(violation: Violation) -> Self {
+        Self::Violation(violation.into())
+    }
 }
 
 fn at_page(page: Option<PageNo>) -> String {

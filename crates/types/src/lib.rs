@@ -15,6 +15,7 @@
 #[doc(hidden)]
 pub mod cpu;
 mod decoder;
+mod element;
 mod error;
 pub mod fixed;
 mod id;
@@ -22,5 +23,6 @@ pub mod ordered;
 pub mod varint;
 
 pub use decoder::Decoder;
-pub use error::{Error, Result};
+pub use element::{Element, ElementId};
+pub use error::{Error, Result, Violation};
 pub use id::{CommitId, CommitNo, DatabaseId, EdgeId, LabelId, NodeId, PageNo, PropId, TypeId};

@@ -30,11 +30,13 @@
 #![forbid(unsafe_code)]
 
 mod audit;
+mod cursor;
 mod dictionary;
 mod reader;
 mod store;
 mod vref;
 
+pub use cursor::ValueCursor;
 pub use dictionary::{Dictionaries, Dictionary};
 pub use reader::ValueReader;
 pub use store::VStore;

@@ -11,7 +11,7 @@ use std::path::Path;
 pub use self::knotwork::Knotwork;
 pub use self::lmdb::Lmdb;
 pub use self::redb::Redb;
-pub use self::sqlite::Sqlite;
+pub use self::sqlite::{Sqlite, integers};
 use crate::workload::{Digest, Edge};
 
 pub trait Engine: Sized {

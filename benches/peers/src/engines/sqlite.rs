@@ -90,7 +90,8 @@ impl Engine for Sqlite {
     }
 }
 
-fn integers(
+/// Shows `take` the integer in each row.
+pub fn integers(
     statement: &mut Statement<'_>,
     parameters: impl rusqlite::Params,
     mut take: impl FnMut(u64),

@@ -9,7 +9,7 @@ mod view;
 
 pub(crate) use current::Current;
 pub use map::{Map, MapCursor, MapEntry, MapRange};
-pub use set::{Set, SetCursor};
+pub use set::{Set, SetCursor, SetRange};
 pub use snapshot::ReadTx;
 pub(crate) use snapshot::Snapshot;
 pub use view::View;

@@ -1,6 +1,6 @@
 //! Reading a set.
 
-use knotwork_btree::{Cursor, Runs, TupleTree, Tuples};
+use knotwork_btree::{Cursor, Runs, Tuple, TupleTree, Tuples};
 use knotwork_pager::Pages;
 use knotwork_types::Result;
 
@@ -15,6 +15,15 @@ pub struct Set<'a> {
 
 /// A place between two tuples of a set. As an iterator it moves forward.
 pub type SetCursor<'a> = Cursor<'a, Tuples>;
+
+/// The tuples in a range, from either end. Skipping any number of them takes O(log n).
+#[derive(Clone, Debug)]
+pub struct SetRange<'a> {
+    front: SetCursor<'a>,
+    back: SetCursor<'a>,
+    /// The ranks of the tuples that are left.
+    ranks: std::ops::Range<u64>,
+}
 
 impl<'a> Set<'a> {
     /// How many tuples it has.
@@ -60,8 +69,44 @@ impl<'a> Set<'a> {
         self.tree.seek(self.pages, tuple)
     }
 
+    /// The tuples from `low` up to but not including `high`.
+    pub fn range(self, low: &[u64], high: &[u64]) -> Result<SetRange<'a>> {
+        let front = self.seek(low)?;
+        let mut back = front.clone();
+        back.seek(high)?;
+        Ok(SetRange { ranks: front.rank()?..back.rank()?, front, back })
+    }
+
     /// A cursor with `rank` tuples before it, in O(log n).
     pub fn select(self, rank: u64) -> Result<SetCursor<'a>> {
         self.tree.select(self.pages, rank)
+    }
+}
+
+impl SetRange<'_> {
+    /// How many tuples are left.
+    pub fn remaining(&self) -> u64 {
+        self.ranks.end.saturating_sub(self.ranks.start)
+    }
+}
+
+impl Iterator for SetRange<'_> {
+    type Item = Result<Tuple>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<Tuple>> {
+        self.ranks.next().and_then(|_| self.front.next())
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<Result<Tuple>> {
+        let rank = self.ranks.nth(skipped)?;
+        self.front.select(rank).map_or_else(|error| Some(Err(error)), |()| self.front.next())
+    }
+}
+
+impl DoubleEndedIterator for SetRange<'_> {
+    #[inline]
+    fn next_back(&mut self) -> Option<Result<Tuple>> {
+        self.ranks.next_back().and_then(|_| self.back.prev())
     }
 }

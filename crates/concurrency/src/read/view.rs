@@ -6,7 +6,7 @@ use knotwork_btree::{TreeStats, Value};
 use knotwork_catalog::{Catalog, TreeId, TreeKind};
 use knotwork_pager::{Buf, Pages};
 use knotwork_types::{Decoder, Error, Result};
-use knotwork_vstore::{Dictionary, VRef, ValueReader};
+use knotwork_vstore::{Dictionary, VRef, ValueCursor, ValueReader};
 
 use crate::{Map, Set};
 
@@ -101,6 +101,11 @@ impl<'a> View<'a> {
     /// The same as a stream.
     pub fn value_reader(self, value: VRef) -> ValueReader<'a> {
         self.catalog.values().reader(self.pages, value)
+    }
+
+    /// A cursor for reading many such values in about the order in which they were stored.
+    pub fn value_cursor(self) -> Result<ValueCursor<'a>> {
+        self.catalog.values().cursor(self.pages)
     }
 
     /// The number that `name` was interned as.

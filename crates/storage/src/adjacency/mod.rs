@@ -10,6 +10,7 @@ mod degree;
 pub(crate) mod degree_cache;
 mod expand;
 mod neighbors;
+mod ordered;
 mod side;
 
 use knotwork_concurrency::{Set, View};
@@ -19,6 +20,7 @@ pub use self::between::EdgesBetween;
 pub use self::blocks::{AdjacencyBlock, AdjacencyCursor};
 pub use self::expand::{ExpandOpts, ResumeToken};
 pub use self::neighbors::Neighbors;
+pub use self::ordered::OrderedNeighbors;
 use crate::schema::Trees;
 
 const TYPE_COLUMN: usize = 1;
@@ -65,7 +67,7 @@ fn next_type(set: Set<'_>, node: NodeId, least: u64) -> Result<Option<TypeId>> {
 }
 
 /// Each type of which `node` has an edge in `set`, at one seek apiece.
-fn types_at(set: Set<'_>, node: NodeId) -> Result<smallvec::SmallVec<[TypeId; 4]>> {
+pub(crate) fn types_at(set: Set<'_>, node: NodeId) -> Result<smallvec::SmallVec<[TypeId; 4]>> {
     let (mut types, mut least) = (smallvec::SmallVec::new(), 0);
     while let Some(ty) = next_type(set, node, least)? {
         types.push(ty);

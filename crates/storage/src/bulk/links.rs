@@ -56,7 +56,7 @@ fn unpack(key: u128, first_edge: u64) -> [u64; 4] {
 impl Links {
     /// For edges from the id `first_edge` on.
     pub(crate) fn new(store: &Store, first_edge: u64) -> Self {
-        let sorters = std::array::from_fn(|_| Sorter::new(store.fs().clone(), store.path()));
+        let sorters = std::array::from_fn(|_| Sorter::new(store));
         Self {
             gathering: Default::default(),
             batch_len: Sorter::run_len(store.scratch_bytes() / 8),

@@ -4,16 +4,20 @@
 //! the three derived trees are sorted, within the memory budget, and each tree is then built from
 //! the bottom on a thread of its own. Node rows and the label index go the same ways.
 
+mod byte_sorter;
 mod links;
 mod nodes;
 mod radix;
+mod scratch;
 mod sorter;
 
 use knotwork_concurrency::MapAppender;
 use knotwork_types::{CommitId, EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId};
 
+pub(crate) use self::byte_sorter::ByteSorter;
 pub(crate) use self::links::Links;
 use self::nodes::NewNodes;
+use crate::index::build;
 use crate::row::{self, EdgeHead};
 use crate::{
     AsName, Counter, Endpoints, Key, KeyKind, KeySpace, Names, PropPatch, Props, ReadTx, WriteTx,
@@ -23,7 +27,8 @@ use crate::{
 /// A write transaction that is fast at adding edges, to an empty graph or a filled one.
 ///
 /// Nothing is stored unless [`commit`](Self::commit) succeeds. Nodes and edges may come in any
-/// order: an edge may end at a [reserved](Self::reserve_nodes) id whose node comes later.
+/// order: an edge may end at a [reserved](Self::reserve_nodes) id whose node comes later. Keys are
+/// checked at once, and constraints at the commit.
 ///
 /// ```
 /// # use knotwork_storage::{Dir, Graph, props};
@@ -64,6 +69,7 @@ self.tx.$name($($argument),*)
 impl BulkLoader {
     pub(crate) fn new(mut tx: WriteTx) -> Result<Self> {
         let (edges, next_edge) = (tx.trees().edges, tx.first_edge);
+        tx.first_loaded_node = tx.last_node_id()?.0.saturating_add(1);
         let store = tx.store_mut()?;
         let (rows, links) = (store.map_appender(edges)?, Links::new(store.store(), next_edge));
         let nodes = NewNodes::new(store.store());
@@ -99,8 +105,7 @@ impl BulkLoader {
 
     /// A long key is confirmed in its node's row, which must then be there.
     fn prepare_to_find(&mut self, key: &Key<'_>) -> Result<()> {
-        let (_, exact) = key.entry_prefix(self.tx.store()?);
-        if exact { Ok(()) } else { self.nodes.store_rows(&mut self.tx) }
+        if key.is_long(self.tx.store()?) { self.nodes.store_rows(&mut self.tx) } else { Ok(()) }
     }
 
     /// See [`WriteTx::create_node`].
@@ -186,6 +191,11 @@ impl BulkLoader {
         if let Some(cache) = tx.schema.degrees {
             let (trees, first) = (*tx.trees(), tx.first_edge);
             crate::adjacency::degree_cache::add_edges(tx.store_mut()?, cache, trees, first)?;
+        }
+        for definition in tx.shared_definitions()?.iter().filter(|found| !found.is_key_space()) {
+            let first = if definition.is_on_edges() { tx.first_edge } else { tx.first_loaded_node };
+            build::fill(&mut tx, definition, first)?;
+            build::check(&tx, definition, first)?;
         }
         // The ends have been checked, so the commit need not look at any edge again.
         tx.first_edge = self.next_edge;

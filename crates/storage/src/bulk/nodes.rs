@@ -32,7 +32,7 @@ impl NewNodes {
             rows: Vec::new(),
             ends: Vec::new(),
             batch_bytes: (store.scratch_bytes() / 64).min(1 << 20),
-            labels: Labels(Sorter::new(store.fs().clone(), store.path())),
+            labels: Labels(Sorter::new(store)),
             run_len: Sorter::run_len(store.scratch_bytes() / 32),
         }
     }

@@ -4,29 +4,26 @@
 //! run, and at the end all runs are merged in one pass. Keys must come as [`radix::sort`] needs them.
 
 use std::hint::select_unpredictable;
-use std::io::IoSlice;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 
-use knotwork_concurrency::vfs::{File, Fs};
-use knotwork_types::{Error, Result};
+use knotwork_concurrency::Store;
+use knotwork_types::Result;
 use zerocopy::IntoBytes;
 
 use super::radix;
+use super::scratch::Scratch;
 
 const KEY_BYTES: usize = size_of::<u128>();
 
-/// Runs are written and read in blocks of this many keys, each followed by its checksum.
+/// Runs are written and read in blocks of this many keys.
 const BLOCK_KEYS: usize = 512;
-const BLOCK_BYTES: usize = BLOCK_KEYS * KEY_BYTES + 4;
+const BLOCK_BYTES: usize = BLOCK_KEYS * KEY_BYTES + Scratch::TRAILER_BYTES;
 
 #[derive(Debug)]
 pub(super) struct Sorter {
     /// The keys that are not in the file.
     pub(super) keys: Vec<u128>,
-    fs: Fs,
-    beside: PathBuf,
-    file: Option<File>,
+    file: Scratch,
     /// Each run's blocks.
     runs: Vec<Range<u64>>,
 }
@@ -38,8 +35,8 @@ struct Run {
 }
 
 impl Sorter {
-    pub(super) fn new(fs: Fs, beside: &Path) -> Self {
-        Self { keys: Vec::new(), fs, beside: beside.to_owned(), file: None, runs: Vec::new() }
+    pub(super) fn new(store: &Store) -> Self {
+        Self { keys: Vec::new(), file: Scratch::new(store), runs: Vec::new() }
     }
 
     /// How many keys make a run in `memory_bytes`: a whole number of blocks.
@@ -55,21 +52,11 @@ impl Sorter {
     pub(super) fn spill(&mut self, scratch: &mut Vec<u128>) -> Result<()> {
         const BLOCKS_PER_WRITE: usize = 32;
         radix::sort(&mut self.keys, scratch);
-        let file = match self.file.take() {
-            Some(file) => self.file.insert(file),
-            None => self.file.insert(self.fs.temporary(&self.beside)?),
-        };
-        let first = self.runs.last().map_or(0, |run| run.end);
-        let mut next = first;
         for keys in self.keys.chunks(BLOCKS_PER_WRITE * BLOCK_KEYS) {
-            let blocks = || keys.as_bytes().chunks(BLOCK_KEYS * KEY_BYTES);
-            let sums: Vec<_> =
-                blocks().zip(next..).map(|(keys, block)| checksum(keys, block)).collect();
-            let parts = blocks().zip(&sums).flat_map(|(keys, sum)| [keys, sum]).map(IoSlice::new);
-            file.write_parts_at(&mut parts.collect::<Vec<_>>(), next * BLOCK_BYTES as u64)?;
-            next += sums.len() as u64;
+            self.file.append(keys.as_bytes().chunks(BLOCK_KEYS * KEY_BYTES))?;
         }
-        self.runs.push(first..next);
+        let first = self.runs.last().map_or(0, |run| run.end);
+        self.runs.push(first..first + (self.keys.len() / BLOCK_KEYS) as u64);
         self.keys.clear();
         Ok(())
     }
@@ -78,8 +65,11 @@ impl Sorter {
     pub(super) fn drain(&mut self, mut take: impl FnMut(&[u128]) -> Result<()>) -> Result<()> {
         let (count, mut keys) = (self.count(), std::mem::take(&mut self.keys));
         radix::sort(&mut keys, &mut Vec::new());
-        let Some(file) = &self.file else { return keys.chunks(BLOCK_KEYS).try_for_each(take) };
+        if self.runs.is_empty() {
+            return keys.chunks(BLOCK_KEYS).try_for_each(take);
+        }
 
+        let file = &self.file;
         let mut runs = vec![Run { keys: keys.into_iter(), blocks: 0..0 }];
         runs.extend(self.runs.drain(..).map(|blocks| Run { keys: Default::default(), blocks }));
         let mut tournament =
@@ -129,14 +119,10 @@ impl Tournament {
     }
 }
 
-fn checksum(keys: &[u8], block: u64) -> [u8; 4] {
-    (crc32fast::hash(keys) ^ block as u32).to_le_bytes()
-}
-
 impl Run {
     /// The next key. A run that has ended gives the greatest there is, and so is not chosen again.
     #[inline]
-    fn next(&mut self, file: &File) -> Result<u128> {
+    fn next(&mut self, file: &Scratch) -> Result<u128> {
         match self.keys.next() {
             Some(key) => Ok(key),
             None => Ok(self.read_block(file)?.unwrap_or(u128::MAX)),
@@ -144,18 +130,11 @@ impl Run {
     }
 
     #[inline(never)]
-    fn read_block(&mut self, file: &File) -> Result<Option<u128>> {
+    fn read_block(&mut self, file: &Scratch) -> Result<Option<u128>> {
         let Some(block) = self.blocks.next() else { return Ok(None) };
         let mut keys = vec![0u128; BLOCK_KEYS + 1];
-        file.read_at(&mut keys.as_mut_bytes()[..BLOCK_BYTES], block * BLOCK_BYTES as u64)?;
-        let stored = keys.pop().unwrap_or_default().to_ne_bytes();
-        if stored[..4] != checksum(keys.as_bytes(), block) {
-            return Err(Error::corrupt(
-                file.path(),
-                None,
-                "a scratch file beside it did not read back",
-            ));
-        }
+        file.read(&mut keys.as_mut_bytes()[..BLOCK_BYTES], block * BLOCK_BYTES as u64)?;
+        keys.pop();
         self.keys = keys.into_iter();
         Ok(self.keys.next())
     }

@@ -20,16 +20,16 @@ use knotwork_types::{Decoder, varint};
 use crate::{Date, DateTime, MAX_LIST_DEPTH, Value};
 
 const NULL: u8 = 0;
-const FALSE: u8 = 1;
-const TRUE: u8 = 2;
-const INT: u8 = 3;
-const FLOAT: u8 = 4;
+pub(crate) const FALSE: u8 = 1;
+pub(crate) const TRUE: u8 = 2;
+pub(crate) const INT: u8 = 3;
+pub(crate) const FLOAT: u8 = 4;
 pub(crate) const STRING: u8 = 5;
 pub(crate) const BYTES: u8 = 6;
-const DATE: u8 = 7;
-const DATETIME: u8 = 8;
-const LIST: u8 = 9;
-const VECTOR: u8 = 10;
+pub(crate) const DATE: u8 = 7;
+pub(crate) const DATETIME: u8 = 8;
+pub(crate) const LIST: u8 = 9;
+pub(crate) const VECTOR: u8 = 10;
 const MOVED: u8 = 11;
 pub(crate) const MOVED_MAP: u8 = 12;
 
@@ -149,6 +149,19 @@ impl<'a> Stored<'a> {
             MOVED => return Some(Self::Moved { tag: from.byte()?, body: VRef::read(from)? }),
             _ => return None,
         }))
+    }
+
+    /// The tag of its value, wherever that is.
+    pub(crate) fn kind(&self) -> u8 {
+        if let Self::Moved { tag, .. } = self { *tag } else { self.tag() }
+    }
+
+    /// The same, with no copy of its body.
+    pub(crate) fn borrowed(&self) -> Stored<'_> {
+        match self {
+            Self::Inline { tag, body } => Stored::Inline { tag: *tag, body: Cow::Borrowed(body) },
+            other => other.clone(),
+        }
     }
 
     /// Where its body is, if that is in the VStore.

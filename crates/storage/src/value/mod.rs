@@ -1,6 +1,7 @@
 //! Property values.
 
 mod convert;
+mod display;
 mod time;
 
 use std::borrow::Cow;
@@ -38,7 +39,7 @@ pub enum Value<'a> {
     DateTime(DateTime),
     /// Values of any kinds, up to [`MAX_LIST_DEPTH`] lists deep.
     List(Vec<Value<'a>>),
-    /// A vector of 32-bit floats.
+    /// A vector of 32-bit floats. One that holds a NaN cannot be stored.
     Vector(Cow<'a, [f32]>),
 }
 
@@ -88,6 +89,11 @@ impl Value<'_> {
     /// The bytes, if it is `Bytes`.
     pub fn as_bytes(&self) -> Option<&[u8]> {
         if let Self::Bytes(value) = self { Some(value) } else { None }
+    }
+
+    /// The floats, if it is a `Vector`.
+    pub fn as_vector(&self) -> Option<&[f32]> {
+        if let Self::Vector(value) = self { Some(value) } else { None }
     }
 
     /// Whether it has lists more than `depth` deep. It looks no further down than that.

@@ -3,9 +3,10 @@
 use knotwork_types::{EdgeId, Error, NodeId, Result, TypeId};
 
 use super::WriteTx;
-use super::properties::OldRow;
+use crate::index::subject::Head;
+use crate::index::upkeep::Change;
 use crate::row::{self, EdgeHead};
-use crate::{AsName, Counter, Endpoints, PropPatch, Props, schema};
+use crate::{AsName, Counter, Endpoints, Props, schema};
 
 impl WriteTx {
     /// Creates an edge. Self-loops and parallel edges are allowed. It fails with
@@ -21,7 +22,10 @@ impl WriteTx {
         let head = EdgeHead { source, target, ty: ty.as_name().intern(self.store_mut()?)? };
         let (edge, rows) = (self.next_ids(schema::LAST_EDGE, 1)?, self.trees().edges);
         let changes = &self.changes_for(&props)?;
+        let after = Some((Head::Edge(head), changes));
+        let upkeep = self.plan(Change { element: EdgeId(edge).into(), before: None, after })?;
         self.writing(|tx| {
+            tx.keep_up(upkeep)?;
             bare_end.map_or(Ok(()), |node| tx.note_bare_end(node))?;
             tx.write_row(
                 |row| head.write(row),
@@ -63,13 +67,18 @@ impl WriteTx {
         let last = self.last_node_id()?;
         check_handed_out([source, target], last)?;
         let when = self.schema.options.endpoints;
-        if when == Endpoints::AtCommit || self.node_count()? == last.0 {
+        if when == Endpoints::AtCommit || self.every_id_has_a_row()? {
             return Ok(None);
         }
         match self.missing_end(source, target)? {
             Some(node) if when == Endpoints::Immediate => Err(Error::EndpointMissing { node }),
             bare_end => Ok(bare_end),
         }
+    }
+
+    /// If so, no end can lack one.
+    fn every_id_has_a_row(&self) -> Result<bool> {
+        Ok(self.node_count()? == self.last_node_id()?.0)
     }
 
     fn missing_end(&self, source: NodeId, target: NodeId) -> Result<Option<NodeId>> {
@@ -92,8 +101,7 @@ impl WriteTx {
     /// that does not exist. Under [`Endpoints::AtCommit`] the commit does this too, but by then it
     /// is too late to mend.
     pub fn check_endpoints(&self) -> Result<()> {
-        // If every id that was handed out has a row, no end can lack one.
-        if self.node_count()? == self.last_node_id()?.0 {
+        if self.every_id_has_a_row()? {
             return Ok(());
         }
         for edge in self.edges_from(EdgeId(self.first_edge))? {
@@ -105,21 +113,15 @@ impl WriteTx {
         Ok(())
     }
 
-    /// Changes an edge's properties. Its type and ends never change.
-    pub fn update_edge<'p>(&mut self, edge: EdgeId, patch: impl Into<PropPatch<'p>>) -> Result<()> {
-        let (old, patch) = (OldRow::new(edge.into(), &*self.edge(edge)?)?, patch.into());
-        let changes = self.changes_by(&patch)?;
-        self.writing(|tx| tx.rewrite_row(&old, changes))
-    }
-
     /// Deletes an edge, and says whether there was one.
     pub fn delete_edge(&mut self, edge: EdgeId) -> Result<bool> {
-        let found =
-            self.get_edge(edge)?.map(|view| view.overflow().map(|overflow| (view.head, overflow)));
-        let (trees, Some((head, overflow))) = (*self.trees(), found.transpose()?) else {
-            return Ok(false);
-        };
+        let Some(view) = self.get_edge(edge)? else { return Ok(false) };
+        let (trees, head, overflow) = (*self.trees(), view.head, view.overflow()?);
+        let before = Some((Head::Edge(head), &*view));
+        let upkeep = self.plan(Change { element: edge.into(), before, after: None })?;
+        drop(view);
         self.writing(|tx| {
+            tx.keep_up(upkeep)?;
             tx.free_values(overflow)?;
             tx.adjust_degrees(head, -1)?;
             tx.tally.add(Counter::EdgesDeleted, 1);

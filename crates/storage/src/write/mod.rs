@@ -9,12 +9,13 @@ mod nodes;
 pub(crate) mod properties;
 mod reserve;
 mod stream;
+mod upsert;
 
 use std::ops::Deref;
 use std::sync::Arc;
 
 use knotwork_concurrency::{Committed, Durability, Store};
-use knotwork_types::{CommitId, Error, LabelId, PropId, Result, TypeId};
+use knotwork_types::{CommitId, Element, Error, LabelId, PropId, Result, TypeId};
 
 pub(crate) use self::edges::check_handed_out;
 pub use self::nodes::DeleteMode;
@@ -34,6 +35,8 @@ pub struct WriteTx {
     read: ReadTx,
     /// The id of the first edge that it creates.
     pub(crate) first_edge: u64,
+    /// In a bulk load, the first node whose indexes and constraints are seen to at the commit.
+    pub(crate) first_loaded_node: u64,
     pub(crate) tally: Tally,
     /// Where rows are built, kept to save allocating.
     pub(crate) row: Vec<u8>,
@@ -58,8 +61,14 @@ impl Deref for WriteTx {
 impl WriteTx {
     pub(crate) fn new(store: knotwork_concurrency::WriteTx, schema: Arc<Schema>) -> Result<Self> {
         let first_edge = store.view()?.counter(schema::LAST_EDGE).saturating_add(1);
-        let read = ReadTx { store: StoreTx::Write(store), schema };
-        Ok(Self { read, first_edge, tally: Tally::default(), row: Vec::new() })
+        let read = ReadTx::new(StoreTx::Write(store), schema);
+        Ok(Self {
+            read,
+            first_edge,
+            first_loaded_node: u64::MAX,
+            tally: Tally::default(),
+            row: Vec::new(),
+        })
     }
 
     /// The store's transaction, for changing the caller's own trees along with the graph.
@@ -81,6 +90,29 @@ impl WriteTx {
     fn abort(&mut self, error: Error) -> Error {
         self.store_mut().into_iter().for_each(|store| store.abort());
         error
+    }
+
+    /// Runs several changes, and undoes them all if one fails.
+    pub fn atomically<T, E: From<Error>>(
+        &mut self,
+        changes: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let savepoint = self.savepoint()?;
+        let outcome = changes(self);
+        match outcome {
+            Ok(_) => self.release(savepoint)?,
+            // This fails only if the failure has ended the transaction, which undoes them too.
+            Err(_) => drop(self.rollback_to(savepoint)),
+        }
+        outcome
+    }
+
+    pub(crate) fn forget_definitions(&mut self) {
+        self.read.definitions.take();
+    }
+
+    pub(crate) fn is_left_to_the_load(&self, element: Element) -> bool {
+        matches!(element, Element::Node(node) if node.0 >= self.first_loaded_node)
     }
 
     /// The first of the next `count` ids of a counter. They are taken once the counter is set.
@@ -117,6 +149,7 @@ impl WriteTx {
 
     /// Undoes what was done since `savepoint`.
     pub fn rollback_to(&mut self, savepoint: Savepoint) -> Result<()> {
+        self.forget_definitions();
         self.store_mut()?.rollback_to(savepoint.0).map(|()| self.tally = savepoint.1)
     }
 
@@ -148,7 +181,7 @@ impl WriteTx {
         if self.schema.options.endpoints == Endpoints::AtCommit {
             self.check_endpoints()?;
         }
-        let ReadTx { store: StoreTx::Write(tx), schema } = self.read else {
+        let ReadTx { store: StoreTx::Write(tx), schema, .. } = self.read else {
             return Err(Error::ReadOnly);
         };
         let Some(metrics) = schema.metrics() else {

@@ -1,14 +1,14 @@
 //! Creating, changing and deleting nodes.
 
-use knotwork_concurrency::TreeId;
 use knotwork_types::{Error, LabelId, NodeId, Result};
 
 use super::WriteTx;
-use super::properties::{Changes, OldRow};
+use super::properties::Changes;
+use crate::index::subject::Head;
+use crate::index::upkeep::Change;
 use crate::row::{self, NodeHead};
 use crate::{
-    AnyType, AsName, Counter, Dir, ExpandOpts, Key, KeySpace, Names, NodeView, PropPatch, Props,
-    Value, schema,
+    AnyType, AsName, Counter, Dir, ExpandOpts, Key, KeySpace, Names, Props, Value, schema,
 };
 
 /// What deleting a node does about its edges.
@@ -21,9 +21,6 @@ pub enum DeleteMode {
     /// It deletes them too.
     Cascade,
 }
-
-/// An entry in a key space's index.
-pub(crate) type KeyEntry = (TreeId, Vec<u8>);
 
 impl WriteTx {
     /// Creates a node. `labels` is one name, a list of them, or `()`.
@@ -39,7 +36,7 @@ impl WriteTx {
     ) -> Result<NodeId> {
         let (head, changes) = (self.node_head(labels)?, self.changes_for(&props)?);
         let node = NodeId(self.next_ids(schema::LAST_NODE, 1)?);
-        self.writing(|tx| store(tx, node, &head, &changes)).map(|()| node)
+        self.add_node(node, &head, &changes, store).map(|()| node)
     }
 
     /// Creates a node that has `key` in `space`. The key becomes the value of the space's property,
@@ -62,17 +59,26 @@ impl WriteTx {
         props: Props<'_>,
         store: impl FnOnce(&mut Self, NodeId, &NodeHead, &Changes<'_>) -> Result<()>,
     ) -> Result<NodeId> {
-        let key = space.key_for(key.into())?;
-        self.check_key_is_free(space, &key, None)?;
-        let node = NodeId(self.next_ids(schema::LAST_NODE, 1)?);
-        let (entry, key) = (key.entry(self.store()?, node), Value::from(key));
+        self.key_index(space)?;
+        let key = Value::from(space.kind().key_for(key.into())?);
         let head = NodeHead { space: Some(space.index), ..self.node_head(labels)? };
         let mut changes = self.changes_for(&props)?;
         changes.set(space.property(), &key)?;
-        self.writing(|tx| {
-            tx.store_mut()?.put(space.index, &entry, &[])?;
-            store(tx, node, &head, &changes).map(|()| node)
-        })
+        let node = NodeId(self.next_ids(schema::LAST_NODE, 1)?);
+        self.add_node(node, &head, &changes, store).map(|()| node)
+    }
+
+    /// Checks a new node and indexes it, and has `store` put its row in place.
+    pub(super) fn add_node(
+        &mut self,
+        node: NodeId,
+        head: &NodeHead,
+        changes: &Changes<'_>,
+        store: impl FnOnce(&mut Self, NodeId, &NodeHead, &Changes<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let after = Some((Head::Node(head), changes));
+        let upkeep = self.plan(Change { element: node.into(), before: None, after })?;
+        self.writing(|tx| tx.keep_up(upkeep).and_then(|()| store(tx, node, head, changes)))
     }
 
     pub(super) fn node_head(&mut self, labels: impl Names<LabelId>) -> Result<NodeHead> {
@@ -115,53 +121,6 @@ impl WriteTx {
         )
     }
 
-    /// Changes a node's properties. Setting the property that holds its key changes the key, and
-    /// deleting it leaves the node without one.
-    pub fn update_node<'p>(&mut self, node: NodeId, patch: impl Into<PropPatch<'p>>) -> Result<()> {
-        if !self.contains_node(node)? {
-            return Err(Error::NodeNotFound { node });
-        }
-        let patch = patch.into();
-        let changes = self.changes_by(&patch)?;
-        self.change_node(node, changes)
-    }
-
-    pub(super) fn change_node(&mut self, node: NodeId, changes: Changes<'_>) -> Result<()> {
-        let view = self.node(node)?;
-        let (mut old_key, mut new_key) = (None, None);
-        if let Some(space) = self.space_of(&view)?
-            && let Some(change) = changes.get(space.property())
-        {
-            old_key = self.key_entry(&view)?;
-            if let Some(value) = change.clone() {
-                let key = space.key_for(view.decode(value)?)?;
-                self.check_key_is_free(space, &key, Some(node))?;
-                new_key = Some((space.index, key.entry(self.store()?, node)));
-            }
-        }
-        let old = OldRow::new(node.into(), &view)?;
-        drop(view);
-        self.writing(|tx| {
-            tx.replace_key(old_key, new_key)?;
-            tx.rewrite_row(&old, changes)
-        })
-    }
-
-    fn space_of(&self, node: &NodeView<'_>) -> Result<Option<KeySpace>> {
-        node.head.space.map(|index| KeySpace::load(self.store()?, index)).transpose()
-    }
-
-    pub(crate) fn key_entry(&self, node: &NodeView<'_>) -> Result<Option<KeyEntry>> {
-        let (view, Some(space)) = (self.store()?, self.space_of(node)?) else { return Ok(None) };
-        Ok(space.key_of(node)?.map(|key| (space.index, key.entry(view, node.id()))))
-    }
-
-    fn replace_key(&mut self, old: Option<KeyEntry>, new: Option<KeyEntry>) -> Result<()> {
-        let store = self.store_mut()?;
-        old.map(|(index, entry)| store.delete(index, &entry)).transpose()?;
-        new.map(|(index, entry)| store.put(index, &entry, &[])).transpose().map(drop)
-    }
-
     /// Gives a node a label, and says whether it lacked it.
     pub fn add_label(&mut self, node: NodeId, label: impl AsName<LabelId>) -> Result<bool> {
         self.node(node)?;
@@ -171,7 +130,7 @@ impl WriteTx {
 
     /// Takes a label from a node, and says whether it had it.
     pub fn remove_label(&mut self, node: NodeId, label: impl AsName<LabelId>) -> Result<bool> {
-        let label = label.as_name().find(self.store()?)?.unwrap_or_default();
+        let label = label.as_name().find_or_zero(self.store()?)?;
         self.set_label(node, label, false)
     }
 
@@ -185,9 +144,15 @@ impl WriteTx {
         }
         head.write(&mut row);
         row.extend_from_slice(&view.row[view.start..]);
+        let upkeep = self.plan(Change {
+            element: node.into(),
+            before: Some((Head::Node(&view.head), &view)),
+            after: Some((Head::Node(&head), &Changes::default())),
+        })?;
         drop(view);
         let (trees, tuple) = (*self.trees(), [label.0.into(), node.0]);
         self.writing(|tx| {
+            tx.keep_up(upkeep)?;
             let store = tx.store_mut()?;
             store.put(trees.nodes, &row::key(node.0), &row)?;
             if present {
@@ -202,8 +167,9 @@ impl WriteTx {
     /// Deletes a node, and says whether there was one.
     pub fn delete_node(&mut self, node: NodeId, mode: DeleteMode) -> Result<bool> {
         let Some(view) = self.get_node(node)? else { return Ok(false) };
-        let (labels, key, overflow) =
-            (view.head.labels.clone(), self.key_entry(&view)?, view.overflow()?);
+        let (labels, overflow) = (view.head.labels.clone(), view.overflow()?);
+        let before = Some((Head::Node(&view.head), &*view));
+        let upkeep = self.plan(Change { element: node.into(), before, after: None })?;
         drop(view);
         let (trees, edges) = (*self.trees(), self.degree(node, Dir::Both, AnyType)?);
         if edges > 0 && mode == DeleteMode::Restrict {
@@ -213,7 +179,7 @@ impl WriteTx {
             if edges > 0 {
                 tx.delete_edges_of(node)?;
             }
-            tx.replace_key(key, None)?;
+            tx.keep_up(upkeep)?;
             tx.free_values(overflow)?;
             tx.tally.add(Counter::NodesDeleted, 1);
             let store = tx.store_mut()?;

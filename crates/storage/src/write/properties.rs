@@ -1,10 +1,12 @@
 //! Writing property maps, and moving what is large in and out of the VStore.
 
 use knotwork_concurrency::VRef;
-use knotwork_types::{Error, PropId, Result};
+use knotwork_types::{EdgeId, Error, NodeId, PropId, Result};
 use smallvec::SmallVec;
 
 use super::WriteTx;
+use crate::index::subject::Head;
+use crate::index::upkeep::Change;
 use crate::metrics::Stopwatch;
 use crate::row::map::{self, Entries};
 use crate::row::stored::Stored;
@@ -36,8 +38,17 @@ impl<'a> Changes<'a> {
             let limit = MAX_LIST_DEPTH as u64;
             return Err(Error::Limit { what: "the depth of a list", size: limit + 1, limit });
         }
+        if matches!(value, Value::Vector(floats) if floats.iter().any(|float| float.is_nan())) {
+            return Err(Error::invalid("a vector cannot hold a NaN"));
+        }
         self.push(id, Some(Stored::of(value)));
         Ok(())
+    }
+
+    /// The values that are set.
+    #[inline]
+    pub(crate) fn values(&self) -> impl Iterator<Item = (PropId, &Stored<'a>)> {
+        self.0.iter().filter_map(|(id, value)| Some((*id, value.as_ref()?)))
     }
 
     /// The change to `id`, if there is one.
@@ -47,7 +58,7 @@ impl<'a> Changes<'a> {
 }
 
 /// A row copied out of its page, so that the page can change.
-pub(crate) struct OldRow {
+struct OldRow {
     owner: Element,
     head: Vec<u8>,
     map: Vec<u8>,
@@ -55,7 +66,7 @@ pub(crate) struct OldRow {
 }
 
 impl OldRow {
-    pub(crate) fn new(owner: Element, properties: &Properties<'_>) -> Result<Self> {
+    fn new(owner: Element, properties: &Properties<'_>) -> Result<Self> {
         let (head, map) =
             (properties.row[..properties.start].to_vec(), properties.map_bytes()?.to_vec());
         Ok(Self { owner, head, map, moved_map: properties.moved_map()? })
@@ -101,7 +112,7 @@ impl WriteTx {
         Ok(is_plain)
     }
 
-    pub(super) fn changes_by<'a>(&mut self, patch: &'a PropPatch<'_>) -> Result<Changes<'a>> {
+    fn changes_by<'a>(&mut self, patch: &'a PropPatch<'_>) -> Result<Changes<'a>> {
         let (store, mut changes) = (self.store_mut()?, Changes::default());
         for step in patch.steps() {
             match step {
@@ -127,7 +138,7 @@ impl WriteTx {
         row.clear();
         head(&mut row);
         let (start, mut previous) = (row.len(), PropId(0));
-        for (id, value) in changes.0.iter().filter_map(|(id, value)| Some((*id, value.as_ref()?))) {
+        for (id, value) in changes.values() {
             match value {
                 Stored::Inline { tag, body } if body.len() > self.schema.inline_value_bytes => {
                     map::write_entry(
@@ -158,12 +169,54 @@ impl WriteTx {
         self.store_mut()?.put_value(bytes)
     }
 
+    /// Changes a node's properties. Setting the property that holds its key changes the key, and
+    /// deleting it leaves the node without one.
+    pub fn update_node<'p>(&mut self, node: NodeId, patch: impl Into<PropPatch<'p>>) -> Result<()> {
+        self.update(node.into(), &patch.into())
+    }
+
+    /// Changes an edge's properties. Its type and ends never change.
+    pub fn update_edge<'p>(&mut self, edge: EdgeId, patch: impl Into<PropPatch<'p>>) -> Result<()> {
+        self.update(edge.into(), &patch.into())
+    }
+
+    fn update(&mut self, element: Element, patch: &PropPatch<'_>) -> Result<()> {
+        let changes = self.changes_by(patch)?;
+        self.change_properties(element, changes)
+    }
+
+    pub(super) fn change_properties(
+        &mut self,
+        element: Element,
+        changes: Changes<'_>,
+    ) -> Result<()> {
+        let plan = |head: Head<'_>, row: &Properties<'_>| -> Result<_> {
+            let upkeep = self.plan(Change {
+                element,
+                before: Some((head, row)),
+                after: Some((head, &changes)),
+            })?;
+            Ok((upkeep, OldRow::new(element, row)?))
+        };
+        let (upkeep, old) = match element {
+            Element::Node(node) => {
+                self.node(node).and_then(|node| plan(Head::Node(&node.head), &node))
+            }
+            Element::Edge(edge) => {
+                self.edge(edge).and_then(|edge| plan(Head::Edge(edge.head), &edge))
+            }
+        }?;
+        self.writing(|tx| tx.keep_up(upkeep).and_then(|()| tx.rewrite_row(&old, changes)))
+    }
+
     /// Stores `old` again with `changes` made, and frees what they replace.
-    pub(super) fn rewrite_row(&mut self, old: &OldRow, changes: Changes<'_>) -> Result<()> {
+    fn rewrite_row(&mut self, old: &OldRow, changes: Changes<'_>) -> Result<()> {
         let mut changes = changes.0.into_vec().into_iter().peekable();
         let mut merged = Changes::default();
         for entry in Entries::new(&old.map) {
-            let Ok((id, value)) = entry else { return Err(old.owner.malformed(self.store()?)) };
+            let Ok((id, value)) = entry else {
+                return Err(crate::views::malformed(self.store()?, old.owner));
+            };
             merged.0.extend(std::iter::from_fn(|| changes.next_if(|(other, _)| *other <= id)));
             if merged.0.last().is_none_or(|(last, _)| *last != id) {
                 merged.0.push((id, Some(value)));

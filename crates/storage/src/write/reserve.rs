@@ -38,7 +38,7 @@ impl WriteTx {
             )));
         };
         let (head, changes) = (self.node_head(labels)?, self.changes_for(&props)?);
-        self.writing(|tx| {
+        self.add_node(node, &head, &changes, |tx, node, head, changes| {
             let store = tx.store_mut()?;
             store.remove(reserved, &range)?;
             for rest @ [last, first] in [[node.0 - 1, range[1]], [range[0], node.0 + 1]] {
@@ -46,7 +46,7 @@ impl WriteTx {
                     store.insert(reserved, &rest)?;
                 }
             }
-            tx.store_node(node, &head, &changes)
+            tx.store_node(node, head, changes)
         })
     }
 }

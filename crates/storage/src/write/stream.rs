@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use knotwork_types::{Error, PropId, Result};
 
 use super::WriteTx;
-use super::properties::{Changes, OldRow};
+use super::properties::Changes;
 use crate::row::stored::{self, Stored};
 use crate::{AsName, Counter, Element};
 
@@ -21,7 +21,7 @@ pub enum StreamKind {
 
 impl WriteTx {
     /// Sets a property of a node or edge to all that `source` yields, and returns how many bytes
-    /// that was. Only a little of it is in memory at a time. Read it back with
+    /// that was. Only a little of it is in memory at a time, unless it is indexed. Read it back with
     /// [`Properties::reader`](crate::Properties::reader).
     ///
     /// If `source` fails, so does this, with [`Error::Stream`], and nothing has changed.
@@ -33,10 +33,10 @@ impl WriteTx {
         source: impl Read,
     ) -> Result<u64> {
         let element = element.into();
-        let old_edge = match element {
-            Element::Node(node) => self.node(node).map(|_| None)?,
-            Element::Edge(edge) => Some(OldRow::new(element, &*self.edge(edge)?)?),
-        };
+        match element {
+            Element::Node(node) => self.node(node).map(drop)?,
+            Element::Edge(edge) => self.edge(edge).map(drop)?,
+        }
         let id = name.as_name().intern(self.store_mut()?)?;
         let (value, size) = match kind {
             StreamKind::Bytes => self.take_in(stored::BYTES, source),
@@ -46,13 +46,10 @@ impl WriteTx {
         }?;
         let (moved, mut changes) = (value.moved(), Changes::default());
         changes.push(id, Some(value));
-        let changed = match (element, old_edge) {
-            (Element::Node(node), _) => self.change_node(node, changes),
-            (_, old) => self.writing(|tx| old.map_or(Ok(()), |old| tx.rewrite_row(&old, changes))),
-        };
+        let changed = self.change_properties(element, changes);
         match changed {
             Ok(()) => self.tally.add(Counter::OverflowBytes, moved.map_or(0, |value| value.len())),
-            // A rule about keys refused it. After any other failure the transaction is over anyway.
+            // A rule refused it. After any other failure the transaction is over anyway.
             Err(_) => drop(self.free_values(moved)),
         }
         changed.map(|()| size)

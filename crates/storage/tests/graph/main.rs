@@ -2,11 +2,15 @@
 #![cfg(test)]
 
 mod bulk;
+mod constraints;
+mod indexes;
 mod insight;
 mod model;
 mod repair;
 mod rules;
+mod traversal;
 mod values;
+mod vectors;
 
 use knotwork_storage::{Graph, NodeId, WriteTx, props};
 

@@ -1,6 +1,6 @@
 use knotwork_storage::store::WriteTx as StoreTx;
 use knotwork_storage::store::vfs::sim::SimVfs;
-use knotwork_storage::{Error, KeyKind, Options, props};
+use knotwork_storage::{Analyzer, Constraint, Error, Index, KeyKind, Options, Scope, props};
 use knotwork_testkit::sim::{PATH, on};
 use knotwork_testkit::{Model, assert_sound};
 
@@ -68,8 +68,7 @@ fn verify_lists_each_wrong_derived_entry_and_repair_mends_them() {
             "label index lacks [1, 9]",
             "adj_rev has [7, 1, 2, 3]",
             "type index has [1, 999]",
-            "key of node 4",
-            "key space \"s\"",
+            "the index \"s\" does not match",
         ],
     );
     #[cfg(feature = "degree-cache")]
@@ -132,4 +131,43 @@ fn repair_mends_damaged_pages_unless_they_hold_rows() {
         }
     }
     assert!(mended.iter().all(|&count| count > 5), "{mended:?}");
+}
+
+#[test]
+fn verify_finds_each_kind_of_index_wrong_and_repair_mends_it() {
+    for harmed in ["index/p", "index/all", "order_fwd/o", "order_all/o", "terms/t", "postings/t"] {
+        let disk = chain().0;
+        let mut tx = on(&disk).open(PATH).unwrap().write().unwrap();
+        tx.create_constraint("p", Constraint::unique(Scope::label("L"), ["id"])).unwrap();
+        tx.create_index("all", Index::Automatic).unwrap();
+        tx.create_index("o", Index::order("T", "at")).unwrap();
+        tx.create_index("t", Index::text(Scope::label("L"), ["p"], Analyzer::new())).unwrap();
+        tx.commit().unwrap();
+        let findings = findings(&disk, |tx, tree| match tx.map(tree(harmed)) {
+            Ok(map) => {
+                _ = tx.delete(tree(harmed), &map.select(1).unwrap().next().unwrap().unwrap().key())
+            }
+            Err(_) => {
+                let tuple = tx.set(tree(harmed)).unwrap().select(7).unwrap().next().unwrap();
+                tx.remove(tree(harmed), &tuple.unwrap()).unwrap();
+            }
+        });
+        assert_lists(
+            &findings,
+            &[&format!("{:?} does not match", harmed.split_once('/').unwrap().1)],
+        );
+        on(&disk).repair(PATH).unwrap();
+        assert_sound(&on(&disk).open(PATH).unwrap());
+    }
+}
+
+#[test]
+fn verify_finds_a_row_that_breaks_a_constraint() {
+    let disk = chain().0;
+    let mut tx = on(&disk).open(PATH).unwrap().write().unwrap();
+    tx.create_constraint("has p", Constraint::required(Scope::label("L"), "p")).unwrap();
+    tx.commit().unwrap();
+    let findings =
+        findings(&disk, |tx, tree| _ = tx.put(tree("nodes"), &9u64.to_be_bytes(), &[2, 1]));
+    assert_lists(&findings, &["node 9 lacks the property \"p\""]);
 }

@@ -102,3 +102,20 @@ fn a_value_many_times_the_budget_streams_in_and_out() {
     assert_eq!(tail, b"\x07end");
     assert_sound(&graph);
 }
+
+#[test]
+fn dates_and_instants_display_as_iso_8601() {
+    use knotwork_storage::{Date, DateTime};
+    let dates = [0, 11_016, -719_529, 2_932_897].map(|days| Date::from_days(days).to_string());
+    assert_eq!(dates, ["1970-01-01", "2000-02-29", "-000001-12-31", "+010000-01-01"]);
+    let instants = [(0, 0, 0), (-1, 250_000_000, 5400), (i64::MAX, 0, -1)]
+        .map(|(s, n, offset)| DateTime::new(s, n, offset).unwrap().to_string());
+    assert_eq!(
+        instants,
+        [
+            "1970-01-01T00:00:00Z",
+            "1970-01-01T01:29:59.25+01:30",
+            "+292277026596-12-04T15:30:06-00:00:01"
+        ]
+    );
+}

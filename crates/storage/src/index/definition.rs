@@ -1,0 +1,225 @@
+//! Definitions with their names looked up, and the cache that spares transactions that work.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use knotwork_concurrency::{TreeId, TreeKind, View};
+use knotwork_types::{Error, LabelId, PropId, Result, TypeId};
+
+use super::{Constraint, Index, MAX_INDEXED_PROPERTIES, Scope};
+use crate::{KeyKind, Name, NameId, ReadTx};
+
+/// A map of the definitions. Also a counter, which gets a random value whenever they change, so
+/// that no rollback or crash can make one value stand for two sets of them.
+pub(super) const DEFINITIONS: &str = "graph/definitions";
+
+/// What was declared.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Spec {
+    Index(Index),
+    Constraint(Constraint),
+    KeySpace { property: String, kind: KeyKind },
+}
+
+/// The elements that a definition covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coverage {
+    AllNodes,
+    Label(LabelId),
+    Type(TypeId),
+    /// The nodes whose rows name this tree.
+    Space(TreeId),
+}
+
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub(crate) name: String,
+    pub(crate) spec: Spec,
+    pub(crate) coverage: Coverage,
+    pub(crate) properties: Vec<PropId>,
+    /// In the order of [`Spec::trees`].
+    pub(crate) trees: Vec<TreeId>,
+}
+
+/// The definitions that were last loaded, with the counter's value for them.
+#[derive(Debug, Default)]
+pub(crate) struct Cache(Mutex<(u64, Arc<[Definition]>)>);
+
+impl Spec {
+    pub(super) fn scope(&self) -> Option<Scope> {
+        use {Constraint::*, Index::*};
+        match self {
+            Self::KeySpace { .. } | Self::Index(Automatic) => None,
+            Self::Index(Order { ty, .. }) | Self::Constraint(SingleEdge { ty }) => {
+                Some(Scope::edge_type(ty))
+            }
+            Self::Index(Property { scope, .. } | Text { scope, .. })
+            | Self::Constraint(
+                Unique { scope, .. } | Required { scope, .. } | Schema { scope, .. },
+            ) => Some(scope.clone()),
+        }
+    }
+
+    pub(super) fn properties(&self) -> Vec<&str> {
+        use {Constraint::*, Index::*};
+        match self {
+            Self::Index(Automatic) | Self::Constraint(SingleEdge { .. }) => Vec::new(),
+            Self::KeySpace { property, .. }
+            | Self::Index(Order { property, .. })
+            | Self::Constraint(Required { property, .. }) => vec![property],
+            Self::Index(Property { properties, .. } | Text { properties, .. })
+            | Self::Constraint(Unique { properties, .. }) => {
+                properties.iter().map(String::as_str).collect()
+            }
+            Self::Constraint(Schema { fields, .. }) => {
+                fields.iter().map(|field| &*field.name).collect()
+            }
+        }
+    }
+
+    /// Whether it keeps elements in the order of their values.
+    pub(crate) fn is_lookup(&self) -> bool {
+        self.is_unique() || matches!(self, Self::Index(Index::Property { .. }))
+    }
+
+    pub(crate) fn is_unique(&self) -> bool {
+        matches!(self, Self::KeySpace { .. } | Self::Constraint(Constraint::Unique { .. }))
+    }
+
+    /// The names and kinds of its trees, if it is called `name`.
+    pub(super) fn trees(&self, name: &str) -> Vec<(String, TreeKind)> {
+        use TreeKind::{Map, Set};
+        let parts: &[_] = match self {
+            Self::KeySpace { .. } => &[("keys", Map)],
+            Self::Index(Index::Order { .. }) => {
+                &[("order_fwd", Set(6)), ("order_rev", Set(6)), ("order_all", Set(4))]
+            }
+            Self::Index(Index::Text { .. }) => &[("terms", Map), ("postings", Set(4))],
+            Self::Index(_) | Self::Constraint(Constraint::Unique { .. }) => &[("index", Map)],
+            Self::Constraint(_) => &[],
+        };
+        parts.iter().map(|&(part, kind)| (format!("graph/{part}/{name}"), kind)).collect()
+    }
+
+    /// Its key among the definitions. Key spaces have names of their own.
+    pub(super) fn key(&self, name: &str) -> Vec<u8> {
+        [&[u8::from(!matches!(self, Self::KeySpace { .. }))], name.as_bytes()].concat()
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        let mut properties = self.properties();
+        if self.is_lookup() || matches!(self, Self::Index(Index::Text { .. })) {
+            Error::check_limit(
+                "the number of indexed properties",
+                properties.len(),
+                MAX_INDEXED_PROPERTIES,
+            )?;
+            if properties.is_empty() {
+                return Err(Error::invalid("an index needs at least one property"));
+            }
+        }
+        properties.sort_unstable();
+        match properties.windows(2).find(|pair| pair[0] == pair[1]) {
+            Some(pair) => Err(Error::invalid(format!("the property {:?} is named twice", pair[0]))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Whether the tree called `name` is one that [`Spec::trees`] names.
+pub(crate) fn is_index_tree(name: &str) -> bool {
+    name.strip_prefix(crate::schema::PREFIX).is_some_and(|rest| rest.contains('/'))
+}
+
+impl Definition {
+    fn load(view: View<'_>, key: &[u8], value: &[u8]) -> Result<Self> {
+        let name = String::from_utf8_lossy(key.get(1..).unwrap_or_default()).into_owned();
+        let spec = Spec::from_bytes(value).ok_or_else(|| Error::NewerFormat {
+            path: view.path().to_owned(),
+            reason: format!("the index or constraint {name:?} is of an unknown kind"),
+        })?;
+        let damaged = || {
+            Error::corrupt(
+                view.path(),
+                None,
+                format!("a name or tree that {name:?} needs is missing"),
+            )
+        };
+        let tree = |(name, kind): (String, _)| {
+            view.tree(&name)?.filter(|&tree| view.kind(tree) == Some(kind)).ok_or_else(damaged)
+        };
+        let trees = spec.trees(&name).into_iter().map(tree).collect::<Result<Vec<_>>>()?;
+        let coverage = match (spec.scope(), &spec) {
+            (Some(Scope::Label(label)), _) => Coverage::Label(id(view, &label, damaged)?),
+            (Some(Scope::Type(ty)), _) => Coverage::Type(id(view, &ty, damaged)?),
+            (None, Spec::KeySpace { .. }) => Coverage::Space(trees[0]),
+            (None, _) => Coverage::AllNodes,
+        };
+        let properties = spec.properties().into_iter().map(|name| id(view, name, damaged));
+        Ok(Self { properties: properties.collect::<Result<_>>()?, name, spec, coverage, trees })
+    }
+
+    pub(crate) fn is_on_edges(&self) -> bool {
+        matches!(self.coverage, Coverage::Type(_))
+    }
+
+    pub(crate) fn is_key_space(&self) -> bool {
+        matches!(self.coverage, Coverage::Space(_))
+    }
+
+    #[cold]
+    pub(crate) fn damaged(&self, view: View<'_>) -> Error {
+        Error::corrupt(
+            view.path(),
+            None,
+            format!("the index {:?} does not match the rows", self.name),
+        )
+    }
+}
+
+fn id<Id: NameId>(view: View<'_>, name: &str, missing: impl Fn() -> Error) -> Result<Id> {
+    Name::from(name).find(view)?.ok_or_else(missing)
+}
+
+impl ReadTx {
+    /// Every definition, in the order of the keys.
+    #[inline]
+    pub(crate) fn definitions(&self) -> Result<&[Definition]> {
+        let loaded = match self.definitions.get() {
+            Some(loaded) => loaded,
+            None => {
+                self.load_definitions().map(|loaded| self.definitions.get_or_init(|| loaded))?
+            }
+        };
+        Ok(loaded.as_deref().unwrap_or_default())
+    }
+
+    /// The same, in a form that does not borrow the transaction.
+    pub(crate) fn shared_definitions(&self) -> Result<Arc<[Definition]>> {
+        self.definitions()?;
+        Ok(self.definitions.get().cloned().flatten().unwrap_or_default())
+    }
+
+    fn load_definitions(&self) -> Result<Option<Arc<[Definition]>>> {
+        let view = self.store()?;
+        let stamp @ 1.. = view.counter(DEFINITIONS) else { return Ok(None) };
+        let cache = || self.schema.definitions.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let (cached, definitions) = &*cache()
+            && *cached == stamp
+        {
+            return Ok(Some(definitions.clone()));
+        }
+        let missing = || Error::corrupt(view.path(), None, "the index definitions are missing");
+        let entries = view.map(view.tree(DEFINITIONS)?.ok_or_else(missing)?)?.iter()?;
+        let definitions = entries.map(|entry| {
+            entry.and_then(|entry| Definition::load(view, &entry.key(), &entry.value()?))
+        });
+        let definitions = definitions.collect::<Result<Arc<[_]>>>()?;
+        *cache() = (stamp, definitions.clone());
+        Ok(Some(definitions))
+    }
+
+    /// The index or constraint called `name`.
+    pub(crate) fn definition(&self, name: &str) -> Result<Option<&Definition>> {
+        Ok(self.definitions()?.iter().find(|found| found.name == name && !found.is_key_space()))
+    }
+}

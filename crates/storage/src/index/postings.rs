@@ -1,0 +1,133 @@
+//! How a text index is stored.
+//!
+//! Its map takes each term to a number, and its set holds (term's number, element, how often the term
+//! is in it, how many terms it has). So a term's postings are a few bytes each, in columns, and the
+//! tree's counts say how rare it is.
+//!
+//! Every element also has the empty term, which is number 0. In the map, that holds the [`Totals`].
+
+use knotwork_concurrency::{Map, View, WriteTx as StoreTx};
+use knotwork_types::{Decoder, Result, varint};
+
+use super::definition::Definition;
+use super::entries::{Entry, put_tuple, read_tuple};
+
+pub(crate) const TERMS: usize = 0;
+pub(crate) const POSTINGS: usize = 1;
+
+/// Ends the term in an entry. It is no part of UTF-8.
+const END_OF_TERM: u8 = 0xFF;
+
+#[derive(Default)]
+pub(crate) struct Totals {
+    /// The lengths of all elements together.
+    pub(crate) terms: u64,
+    last_number: u64,
+}
+
+impl Totals {
+    pub(crate) fn read(terms: Map<'_>) -> Result<Self> {
+        let stored = terms.get(&[])?.unwrap_or_default();
+        let mut from = Decoder::new(&stored);
+        let [terms, last_number] = [(); 2].map(|()| from.varint().unwrap_or_default());
+        Ok(Self { terms, last_number })
+    }
+}
+
+/// The entries of the element `id`, which has `terms`.
+pub(super) fn entries(id: u64, mut terms: Vec<String>) -> Vec<Entry> {
+    terms.sort_unstable();
+    let entry = |(term, count): (&str, usize)| {
+        let mut entry = [&[0], term.as_bytes(), &[END_OF_TERM]].concat();
+        put_tuple(&mut entry, &[id, count as u64, terms.len() as u64]);
+        entry
+    };
+    let counted = terms.chunk_by(|a, b| a == b).map(|same| (&*same[0], same.len()));
+    counted.chain((!terms.is_empty()).then_some(("", 0))).map(entry).collect()
+}
+
+/// The number in a value of the map.
+pub(crate) fn number(index: &Definition, view: View<'_>, value: &[u8]) -> Result<u64> {
+    Decoder::new(value).varint().ok_or_else(|| index.damaged(view))
+}
+
+pub(super) fn store(
+    index: &Definition,
+    store: &mut StoreTx,
+    entry: &[u8],
+    present: bool,
+) -> Result<()> {
+    let (term, posting) =
+        entry.split_at(entry.iter().position(|&byte| byte == END_OF_TERM).unwrap_or_default());
+    let (terms, postings, mut tuple) =
+        (index.trees[TERMS], index.trees[POSTINGS], read_tuple(&posting[1..]));
+    let put = |store: &mut StoreTx, key: &[u8], numbers: &[u64]| {
+        let mut value = Vec::new();
+        numbers.iter().for_each(|&number| varint::put(&mut value, number));
+        store.put(terms, key, &value)
+    };
+    let view = store.view()?;
+    let known = if term.is_empty() { None } else { view.map(terms)?.get(term)? };
+    let number = match known.map(|value| number(index, view, &value)).transpose()? {
+        Some(number) => number,
+        None if term.is_empty() => {
+            let totals = Totals::read(view.map(terms)?)?;
+            let sum = if present {
+                totals.terms.wrapping_add(tuple[2])
+            } else {
+                totals.terms.wrapping_sub(tuple[2])
+            };
+            put(store, &[], &[sum, totals.last_number]).map(|_| 0)?
+        }
+        None if present => {
+            let totals = Totals::read(view.map(terms)?)?;
+            let number = totals.last_number.saturating_add(1);
+            put(store, &[], &[totals.terms, number])?;
+            put(store, term, &[number]).map(|_| number)?
+        }
+        None => return Ok(()),
+    };
+    tuple.insert(0, number);
+    if present {
+        store.insert(postings, &tuple)?;
+    } else if store.remove(postings, &tuple)?
+        && number != 0
+        && store.set(postings)?.count_prefix(&[number])? == 0
+    {
+        store.delete(terms, term)?;
+    }
+    Ok(())
+}
+
+/// Shows `visit` each entry, and fails if the map and the set disagree.
+pub(super) fn visit(
+    index: &Definition,
+    view: View<'_>,
+    mut visit: impl FnMut(&[u8]),
+) -> Result<()> {
+    let (terms, postings) = (view.map(index.trees[TERMS])?, view.set(index.trees[POSTINGS])?);
+    let (totals, mut visited, mut lengths) = (Totals::read(terms)?, 0, 0u64);
+    for entry in terms.iter()? {
+        let entry = entry?;
+        let (term, before) = (entry.key(), visited);
+        let number = if term.is_empty() { 0 } else { number(index, view, &entry.value()?)? };
+        for tuple in postings.seek(&[number])? {
+            let tuple = tuple?;
+            if tuple[0] != number {
+                break;
+            }
+            let mut entry = [&[0], &term[..], &[END_OF_TERM]].concat();
+            put_tuple(&mut entry, &tuple[1..]);
+            visit(&entry);
+            (visited, lengths) = (visited + 1, lengths.wrapping_add(tuple[2]));
+        }
+        if number > totals.last_number || (visited == before && !term.is_empty()) {
+            return Err(index.damaged(view));
+        }
+    }
+    if visited == postings.len() && lengths == totals.terms {
+        Ok(())
+    } else {
+        Err(index.damaged(view))
+    }
+}

@@ -1,0 +1,105 @@
+//! Keeping definitions true through one change to one element.
+
+use std::sync::Arc;
+
+use knotwork_types::{Element, Result};
+
+use super::definition::{Definition, Spec};
+use super::entries::Entry;
+use super::subject::{Head, Subject};
+use super::{Constraint, Index};
+use crate::write::properties::Changes;
+use crate::{Properties, WriteTx};
+
+/// A change to an element.
+pub(crate) struct Change<'a, 'tx, 'value> {
+    pub(crate) element: Element,
+    /// Absent if it is being created.
+    pub(crate) before: Option<(Head<'a>, &'a Properties<'tx>)>,
+    /// Absent if it is being deleted.
+    pub(crate) after: Option<(Head<'a>, &'a Changes<'value>)>,
+}
+
+/// The entries that a change removes and adds: each with its definition's index, and whether it is
+/// to be present.
+#[derive(Default)]
+#[must_use]
+pub(crate) struct Upkeep(Option<(Arc<[Definition]>, Edits)>);
+
+type Edits = Vec<(usize, Entry, bool)>;
+
+impl WriteTx {
+    /// The first phase: fails if `change` would break a rule, and writes nothing.
+    #[inline]
+    pub(crate) fn plan(&self, change: Change<'_, '_, '_>) -> Result<Upkeep> {
+        match self.definitions()? {
+            [] => Ok(Upkeep(None)),
+            definitions => self.plan_for(definitions, &change),
+        }
+    }
+
+    fn plan_for(&self, definitions: &[Definition], change: &Change<'_, '_, '_>) -> Result<Upkeep> {
+        let Change { element, before, after } = *change;
+        let (view, stored) = (self.store()?, before.map(|(_, properties)| properties));
+        let is_touched = |id| after.is_some_and(|(_, changes)| changes.get(id).is_some());
+        let (mut subjects, mut edits) = (None, Edits::new());
+        for (index, definition) in definitions.iter().enumerate() {
+            let was_covered = before.is_some_and(|(head, _)| definition.covers(head));
+            let is_covered = after.is_some_and(|(head, _)| definition.covers(head));
+            let is_affected = was_covered != is_covered
+                || is_covered
+                    && (definition.reads_all()
+                        || definition.properties.iter().any(|&id| is_touched(id)));
+            if !is_affected || (self.is_left_to_the_load(element) && !definition.is_key_space()) {
+                continue;
+            }
+            let [old, new] = match &subjects {
+                Some(subjects) => subjects,
+                None => subjects.insert([
+                    before
+                        .map(|(head, _)| Subject::new(view, element, head, stored, None))
+                        .transpose()?,
+                    after
+                        .map(|(head, changes)| {
+                            Subject::new(view, element, head, stored, Some(changes))
+                        })
+                        .transpose()?,
+                ]),
+            };
+            let [old, new] =
+                [old.as_ref().filter(|_| was_covered), new.as_ref().filter(|_| is_covered)];
+            new.map_or(Ok(()), |new| definition.check(self, new))?;
+            let entries = |subject: Option<&Subject<'_>>| {
+                let wanted = |id| was_covered != is_covered || is_touched(id);
+                subject.map_or(Ok(Vec::new()), |subject| definition.entries(subject, wanted))
+            };
+            let (old, new) = (entries(old)?, entries(new)?);
+            if old != new {
+                edits.extend(old.into_iter().map(|entry| (index, entry, false)));
+                edits.extend(new.into_iter().map(|entry| (index, entry, true)));
+            }
+        }
+        Ok(Upkeep(Some((self.shared_definitions()?, edits))))
+    }
+
+    /// The second phase.
+    #[inline]
+    pub(crate) fn keep_up(&mut self, upkeep: Upkeep) -> Result<()> {
+        let Some((definitions, edits)) = upkeep.0 else { return Ok(()) };
+        let store = self.store_mut()?;
+        edits.iter().try_for_each(|(index, entry, present)| {
+            definitions[*index].store(store, entry, *present)
+        })
+    }
+}
+
+impl Definition {
+    /// Whether properties that it does not name matter to it.
+    fn reads_all(&self) -> bool {
+        matches!(
+            self.spec,
+            Spec::Index(Index::Automatic)
+                | Spec::Constraint(Constraint::Schema { closed: true, .. })
+        )
+    }
+}
