@@ -28,6 +28,23 @@ pub fn best_seconds<T: PartialEq + std::fmt::Debug>(
     times.into_iter().min().unwrap().as_secs_f64()
 }
 
+/// The same for two jobs that take turns, so that a slow spell of the machine falls on both.
+pub fn best_of_turns<T: PartialEq + std::fmt::Debug>(
+    expected: T,
+    mut jobs: [&mut dyn FnMut() -> T; 2],
+) -> [f64; 2] {
+    let (start, mut best, mut rounds) = (Instant::now(), [f64::MAX; 2], 0);
+    while rounds < 2 || start.elapsed().as_secs() < 3 {
+        for (job, best) in jobs.iter_mut().zip(&mut best) {
+            let start = Instant::now();
+            assert_eq!(job(), expected);
+            *best = best.min(start.elapsed().as_secs_f64());
+        }
+        rounds += 1;
+    }
+    best
+}
+
 fn ages(reader: &mut dyn Reader, nodes: &[u64]) -> Digest {
     Digest(nodes.len() as u64, nodes.iter().map(|&node| reader.age(node)).sum())
 }

@@ -139,7 +139,8 @@ impl<'a> Branch<'a> {
     }
 
     fn break_tie(self, first: usize, heads: &[[u8; 4]], rest: &[u8]) -> usize {
-        let passed = |index| heads[index] == heads[first] && self.suffix(index) <= rest;
+        let passed =
+            |index| heads[index] == heads[first] && key::compare(self.suffix(index), rest).is_le();
         key::partition(first..heads.len(), passed)
     }
 

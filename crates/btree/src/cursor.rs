@@ -55,17 +55,6 @@ impl<'a, L: Layout> Cursor<'a, L> {
     /// reads no other page.
     #[inline]
     pub fn seek(&mut self, key: &L::Key) -> Result<()> {
-        self.seek_with(key, false)
-    }
-
-    /// The same for a series of ascending keys. On entering a leaf it starts loading the next.
-    #[inline]
-    pub fn seek_ahead(&mut self, key: &L::Key) -> Result<()> {
-        self.seek_with(key, true)
-    }
-
-    #[inline(always)]
-    fn seek_with(&mut self, key: &L::Key, reads_ahead: bool) -> Result<()> {
         if self.slots > 0 {
             let found = L::search(&self.leaf, key);
             let (Ok(slot) | Err(slot)) = found;
@@ -75,9 +64,6 @@ impl<'a, L: Layout> Cursor<'a, L> {
             }
         }
         if self.enter_leaf_of(key)? {
-            if reads_ahead {
-                self.prefetch_next_leaf();
-            }
             let (Ok(slot) | Err(slot)) = L::search(&self.leaf, key);
             self.slot = slot;
         }

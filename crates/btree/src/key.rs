@@ -24,6 +24,13 @@ pub(crate) fn common_prefix_len(a: &[u8], b: &[u8]) -> usize {
     common + a[common..].iter().zip(&b[common..]).take_while(|(a, b)| a == b).count()
 }
 
+/// Keys mostly differ within a few bytes, where this is quicker than a call to `memcmp`.
+#[inline(always)]
+pub(crate) fn compare(a: &[u8], b: &[u8]) -> Ordering {
+    let common = common_prefix_len(a, b);
+    a.get(common).cmp(&b.get(common))
+}
+
 /// The shortest key that is greater than `left` and no greater than `right`.
 pub(crate) fn separator(left: &[u8], right: &[u8]) -> Key {
     Key::from_slice(&right[..right.len().min(common_prefix_len(left, right) + 1)])

@@ -65,7 +65,7 @@ mod tree;
 mod tuples;
 
 pub use audit::{Audit, TreeStats};
-pub use bytes::{ByteEntry, ByteTree, Bytes, Value, max_entry_bytes};
+pub use bytes::{ByteEntry, ByteTree, Bytes, Finger, Value, max_entry_bytes};
 pub use cursor::Cursor;
 pub use key::{Key, max_key_bytes};
 pub use layout::Layout;

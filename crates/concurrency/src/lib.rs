@@ -66,7 +66,9 @@ pub use knotwork_vfs as vfs;
 pub use knotwork_vstore::{Dictionary, VRef, ValueCursor, ValueReader};
 pub use knotwork_wal::Durability;
 pub use options::Options;
-pub use read::{Map, MapCursor, MapEntry, MapRange, ReadTx, Set, SetCursor, SetRange, View};
+pub use read::{
+    Map, MapCursor, MapEntry, MapFinger, MapRange, ReadTx, Set, SetCursor, SetRange, View,
+};
 pub use replay::Recovery;
 pub use store::{Status, Store};
 pub use write::{Committed, MapAppender, Savepoint, SortedTuples, WriteTx};

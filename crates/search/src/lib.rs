@@ -15,11 +15,10 @@
 //! # Ok::<(), knotwork_types::Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
-
 mod analyzer;
 mod bm25;
 mod fold;
+mod kernel;
 mod language;
 mod top;
 mod vector;

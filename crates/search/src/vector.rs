@@ -1,9 +1,8 @@
 //! How alike two vectors are.
 
-use knotwork_types::{Error, Result, cpu};
+use knotwork_types::{Error, Result};
 
-/// Sums are kept apart in this many lanes, which fixes the order of additions on every processor.
-const LANES: usize = 32;
+use crate::kernel::{self, Float};
 
 /// A measure of likeness.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,31 +53,31 @@ impl Probe {
     /// The score of `other`. It fails if that has other dimensions, a NaN or an infinity.
     #[inline]
     pub fn score(&self, other: &[f32]) -> Result<f64> {
-        self.score_by(other, |&x| x)
+        self.score_by(other)
     }
 
     /// The same for little-endian floats, which need not be aligned.
     #[inline]
     pub fn score_bytes(&self, other: &[[u8; 4]]) -> Result<f64> {
-        self.score_by(other, |&x| f32::from_le_bytes(x))
+        self.score_by(other)
     }
 
     #[inline]
-    fn score_by<T>(&self, other: &[T], float: impl Fn(&T) -> f32 + Copy) -> Result<f64> {
+    fn score_by(&self, other: &[impl Float]) -> Result<f64> {
         if other.len() != self.vector.len() {
             let (found, wanted) = (other.len(), self.vector.len());
             return Err(Error::invalid(format!(
                 "it has {found} dimensions, and the vector to search for has {wanted}"
             )));
         }
-        let sums = cpu::vectorized(
-            #[inline(always)]
-            || self.sums(other, float),
-        );
+        let sums = match self.metric {
+            Metric::Euclidean => kernel::sums::<true>(&self.vector, other),
+            _ => kernel::sums::<false>(&self.vector, other),
+        };
         let is_sound = |sum: f32| sum.is_finite() && sum.abs() > 1e-30;
         let sums = match is_sound(sums[0]) && (self.metric != Metric::Cosine || is_sound(sums[1])) {
             true => sums.map(f64::from),
-            false => self.wide_sums(other.iter().map(float))?,
+            false => self.wide_sums(other.iter().map(|float| float.get()))?,
         };
         Ok(match self.metric {
             Metric::Cosine if sums[1] == 0.0 => 0.0,
@@ -88,21 +87,7 @@ impl Probe {
         })
     }
 
-    /// The sum of products or of squared differences, and for a cosine that of the other's squares.
-    #[inline(always)]
-    fn sums<T>(&self, other: &[T], float: impl Fn(&T) -> f32 + Copy) -> [f32; 2] {
-        let probe = &self.vector[..];
-        match self.metric {
-            Metric::Cosine => [
-                sum(probe, other, |a, b| a * float(b)),
-                sum(probe, other, |_, b| float(b) * float(b)),
-            ],
-            Metric::Dot => [sum(probe, other, |a, b| a * float(b)), 0.0],
-            Metric::Euclidean => [sum(probe, other, |a, b| (a - float(b)) * (a - float(b))), 0.0],
-        }
-    }
-
-    /// The same in 64 bits, where 32 overflow or lose all their digits.
+    /// The kernel's sums in 64 bits, for where 32 overflow or lose all their digits.
     #[cold]
     fn wide_sums(&self, other: impl Iterator<Item = f32>) -> Result<[f64; 2]> {
         let mut sums = [0.0; 2];
@@ -114,46 +99,6 @@ impl Probe {
             Ok(sums)
         } else {
             Err(Error::invalid("it holds a NaN or an infinity"))
-        }
-    }
-}
-
-#[inline(always)]
-fn sum<T>(a: &[f32], b: &[T], term: impl Fn(f32, &T) -> f32) -> f32 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let mut lanes = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..LANES {
-            lanes[lane] += term(a[lane], &b[lane]);
-        }
-    }
-    let eight: [f32; 8] =
-        std::array::from_fn(|n| (lanes[n] + lanes[n + 8]) + (lanes[n + 16] + lanes[n + 24]));
-    let four: [f32; 4] = std::array::from_fn(|n| eight[n] + eight[n + 4]);
-    a_rest
-        .iter()
-        .zip(b_rest)
-        .fold((four[0] + four[2]) + (four[1] + four[3]), |sum, (&a, b)| sum + term(a, b))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn vector_instructions_agree_with_the_portable_code_and_with_64_bits() {
-        for (size, metric) in
-            (1..100).zip([Metric::Cosine, Metric::Dot, Metric::Euclidean].into_iter().cycle())
-        {
-            let [a, b] = [1.0, 2.7]
-                .map(|step| (1..=size).map(|n| (n as f32 * step).sin()).collect::<Vec<_>>());
-            let probe = Probe::new(&a, metric).unwrap();
-            let fast = cpu::vectorized(
-                #[inline(always)]
-                || probe.sums(&b, |&x| x),
-            );
-            assert_eq!(fast, probe.sums(&b, |&x| x));
-            assert!((f64::from(fast[0]) - probe.wide_sums(b.into_iter()).unwrap()[0]).abs() < 1e-4);
         }
     }
 }

@@ -49,11 +49,9 @@ pub fn put_i64(out: &mut Vec<u8>, value: i64) {
 
 /// Appends `bytes` with each zero written as `00 FF`, and `00 00` to end them.
 pub fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
-    for &byte in bytes {
-        out.push(byte);
-        if byte == 0 {
-            out.push(0xFF);
-        }
+    for part in bytes.split_inclusive(|&byte| byte == 0) {
+        out.extend_from_slice(part);
+        out.extend(part.ends_with(&[0]).then_some(0xFF));
     }
     out.extend_from_slice(&[0, 0]);
 }

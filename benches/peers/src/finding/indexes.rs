@@ -8,12 +8,11 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
 use crate::engines::integers;
-use crate::measure::best_seconds;
 use crate::report::{Results, Work};
 use crate::workload::{NODES, name};
 
-const LOOKUPS: usize = 300_000;
-const RANGES: usize = 30_000;
+const LOOKUPS: usize = 200_000;
+const RANGES: usize = 20_000;
 const RANGE: i64 = 100;
 
 pub fn run(folder: &Path, results: &mut Results) {
@@ -26,13 +25,6 @@ pub fn run(folder: &Path, results: &mut Results) {
     let starts: Vec<_> = (0..RANGES).map(|_| rng.random_range(0..NODES as i64 - RANGE)).collect();
     let in_ranges: u64 =
         starts.iter().flat_map(|&start| &by_rank[start as usize..][..RANGE as usize]).sum();
-    let mut time = |engine, find: &mut dyn FnMut(&str) -> u64, scan: &mut dyn FnMut(i64) -> u64| {
-        let seconds =
-            best_seconds(wanted.iter().sum::<u64>(), || names.iter().map(|name| find(name)).sum());
-        results.add(Work::IndexLookup, engine, seconds * 1e9 / LOOKUPS as f64);
-        let seconds = best_seconds(in_ranges, || starts.iter().map(|&start| scan(start)).sum());
-        results.add(Work::IndexRange, engine, seconds * 1e9 / RANGES as f64);
-    };
 
     let graph = Graph::open(folder.join("graph")).unwrap();
     let mut tx = graph.write().unwrap();
@@ -44,14 +36,7 @@ pub fn run(folder: &Path, results: &mut Results) {
     }
     tx.commit().unwrap();
     let tx = graph.read().unwrap();
-    let [by_name, by_rank] = ["name", "rank"].map(|index| tx.node_index(index).unwrap());
-    time("Knotwork", &mut |name| by_name.get(name).unwrap().unwrap().0, &mut |start| {
-        by_rank
-            .scan(&Lookup::new().range(start..start + RANGE))
-            .unwrap()
-            .map(|node| node.unwrap().0)
-            .sum()
-    });
+    let [name_index, rank_index] = ["name", "rank"].map(|index| tx.node_index(index).unwrap());
 
     let sqlite = super::sqlite(
         folder,
@@ -62,13 +47,35 @@ pub fn run(folder: &Path, results: &mut Results) {
     sqlite.execute_batch("CREATE INDEX by_name ON nodes (name); CREATE INDEX by_rank ON nodes (rank); COMMIT; BEGIN").unwrap();
     let [mut by_name, mut by_rank] = ["name = ?", "rank >= ? AND rank < ?"]
         .map(|test| sqlite.prepare(&format!("SELECT id FROM nodes WHERE {test}")).unwrap());
-    time(
-        "SQLite",
-        &mut |name| by_name.query_row([name], |row| row.get::<_, i64>(0)).unwrap() as u64,
-        &mut |start| {
-            let mut sum = 0;
-            integers(&mut by_rank, [start, start + RANGE], |node| sum += node);
-            sum
+    super::compare(
+        results,
+        (Work::IndexLookup, "SQLite", 1e9 / LOOKUPS as f64),
+        wanted.iter().sum::<u64>(),
+        || names.iter().map(|name| name_index.get(name).unwrap().unwrap().0).sum(),
+        || {
+            names
+                .iter()
+                .map(|name| by_name.query_row([name], |row| row.get::<_, i64>(0)).unwrap() as u64)
+                .sum()
         },
+    );
+    let ours = |&start: &i64| {
+        rank_index
+            .scan(&Lookup::new().range(start..start + RANGE))
+            .unwrap()
+            .map(|node| node.unwrap().0)
+            .sum::<u64>()
+    };
+    let mut theirs = |&start: &i64| {
+        let mut sum = 0;
+        integers(&mut by_rank, [start, start + RANGE], |node| sum += node);
+        sum
+    };
+    super::compare(
+        results,
+        (Work::IndexRange, "SQLite", 1e9 / RANGES as f64),
+        in_ranges,
+        || starts.iter().map(ours).sum(),
+        || starts.iter().map(&mut theirs).sum(),
     );
 }

@@ -8,7 +8,6 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use crate::engines::integers;
-use crate::measure::best_seconds;
 use crate::report::{Results, Work};
 
 const DOCUMENTS: usize = 100_000;
@@ -73,11 +72,12 @@ pub fn run(folder: &Path, results: &mut Results) {
             assert_eq!(all, BTreeSet::from_iter(theirs(text, -1)));
             expected += all.len().min(10);
         }
-        let seconds =
-            best_seconds(expected, || queries.iter().map(|(query, _)| ours(query).len()).sum());
-        results.add(work, "Knotwork", seconds * 1e6 / QUERIES as f64);
-        let seconds =
-            best_seconds(expected, || queries.iter().map(|(_, text)| theirs(text, 10).len()).sum());
-        results.add(work, "SQLite", seconds * 1e6 / QUERIES as f64);
+        super::compare(
+            results,
+            (work, "SQLite", 1e6 / QUERIES as f64),
+            expected,
+            || queries.iter().map(|(query, _)| ours(query).len()).sum(),
+            || queries.iter().map(|(_, text)| theirs(text, 10).len()).sum(),
+        );
     }
 }

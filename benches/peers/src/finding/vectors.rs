@@ -9,7 +9,6 @@ use knotwork_storage::{Graph, Metric, Value, VectorQuery, props};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
-use crate::measure::best_seconds;
 use crate::report::{Results, Work};
 
 const VECTORS: usize = 100_000;
@@ -55,11 +54,8 @@ pub fn run(folder: &Path, results: &mut Results) {
     for (work, threads) in [(Work::VectorsOneThread, 1), (Work::VectorsTwoThreads, 2)] {
         let query = VectorQuery::new("embedding", wanted, Metric::Cosine).threads(threads);
         let ours = || tx.nearest("Document", &query).unwrap().iter().map(|hit| hit.id.0).collect();
-        results.add(work, "Knotwork", best_seconds(expected.clone(), ours) * 1e3);
-        results.add(
-            work,
-            Results::LIMIT,
-            best_seconds(expected.clone(), || plain_pass(floats, &probe, threads)) * 1e3,
-        );
+        super::compare(results, (work, Results::LIMIT, 1e3), expected.clone(), ours, || {
+            plain_pass(floats, &probe, threads)
+        });
     }
 }

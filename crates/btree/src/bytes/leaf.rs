@@ -162,6 +162,12 @@ impl<'a> ByteLeaf<'a> {
         key
     }
 
+    /// The part of the key that its cell holds, which in a leaf of ids is none.
+    #[inline(always)]
+    pub(super) fn key_end(self, slot: usize) -> &'a [u8] {
+        if self.at.ids { &[] } else { &self.page[self.suffix(slot)] }
+    }
+
     /// Where the value lies, and whether it is marked.
     #[inline(always)]
     pub(super) fn value(self, slot: usize) -> (Range<usize>, bool) {
@@ -206,7 +212,7 @@ impl<'a> ByteLeaf<'a> {
         let mut high = low + slots[low..].partition_point(|slot| head_of(slot) == head);
         while low < high {
             let middle = low + (high - low) / 2;
-            match self.page[self.suffix(middle)].cmp(rest) {
+            match key::compare(&self.page[self.suffix(middle)], rest) {
                 Ordering::Less => low = middle + 1,
                 Ordering::Equal => return Ok(middle),
                 Ordering::Greater => high = middle,

@@ -2,12 +2,14 @@
 
 mod edit;
 mod entries;
+mod finger;
 mod leaf;
 
 use knotwork_pager::{Buf, PageWriter, Pages};
 use knotwork_types::{Error, Result};
 
 use self::entries::ByteEntries;
+pub use self::finger::Finger;
 use self::leaf::ByteLeaf;
 pub(crate) use self::leaf::is_sound;
 use crate::layout::{Entries, Leaf};
@@ -50,6 +52,12 @@ impl<'a> ByteEntry<'a> {
         ByteLeaf::new(&self.leaf).key(self.slot)
     }
 
+    /// As much of the end of the key as can be had without a copy: all, some or none of it.
+    #[inline(always)]
+    pub fn key_end(&self) -> &[u8] {
+        ByteLeaf::new(&self.leaf).key_end(self.slot)
+    }
+
     /// The value.
     #[inline]
     pub fn value(&self) -> Value<'a> {
@@ -89,6 +97,24 @@ impl ByteTree {
     #[inline]
     pub fn get<'a>(&self, pages: &'a Pages, key: &[u8]) -> Result<Option<Value<'a>>> {
         Ok(self.find(pages, key)?.map(|(leaf, slot)| ByteEntry { leaf, slot }.value()))
+    }
+
+    /// The least key that is not less than `key`. It seldom needs a cursor.
+    #[inline]
+    pub fn first_key_from(&self, pages: &Pages, key: &[u8]) -> Result<Option<Key>> {
+        if self.is_empty() {
+            return Ok(None);
+        }
+        // A leaf of keys alone has slots across a quarter of it.
+        let (_, bytes) =
+            self.descend(pages, 2 * crate::tree::FRONT, |_, _, branch| branch.search(key))?;
+        let leaf = ByteLeaf::new(&bytes);
+        match leaf.search(key) {
+            Ok(slot) | Err(slot) if slot < leaf.at.slots && !leaf.is_hole(slot) => {
+                Ok(Some(leaf.key(slot)))
+            }
+            _ => Ok(self.seek(pages, key)?.next().transpose()?.map(|entry| entry.key())),
+        }
     }
 
     /// Sets the value of `key`, and says whether the key is new. Past [`max_key_bytes`] or

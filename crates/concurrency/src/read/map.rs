@@ -2,7 +2,7 @@
 
 use std::ops::{Bound, RangeBounds};
 
-use knotwork_btree::{ByteEntry, ByteTree, Bytes, Cursor, Key};
+use knotwork_btree::{ByteEntry, ByteTree, Bytes, Cursor, Finger, Key};
 use knotwork_pager::Buf;
 use knotwork_types::Result;
 
@@ -29,6 +29,24 @@ pub struct MapCursor<'a> {
     cursor: Cursor<'a, Bytes>,
 }
 
+/// Remembers where the last key was; see [`Map::finger`].
+#[derive(Clone, Debug)]
+pub struct MapFinger<'a> {
+    view: View<'a>,
+    finger: Finger<'a>,
+}
+
+impl MapFinger<'_> {
+    /// The value of `key`.
+    #[inline(always)]
+    pub fn get(&mut self, key: &[u8]) -> Result<Option<Buf<'_>>> {
+        match self.finger.get(key)? {
+            Some(stored) if stored.marked => self.view.resolve(stored).map(Some),
+            stored => Ok(stored.map(|stored| stored.bytes)),
+        }
+    }
+}
+
 /// The entries in a range of keys, from either end.
 #[derive(Clone, Debug)]
 pub struct MapRange<'a> {
@@ -53,6 +71,17 @@ impl<'a> Map<'a> {
     #[inline]
     pub fn get(self, key: &[u8]) -> Result<Option<Buf<'a>>> {
         self.tree.get(self.view.pages, key)?.map(|stored| self.view.resolve(stored)).transpose()
+    }
+
+    /// A way to get many keys that mostly ascend, which is quicker than [`get`](Self::get).
+    pub fn finger(self) -> MapFinger<'a> {
+        MapFinger { view: self.view, finger: self.tree.finger(self.view.pages) }
+    }
+
+    /// The least key that is not less than `key`.
+    #[inline]
+    pub fn first_key_from(self, key: &[u8]) -> Result<Option<Key>> {
+        self.tree.first_key_from(self.view.pages, key)
     }
 
     /// Whether it has `key`.
@@ -85,17 +114,19 @@ impl<'a> Map<'a> {
     /// The entries whose keys are in `keys`. A range that ends before it starts is empty.
     pub fn range<K: AsRef<[u8]>>(self, keys: impl RangeBounds<K>) -> Result<MapRange<'a>> {
         // The least key greater than another is that key with a zero behind it.
-        let after = |key: &K| self.seek(&[key.as_ref(), &[0]].concat());
+        let after = |key: &K| [key.as_ref(), &[0]].concat();
         let front = match keys.start_bound() {
             Bound::Included(key) => self.seek(key.as_ref())?,
-            Bound::Excluded(key) => after(key)?,
+            Bound::Excluded(key) => self.seek(&after(key))?,
             Bound::Unbounded => self.select(0)?,
         };
-        let back = match keys.end_bound() {
-            Bound::Included(key) => after(key)?,
-            Bound::Excluded(key) => self.seek(key.as_ref())?,
-            Bound::Unbounded => self.select(self.len())?,
-        };
+        // A short range ends in the same leaf.
+        let mut back = front.clone();
+        match keys.end_bound() {
+            Bound::Included(key) => back.seek(&after(key))?,
+            Bound::Excluded(key) => back.seek(key.as_ref())?,
+            Bound::Unbounded => back.cursor.select(self.len())?,
+        }
         Ok(MapRange { remaining: back.rank()?.saturating_sub(front.rank()?), front, back })
     }
 }
@@ -105,6 +136,12 @@ impl<'a> MapEntry<'a> {
     #[inline]
     pub fn key(&self) -> Key {
         self.entry.key()
+    }
+
+    /// As much of the end of the key as can be had without a copy: all, some or none of it.
+    #[inline(always)]
+    pub fn key_end(&self) -> &[u8] {
+        self.entry.key_end()
     }
 
     /// The value.

@@ -8,7 +8,7 @@ mod snapshot;
 mod view;
 
 pub(crate) use current::Current;
-pub use map::{Map, MapCursor, MapEntry, MapRange};
+pub use map::{Map, MapCursor, MapEntry, MapFinger, MapRange};
 pub use set::{Set, SetCursor, SetRange};
 pub use snapshot::ReadTx;
 pub(crate) use snapshot::Snapshot;

@@ -104,7 +104,7 @@ impl<'a> View<'a> {
     }
 
     /// A cursor for reading many such values in about the order in which they were stored.
-    pub fn value_cursor(self) -> Result<ValueCursor<'a>> {
+    pub fn value_cursor(self) -> ValueCursor<'a> {
         self.catalog.values().cursor(self.pages)
     }
 

@@ -6,7 +6,7 @@ use super::definition::{Definition, Spec};
 use super::lookup::KeyRange;
 use super::scan::{IndexScan, Source};
 use super::subject::{Head, Subject};
-use super::{Constraint, Field, FieldType, Index, ordinal};
+use super::{Constraint, Field, FieldType, Index, key, ordinal};
 use crate::row::stored::{self, Stored};
 use crate::{ElementId, ReadTx, Value};
 
@@ -80,6 +80,16 @@ impl Definition {
         }
         let mut key = Vec::with_capacity(32);
         self.put_key(subject, None, &mut key)?;
+        // Nearly always no entry even starts alike, which one seek shows.
+        let stem = &key[..key.len().min(key::stem_bytes(subject.view))];
+        if subject
+            .view
+            .map(self.trees[0])?
+            .first_key_from(stem)?
+            .is_none_or(|first| !first.starts_with(stem))
+        {
+            return Ok(());
+        }
         let mut holders = IndexScan::<Id>::new(
             Source { tx, definition: self, property: None },
             KeyRange::point(key),

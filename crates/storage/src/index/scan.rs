@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 
-use knotwork_concurrency::{Key, Map, MapCursor};
+use knotwork_concurrency::{MapEntry, MapRange};
 use knotwork_types::{PropId, Result};
 
 use super::definition::Definition;
@@ -27,49 +27,45 @@ pub(super) struct Source<'tx> {
 #[derive(Clone, Debug)]
 pub struct IndexScan<'tx, Id> {
     source: Source<'tx>,
-    map: Map<'tx>,
     keys: KeyRange,
     stem_bytes: usize,
-    /// The front and the back.
-    ends: [End<'tx>; 2],
+    /// The entries that may be in range. Only those in a bucket that a bound cuts through may not be.
+    entries: MapRange<'tx>,
+    /// For the front and the back, the sorted rest of the last bucket that it came to.
+    buckets: [VecDeque<u64>; 2],
+    failed: bool,
     id: PhantomData<Id>,
-}
-
-#[derive(Clone, Debug)]
-struct End<'tx> {
-    cursor: Option<MapCursor<'tx>>,
-    /// The entries that are left lie strictly between the two ends' limits. No limit is an entry
-    /// until that has been passed.
-    limit: Key,
-    /// The sorted rest of the last bucket that this end came to.
-    bucket: VecDeque<u64>,
 }
 
 const FRONT: usize = 0;
 const BACK: usize = 1;
 
+#[inline(always)]
+fn take<T>(from: &mut impl DoubleEndedIterator<Item = T>, end: usize) -> Option<T> {
+    if end == FRONT { from.next() } else { from.next_back() }
+}
+
 impl<'tx, Id: ElementId> IndexScan<'tx, Id> {
     pub(super) fn new(source: Source<'tx>, keys: KeyRange) -> Result<Self> {
         let view = source.tx.store()?;
-        let stem_bytes = key::stem_bytes(view);
-        let limits = if keys.is_point && keys.low.len() > stem_bytes {
+        let (map, stem_bytes) = (view.map(source.definition.trees[0])?, key::stem_bytes(view));
+        let low = &keys.low[..keys.low.len().min(stem_bytes)];
+        let entries = if keys.is_point && keys.low.len() > stem_bytes {
             let mut low = keys.low.clone();
             key::cut(&mut low, 0, view);
-            [Key::from_slice(&low), key::successor(&low).into()]
+            map.range::<&[u8]>(&low[..]..&key::successor(&low))
+        } else if keys.high.len() > stem_bytes {
+            map.range::<&[u8]>(low..&key::successor(&keys.high[..stem_bytes]))
         } else {
-            let high = match keys.high.len() > stem_bytes {
-                true => key::successor(&keys.high[..stem_bytes]).into(),
-                false => Key::from_slice(&keys.high),
-            };
-            [Key::from_slice(&keys.low[..keys.low.len().min(stem_bytes)]), high]
-        };
-        let ends = limits.map(|limit| End { cursor: None, limit, bucket: VecDeque::new() });
+            map.range::<&[u8]>(low..&keys.high)
+        }?;
         Ok(Self {
-            map: view.map(source.definition.trees[0])?,
             source,
             keys,
             stem_bytes,
-            ends,
+            entries,
+            buckets: Default::default(),
+            failed: false,
             id: PhantomData,
         })
     }
@@ -77,57 +73,31 @@ impl<'tx, Id: ElementId> IndexScan<'tx, Id> {
     /// How many it finds in all. Only the buckets that a bound cuts through are read.
     pub(super) fn total(mut self) -> Result<u64> {
         let mut total = 0;
-        for end in [FRONT, BACK] {
-            let bound = [&self.keys.low, &self.keys.high][end];
-            if let Some(stem) =
-                bound.get(..self.stem_bytes).filter(|_| bound.len() > self.stem_bytes)
-            {
-                let stem = Key::from_slice(stem);
-                total += self.read_bucket(end, &stem, Vec::new())?.len() as u64;
+        for (end, bound) in [(FRONT, self.keys.low.clone()), (BACK, self.keys.high.clone())] {
+            if bound.len() > self.stem_bytes {
+                total += self.read_bucket(end, &bound[..self.stem_bytes], Vec::new())?.len() as u64;
             }
         }
-        // The front's limit may be an entry that has been counted.
-        let after_front = [&self.ends[FRONT].limit[..], &[0]].concat();
-        Ok(total
-            + self.map.rank(&self.ends[BACK].limit)?.saturating_sub(self.map.rank(&after_front)?))
+        Ok(total + self.entries.remaining())
     }
 
-    /// Passes the next entry from one end if it starts with `stem`, and returns its id and whether
-    /// its key was cut. The entry becomes that end's limit.
+    /// The id in an entry, and whether its key was cut.
     #[inline(always)]
-    fn pass(&mut self, end: usize, stem: &[u8]) -> Result<Option<(u64, bool)>> {
-        let End { cursor, limit, .. } = &mut self.ends[end];
-        let cursor = match cursor {
-            Some(cursor) => cursor,
-            None => cursor.insert(self.map.seek(limit)?),
-        };
-        let step = |cursor: &mut MapCursor<'tx>, end| {
-            if end == FRONT { cursor.next() } else { cursor.prev() }
-        };
-        let Some(entry) = step(cursor, end).transpose()?.map(|entry| entry.key()) else {
-            return Ok(None);
-        };
-        if !stem.is_empty() && !entry.starts_with(stem) {
-            return step(cursor, 1 - end).transpose().map(|_| None);
-        }
-        let is_left = if end == FRONT {
-            entry < self.ends[BACK].limit
-        } else {
-            entry > self.ends[FRONT].limit
-        };
-        if !is_left {
-            return Ok(None);
-        }
-        let Some(found) = key::read_entry(&entry) else { return Err(self.damaged()) };
-        self.ends[end].limit = entry;
-        Ok(Some(found))
+    fn read(&self, entry: &MapEntry<'_>) -> Result<(u64, bool)> {
+        key::read_entry(entry.key_end())
+            .or_else(|| key::read_entry(&entry.key()))
+            .ok_or_else(|| self.damaged())
     }
 
     /// Adds the rest of the bucket with `stem` to `ids`, and returns those in range, in order.
     #[inline(never)]
     fn read_bucket(&mut self, end: usize, stem: &[u8], mut ids: Vec<u64>) -> Result<VecDeque<u64>> {
-        while let Some((id, _)) = self.pass(end, stem)? {
-            ids.push(id);
+        let mut ahead = self.entries.clone();
+        while let Some(entry) =
+            take(&mut ahead, end).transpose()?.filter(|entry| entry.key().starts_with(stem))
+        {
+            ids.push(self.read(&entry)?.0);
+            take(&mut self.entries, end).transpose()?;
         }
         if ids.len() == 1 && !self.keys.low.starts_with(stem) && !self.keys.high.starts_with(stem) {
             return Ok(ids.into());
@@ -140,7 +110,7 @@ impl<'tx, Id: ElementId> IndexScan<'tx, Id> {
             })?;
             subject.ok_or_else(|| self.damaged())?;
             if self.keys.contains(&key) {
-                found.push((key.split_off(if self.keys.is_point { key.len() } else { 0 }), id));
+                found.push((if self.keys.is_point { Vec::new() } else { key }, id));
             }
         }
         found.sort_unstable();
@@ -149,38 +119,35 @@ impl<'tx, Id: ElementId> IndexScan<'tx, Id> {
 
     #[inline(always)]
     fn step(&mut self, end: usize) -> Result<Option<u64>> {
-        let take = |bucket: &mut VecDeque<u64>| {
+        let pop = |bucket: &mut VecDeque<u64>| {
             if end == FRONT { bucket.pop_front() } else { bucket.pop_back() }
         };
         loop {
-            if let Some(id) = take(&mut self.ends[end].bucket) {
+            if let Some(id) = pop(&mut self.buckets[end]) {
                 return Ok(Some(id));
             }
-            match self.pass(end, &[])? {
-                None => return Ok(take(&mut self.ends[1 - end].bucket)),
-                Some((id, false)) => return Ok(Some(id)),
-                Some((id, true)) => {
-                    let stem = self.ends[end]
-                        .limit
-                        .get(..self.stem_bytes)
-                        .ok_or_else(|| self.damaged())?
-                        .to_vec();
-                    self.ends[end].bucket = self.read_bucket(end, &stem, vec![id])?;
-                }
+            let Some(entry) = take(&mut self.entries, end).transpose()? else {
+                return Ok(pop(&mut self.buckets[1 - end]));
+            };
+            let (id, is_cut) = self.read(&entry)?;
+            if !is_cut {
+                return Ok(Some(id));
             }
+            let key = entry.key();
+            self.buckets[end] =
+                self.read_bucket(end, &key[..self.stem_bytes.min(key.len())], vec![id])?;
         }
     }
 
     #[inline(always)]
     fn next_from(&mut self, end: usize) -> Option<Result<Id>> {
+        if self.failed {
+            return None;
+        }
         match self.step(end) {
             Ok(id) => id.map(|id| Ok(Id::from_raw(id))),
             Err(error) => {
-                self.ends = [[0xFF], [0]].map(|limit| End {
-                    cursor: None,
-                    limit: limit[..].into(),
-                    bucket: VecDeque::new(),
-                });
+                self.failed = true;
                 Some(Err(error))
             }
         }

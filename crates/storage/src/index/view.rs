@@ -6,7 +6,7 @@ use knotwork_types::{EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId, ord
 
 use super::definition::{Coverage, Definition, Spec};
 use super::scan::{IndexScan, Source};
-use super::{Index, Lookup};
+use super::{Index, Lookup, key};
 use crate::{AsName, ElementId, Names, ReadTx, Value};
 
 /// A property index or unique constraint, of nodes or of edges, as one transaction sees it.
@@ -42,7 +42,21 @@ impl<'tx, Id: ElementId> IndexView<'tx, Id> {
 
     /// The first element whose first property is `value`.
     pub fn get<'v>(&self, value: impl Into<Value<'v>>) -> Result<Option<Id>> {
-        self.scan(&Lookup::new().eq(value))?.next().transpose()
+        let (Source { tx, definition, .. }, value) = (self.source, value.into());
+        let (view, mut start) = (tx.store()?, Vec::with_capacity(64));
+        if !matches!(value, Value::List(_)) {
+            start.extend_from_slice(&self.prefix);
+            key::put(&mut start, &value);
+        }
+        if !(1..key::stem_bytes(view)).contains(&start.len()) || definition.properties.len() > 1 {
+            return self.scan(&Lookup::new().eq(value))?.next().transpose();
+        }
+        // A whole key that is not cut needs one seek, and none of a scan's state.
+        let entry = view.map(definition.trees[0])?.first_key_from(&start)?;
+        let Some(entry) = entry.filter(|entry| entry.starts_with(&start)) else { return Ok(None) };
+        key::read_entry(&entry)
+            .map(|(id, _)| Some(Id::from_raw(id)))
+            .ok_or_else(|| definition.damaged(view))
     }
 
     /// Exactly how many elements `lookup` finds, in O(log n).

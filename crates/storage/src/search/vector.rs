@@ -1,6 +1,6 @@
 //! Exact search for the nearest vectors.
 
-use knotwork_concurrency::{MapCursor, ValueCursor, View};
+use knotwork_concurrency::{MapFinger, ValueCursor, View};
 use knotwork_search::{Metric, Probe, TopK};
 use knotwork_types::{Error, LabelId, NodeId, PropId, Result};
 
@@ -52,7 +52,7 @@ impl VectorQuery {
 /// One thread's share of a search.
 struct Scan<'a> {
     view: View<'a>,
-    rows: MapCursor<'a>,
+    rows: MapFinger<'a>,
     values: ValueCursor<'a>,
     property: PropId,
     probe: &'a Probe,
@@ -62,16 +62,12 @@ struct Scan<'a> {
 impl Scan<'_> {
     #[inline]
     fn consider(&mut self, id: u64) -> Result<()> {
-        let key = row::key(id);
-        self.rows.seek(&key)?;
-        let Some(entry) = self.rows.next().transpose()?.filter(|entry| *entry.key() == key) else {
-            return Ok(());
-        };
-        let node = NodeView::new(self.view, id, entry.value()?)?;
+        let Some(row) = self.rows.get(&row::key(id))? else { return Ok(()) };
+        let node = NodeView::new(self.view, id, row)?;
         let score = match node.find(self.property)? {
             None | Some(Stored::Scalar(stored::Scalar::Null)) => return Ok(()),
             Some(Stored::Moved { tag: stored::VECTOR, body }) => {
-                self.probe.score_bytes(self.values.get(body)?.as_chunks().0)
+                self.values.with(body, |bytes| self.probe.score_bytes(bytes.as_chunks().0))?
             }
             Some(Stored::Inline { tag: stored::VECTOR, body }) => {
                 self.probe.score_bytes(body.as_chunks().0)
@@ -159,8 +155,8 @@ impl ReadTx {
             let (size, best) = (count.div_ceil(threads), TopK::new(query.top));
             let mut scan = Scan {
                 view,
-                rows: rows.iter()?,
-                values: view.value_cursor()?,
+                rows: rows.finger(),
+                values: view.value_cursor(),
                 property,
                 probe,
                 best,

@@ -17,6 +17,13 @@ pub(super) fn compare<Id: ElementId, R: Rng>(
         members.into_iter().map(|(id, props)| (rules::values_of(props, properties), id)).collect();
     rows.retain(|(values, _)| values[0] != Value::Null);
     rows.sort_by(|a, b| rules::compare_all(&a.0, &b.0).then(a.1.cmp(&b.1)));
+    if let Some((values, _)) = rows.choose(rng) {
+        let first = rows.iter().find(|(other, _)| rules::compare(&other[0], &values[0]).is_eq());
+        assert_eq!(
+            index.get(values[0].clone())?.map(|id| id.into().raw_id()),
+            first.map(|(_, id)| *id)
+        );
+    }
     let mut lookup = Lookup::new();
     for (column, name) in properties.iter().enumerate() {
         let some_value = |rng: &mut R| match rows.choose(rng).filter(|_| rng.random_ratio(2, 3)) {
