@@ -1,8 +1,9 @@
-//! Turning text into terms: fold, split, drop stop words, stem.
+//! Turning text into terms: fold case, split, drop stop words, stem, fold accents.
 
 use std::collections::BTreeSet;
 
 use knotwork_types::{Decoder, Error, Result, varint};
+use unicode_normalization::char::is_combining_mark;
 use unicode_segmentation::UnicodeSegmentation;
 
 use crate::{Language, fold};
@@ -34,7 +35,7 @@ pub struct Analyzer {
     split: Split,
     keeps_accents: bool,
     stemmer: Option<Language>,
-    /// With accents folded, so that they apply however the analyser is set.
+    /// With their accents, by which `té` differs from `te`.
     stop_words: BTreeSet<String>,
 }
 
@@ -77,7 +78,7 @@ impl Analyzer {
 
     /// Leaves out these words too.
     pub fn ignore(mut self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        self.stop_words.extend(words.into_iter().map(|word| fold::fold(word.as_ref(), true)));
+        self.stop_words.extend(words.into_iter().map(|word| fold::case(word.as_ref())));
         self
     }
 
@@ -103,59 +104,77 @@ impl Analyzer {
 
     /// The terms of a document, in order. None is empty.
     pub fn terms(&self, text: &str) -> Vec<String> {
-        self.analyze(text, Purpose::Document)
+        let mut terms = Vec::new();
+        self.analyze(text, Purpose::Document, |term, other| {
+            terms.extend([term].into_iter().chain(other))
+        });
+        terms
     }
 
-    /// The terms to look for, in order.
-    pub fn query_terms(&self, text: &str) -> Vec<String> {
-        self.analyze(text, Purpose::Query)
+    /// For each word to look for, the one or two terms that it can be found by.
+    pub fn query_terms(&self, text: &str) -> Vec<Vec<String>> {
+        let mut words = Vec::new();
+        self.analyze(text, Purpose::Query, |term, other| {
+            words.push([term].into_iter().chain(other).collect())
+        });
+        words
     }
 
     /// The starts of terms to look for: folded, but neither stemmed nor dropped.
     pub fn prefixes(&self, text: &str) -> Result<Vec<String>> {
-        let prefixes = self.analyze(text, Purpose::Prefix);
+        let mut prefixes = Vec::new();
+        self.analyze(text, Purpose::Prefix, |prefix, _| prefixes.push(prefix));
         let longest = prefixes.iter().map(String::len).max().unwrap_or_default();
         Error::check_limit("a prefix's size in bytes", longest, MAX_PREFIX_BYTES).map(|()| prefixes)
     }
 
-    fn analyze(&self, text: &str, purpose: Purpose) -> Vec<String> {
-        let (folded, mut terms) = (fold::fold(text, !self.keeps_accents), Vec::new());
+    /// Gives `take` the term of each word, and any second one.
+    fn analyze(&self, text: &str, purpose: Purpose, mut take: impl FnMut(String, Option<String>)) {
+        let folded = fold::case(text);
         let mut rest = &folded[..];
         while !rest.is_empty() {
             let (spaced, tail) = rest.split_at(rest.find(fold::is_unspaced).unwrap_or(rest.len()));
             let (unspaced, tail) =
                 tail.split_at(tail.find(|c| !fold::is_unspaced(c)).unwrap_or(tail.len()));
-            let term = |word| self.term(word, purpose);
+            let add = |word| {
+                self.terms_of(word, purpose).into_iter().for_each(|(term, other)| take(term, other))
+            };
             match self.split {
-                Split::Words => terms.extend(spaced.unicode_words().filter_map(term)),
-                Split::LettersAndDigits => {
-                    let words = spaced.split(|c: char| !c.is_alphanumeric());
-                    terms.extend(words.filter(|word| !word.is_empty()).filter_map(term));
-                }
+                Split::Words => spaced.unicode_words().for_each(add),
+                Split::LettersAndDigits => spaced
+                    .split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c))
+                    .for_each(add),
             }
-            add_grams(unspaced, purpose, &mut terms);
+            grams(unspaced, purpose).into_iter().for_each(|gram| take(gram, None));
             rest = tail;
         }
-        terms
     }
 
-    fn term(&self, word: &str, purpose: Purpose) -> Option<String> {
-        if purpose == Purpose::Prefix {
-            return Some(word.to_owned());
+    /// A stemmer needs the accents. Someone who leaves them out may get another stem, so a word has
+    /// that as a second term.
+    fn terms_of(&self, word: &str, purpose: Purpose) -> Option<(String, Option<String>)> {
+        let plain =
+            |word: &str| if self.keeps_accents { word.to_owned() } else { fold::accents(word) };
+        let term = Some(plain(word)).filter(|term| !term.is_empty())?;
+        match self.stemmer {
+            _ if purpose == Purpose::Prefix => Some((term, None)),
+            _ if self.stop_words.contains(word) => None,
+            _ if term.len() > MAX_PREFIX_BYTES => {
+                let start = &term[..term.ceil_char_boundary(MAX_PREFIX_BYTES)];
+                Some((format!("{start} {:08x}", crc32fast::hash(term.as_bytes())), None))
+            }
+            None => Some((term, None)),
+            Some(language) => {
+                let stem = |word: &str| {
+                    Some(plain(&language.stemmer().stem(word)))
+                        .filter(|stem| !stem.is_empty())
+                        .unwrap_or_else(|| term.clone())
+                };
+                let first = stem(word);
+                let second = (term != word).then(|| stem(&term)).filter(|second| *second != first);
+                Some((first, second))
+            }
         }
-        if word.len() > MAX_PREFIX_BYTES {
-            let start = &word[..word.ceil_char_boundary(MAX_PREFIX_BYTES)];
-            return Some(format!("{start} {:08x}", crc32fast::hash(word.as_bytes())));
-        }
-        let is_stop_word = match self.keeps_accents {
-            true => self.stop_words.contains(&fold::fold(word, true)),
-            false => self.stop_words.contains(word),
-        };
-        if is_stop_word {
-            return None;
-        }
-        let stem = self.stemmer.map(|language| language.stemmer().stem(word));
-        Some(stem.filter(|stem| !stem.is_empty()).map_or_else(|| word.to_owned(), String::from))
     }
 
     /// Appends the stored form. It spells the stop words out, so it does not depend on any list.
@@ -183,10 +202,8 @@ impl Analyzer {
 }
 
 /// A document has each character and each pair. A query needs only the pairs, if it has any.
-fn add_grams(run: &str, purpose: Purpose, terms: &mut Vec<String>) {
+fn grams(run: &str, purpose: Purpose) -> Vec<String> {
     let letters: Vec<_> = run.chars().collect();
-    if purpose == Purpose::Document || letters.len() == 1 {
-        terms.extend(letters.iter().map(char::to_string));
-    }
-    terms.extend(letters.windows(2).map(String::from_iter));
+    let singles = letters.iter().filter(|_| purpose == Purpose::Document || letters.len() == 1);
+    singles.map(char::to_string).chain(letters.windows(2).map(String::from_iter)).collect()
 }

@@ -3,26 +3,29 @@
 use caseless::Caseless;
 use unicode_normalization::UnicodeNormalization;
 
-/// Folds case and compatibility forms (full-width letters, ligatures) and, if asked, accents.
-pub(crate) fn fold(text: &str, accents: bool) -> String {
+/// Folds case and compatibility forms, such as full-width letters and ligatures.
+pub(crate) fn case(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
-    let (mut folded, mut base) = (String::with_capacity(text.len()), ' ');
-    for letter in text.nfkd().default_case_fold().nfkd() {
-        match letter {
-            '\u{2019}' => folded.push('\''),
-            // A soft hyphen only says where a line may break.
-            '\u{AD}' => {}
+    // A soft hyphen only says where a line may break.
+    let letters = text.nfkd().default_case_fold().filter(|&letter| letter != '\u{AD}');
+    letters.map(|letter| if letter == '\u{2019}' { '\'' } else { letter }).nfkc().collect()
+}
+
+/// Takes the accents off a word whose case is folded.
+pub(crate) fn accents(word: &str) -> String {
+    if word.is_ascii() {
+        return word.to_owned();
+    }
+    let mut folded = String::with_capacity(word.len());
+    for letter in word.nfd() {
+        match plain(letter) {
+            Some(plain) => folded.push_str(plain),
             // The breve makes a letter of its own in Cyrillic.
-            '\u{306}' if base == 'и' => folded.push(letter),
-            _ if accents && is_accent(letter) => {}
-            _ => match plain(letter).filter(|_| accents) {
-                Some(plain) => folded.push_str(plain),
-                None => folded.push(letter),
-            },
+            None if is_accent(letter) && !(letter == '\u{306}' && folded.ends_with('и')) => {}
+            None => folded.push(letter),
         }
-        base = letter;
     }
     folded.nfc().collect()
 }

@@ -7,6 +7,7 @@ use knotwork_types::Decoder;
 #[test]
 fn terms_are_as_version_one_made_them() {
     let english = Analyzer::new().stem(Language::English).stop_words(Language::English);
+    let spanish = Analyzer::new().stem(Language::Spanish).stop_words(Language::Spanish);
     for (analyzer, text, terms) in [
         (Analyzer::new(), "Can’t pay 3.14, e-mail ME", "can't pay 3.14 e mail me"),
         (Analyzer::new().split(Split::LettersAndDigits), "Can't pay 3.14", "can t pay 3 14"),
@@ -16,11 +17,12 @@ fn terms_are_as_version_one_made_them() {
         (Analyzer::new(), "Ёж йод किताब", "еж йод किताब"),
         (Analyzer::new(), "東京都のJR。ｶﾞｽ", "東 京 都 の 東京 京都 都の jr ガ ス ガス"),
         (english.clone(), "The flows were flowing freely", "flow flow freeli"),
+        (spanish, "información informaciones te té", "inform informacion inform te"),
         (english, " \0 ?! ", ""),
     ] {
         assert_eq!(analyzer.terms(text).join(" "), terms);
     }
-    assert_eq!(Analyzer::new().query_terms("東京都 京"), ["東京", "京都", "京"]);
+    assert_eq!(Analyzer::new().query_terms("東京都 京").concat(), ["東京", "京都", "京"]);
 }
 
 #[test]

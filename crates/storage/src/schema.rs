@@ -1,7 +1,7 @@
 //! Where a graph lies in its store, and the settings that it works by.
 
 use knotwork_concurrency::{TreeId, TreeKind, View};
-use knotwork_types::{Decoder, Error, Result, varint};
+use knotwork_types::{DatabaseId, Decoder, Error, Result, varint};
 
 use crate::index::definition::Cache;
 use crate::{Options, StorageMetrics};
@@ -60,6 +60,7 @@ impl Trees {
 
 #[derive(Debug)]
 pub(crate) struct Schema {
+    pub(crate) database: DatabaseId,
     pub(crate) trees: Trees,
     /// The degree cache. Another process may have dropped it since.
     pub(crate) degrees: Option<TreeId>,
@@ -71,7 +72,11 @@ pub(crate) struct Schema {
 
 impl Schema {
     /// The graph that `view` holds, if it holds one.
-    pub(crate) fn find(view: View<'_>, options: &Options) -> Result<Option<Self>> {
+    pub(crate) fn find(
+        view: View<'_>,
+        database: DatabaseId,
+        options: &Options,
+    ) -> Result<Option<Self>> {
         let Some(layout) = view.setting(LAYOUT)? else { return Ok(None) };
         let damaged = |what: &str| {
             Error::corrupt(view.path(), None, format!("{what} is missing or malformed"))
@@ -90,6 +95,7 @@ impl Schema {
                 .ok_or_else(|| damaged(name))
         };
         Ok(Some(Self {
+            database,
             inline_value_bytes: size()?,
             inline_map_bytes: size()?,
             trees: Trees::from_fn(tree)?,
@@ -104,7 +110,8 @@ impl Schema {
         store: &mut knotwork_concurrency::WriteTx,
         options: &Options,
     ) -> Result<Self> {
-        let found = Self::find(store.view()?, options)?;
+        let database = store.store().id();
+        let found = Self::find(store.view()?, database, options)?;
         let stored =
             found.as_ref().map(|schema| (schema.inline_value_bytes, schema.inline_map_bytes));
         let (value_bytes, map_bytes) = stored.unwrap_or((48, 128));
@@ -120,6 +127,7 @@ impl Schema {
         let trees = Trees::from_fn(|name, kind| store.open_tree(name, kind))?;
         let degrees = crate::adjacency::prepare_degree_cache(store, trees, options)?;
         Ok(Self {
+            database,
             trees,
             degrees,
             inline_value_bytes,

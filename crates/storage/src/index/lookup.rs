@@ -11,7 +11,7 @@ use crate::{MAX_LIST_DEPTH, Value};
 /// in a range or with a prefix.
 ///
 /// Integers and floats compare as numbers, exactly; strings by their code points; datetimes as
-/// instants. A range holds only values of its bounds' kind, and never NaN. Null equals an absent
+/// instants. A range with a bound holds only values of that kind, and never NaN. Null equals an absent
 /// property, and NaN equals itself.
 ///
 /// ```

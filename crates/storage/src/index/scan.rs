@@ -102,19 +102,26 @@ impl<'tx, Id: ElementId> IndexScan<'tx, Id> {
         if ids.len() == 1 && !self.keys.low.starts_with(stem) && !self.keys.high.starts_with(stem) {
             return Ok(ids.into());
         }
-        let (Source { tx, definition, property }, mut found) = (self.source, Vec::new());
+        let mut found = Vec::new();
         for id in ids {
-            let mut key = Vec::new();
-            let subject = tx.with_subject(Id::from_raw(id).into(), |subject| {
-                definition.put_key(subject, property, &mut key)
-            })?;
-            subject.ok_or_else(|| self.damaged())?;
-            if self.keys.contains(&key) {
-                found.push((if self.keys.is_point { Vec::new() } else { key }, id));
-            }
+            found.extend(
+                self.key_in_range(id)?
+                    .map(|key| (if self.keys.is_point { Vec::new() } else { key }, id)),
+            );
         }
         found.sort_unstable();
         Ok(found.into_iter().map(|(_, id)| id).collect())
+    }
+
+    /// The whole key of the element `id`, from its row, if that is in range.
+    #[inline(never)]
+    fn key_in_range(&self, id: u64) -> Result<Option<Vec<u8>>> {
+        let (Source { tx, definition, property }, mut key) = (self.source, Vec::new());
+        let subject = tx.with_subject(Id::from_raw(id).into(), |subject| {
+            definition.put_key(subject, property, &mut key)
+        })?;
+        subject.ok_or_else(|| self.damaged())?;
+        Ok(self.keys.contains(&key).then_some(key))
     }
 
     #[inline(always)]
@@ -130,8 +137,11 @@ impl<'tx, Id: ElementId> IndexScan<'tx, Id> {
                 return Ok(pop(&mut self.buckets[1 - end]));
             };
             let (id, is_cut) = self.read(&entry)?;
-            if !is_cut {
+            // The entries of one whole key are in order already.
+            if !is_cut || (self.keys.is_point && self.key_in_range(id)?.is_some()) {
                 return Ok(Some(id));
+            } else if self.keys.is_point {
+                continue;
             }
             let key = entry.key();
             self.buckets[end] =

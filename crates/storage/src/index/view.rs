@@ -59,7 +59,8 @@ impl<'tx, Id: ElementId> IndexView<'tx, Id> {
             .ok_or_else(|| definition.damaged(view))
     }
 
-    /// Exactly how many elements `lookup` finds, in O(log n).
+    /// Exactly how many elements `lookup` finds, in O(log n). Where it names a value of over 250
+    /// bytes or so, the rows of those that start alike are read too.
     pub fn count(&self, lookup: &Lookup) -> Result<u64> {
         self.scan(lookup)?.total()
     }

@@ -14,7 +14,7 @@ const WINDOW: usize = 2048;
 pub(super) struct Clause {
     /// The terms' numbers.
     pub(super) terms: Vec<u64>,
-    pub(super) repeats: u32,
+    pub(super) weight: f64,
 }
 
 /// The unread postings of one term.
@@ -60,8 +60,8 @@ pub(super) fn rank(
     scorer: Scorer,
     top: usize,
 ) -> Result<Vec<(u64, f64)>> {
-    let open = |term, repeats: u32| {
-        let weight = f64::from(repeats) * scorer.rarity(set.count_prefix(&[term])?);
+    let open = |term, weight: f64| {
+        let weight = weight * scorer.rarity(set.count_prefix(&[term])?);
         Ok(Postings {
             term,
             weight,
@@ -71,7 +71,7 @@ pub(super) fn rank(
         })
     };
     let open_all =
-        |clause: &Clause| clause.terms.iter().map(|&term| open(term, clause.repeats)).collect();
+        |clause: &Clause| clause.terms.iter().map(|&term| open(term, clause.weight)).collect();
     let mut clauses: Vec<Vec<Postings<'_>>> =
         clauses.iter().map(open_all).collect::<Result<_>>()?;
     // For each id of the window, its score and how many clauses from the first on it has matched.

@@ -45,6 +45,9 @@ impl TextQuery {
     }
 
     /// Adds the start of a word, of up to 64 bytes. Each term that has it scores as a word would.
+    ///
+    /// A stemmed index has only stems, so there `runn` does not find `running`. To search as someone
+    /// types, use an index that does not stem.
     pub fn prefix(mut self, prefix: &str) -> Self {
         self.prefixes.extend([" ", prefix]);
         self
@@ -77,9 +80,13 @@ impl TextQuery {
             total += more;
             Error::check_limit("the number of terms in a text query", total, MAX_QUERY_TERMS)
         };
-        for (word, repeats) in counted(analyzer.query_terms(&self.words)) {
-            count_in(1)?;
-            clauses.push(Clause { terms: number_of(&word)?.into_iter().collect(), repeats });
+        for (forms, repeats) in counted(analyzer.query_terms(&self.words)) {
+            count_in(forms.len())?;
+            let terms = forms
+                .iter()
+                .filter_map(|form| number_of(form).transpose())
+                .collect::<Result<_>>()?;
+            clauses.push(Clause { terms, weight: repeats / forms.len() as f64 });
         }
         for (prefix, repeats) in counted(analyzer.prefixes(&self.prefixes)?) {
             let range =
@@ -88,23 +95,23 @@ impl TextQuery {
             let numbers = range.map(|entry| postings::number(index, view, &entry?.value()?));
             let mut terms = numbers.collect::<Result<Vec<_>>>()?;
             // A whole word is a prefix of itself, even where its stem is shorter.
-            for stem in
-                analyzer.query_terms(&prefix).iter().filter(|stem| !stem.starts_with(&prefix))
+            for stem in analyzer
+                .query_terms(&prefix)
+                .concat()
+                .iter()
+                .filter(|stem| !stem.starts_with(&prefix))
             {
                 terms.extend(number_of(stem)?);
             }
-            clauses.push(Clause { terms, repeats });
+            clauses.push(Clause { terms, weight: repeats });
         }
         Ok(clauses)
     }
 }
 
-fn counted(terms: Vec<String>) -> BTreeMap<String, u32> {
-    let mut counts = BTreeMap::<_, u32>::new();
-    for term in terms {
-        let count = counts.entry(term).or_default();
-        *count = count.saturating_add(1);
-    }
+fn counted<T: Ord>(items: Vec<T>) -> BTreeMap<T, f64> {
+    let mut counts = BTreeMap::new();
+    items.into_iter().for_each(|item| *counts.entry(item).or_default() += 1.0);
     counts
 }
 

@@ -40,6 +40,8 @@ pub(super) struct Span<'a> {
     /// The type whose order `set` belongs to, or zero.
     pub(super) order: TypeId,
     keys: Range<Key>,
+    /// If there are any, it stands for one range for each: the tuples that start with `keys.start` and that.
+    points: &'a [NodeId],
     /// Whether its edges must be tested against the others.
     pub(super) needs_test: bool,
 }
@@ -48,6 +50,18 @@ pub(super) struct Span<'a> {
 fn starting_with(prefix: &[u64]) -> Range<Key> {
     // No column of an edge's tuple after the first is ever this great.
     prefix.into()..prefix.iter().copied().chain([u64::MAX]).collect()
+}
+
+impl Span<'_> {
+    /// Its first range, and the rest if it stands for more.
+    pub(super) fn split_first(self) -> (Self, Option<Self>) {
+        let Some((point, rest)) = self.points.split_first() else { return (self, None) };
+        let keys = starting_with(&[&self.keys.start[..], &[point.0]].concat());
+        (
+            Self { keys, points: &[], ..self },
+            (!rest.is_empty()).then_some(Self { points: rest, ..self }),
+        )
+    }
 }
 
 impl<'a> Plan<'a> {
@@ -73,12 +87,24 @@ impl<'a> Plan<'a> {
         Ok(plan)
     }
 
-    pub(super) fn groups(&self) -> usize {
-        self.anchors.map_or(1, <[_]>::len)
-            * self.orders.as_ref().map_or(1, |(orders, _)| orders.len())
+    /// The groups that do not lie wholly before the token.
+    pub(super) fn groups(&self) -> Range<usize> {
+        let (after, per_order) = (self.selection.after, self.anchors.map_or(1, <[_]>::len));
+        let orders = self
+            .orders
+            .as_ref()
+            .map_or(vec![TypeId(0)], |(orders, _)| orders.iter().map(|(ty, _)| *ty).collect());
+        let passed = |anchors: &[NodeId]| {
+            anchors.partition_point(|anchor| Some(&anchor.0) < after.tuple.first())
+        };
+        let first = match orders.binary_search(&after.order) {
+            Ok(order) => order * per_order + self.anchors.map_or(0, passed),
+            Err(order) => order * per_order,
+        };
+        first..orders.len() * per_order
     }
 
-    /// The ranges of one group, in order. A group that lies before the token has none.
+    /// The ranges of one group, in order.
     pub(super) fn spans(&self, group: usize) -> Result<Vec<Span<'a>>> {
         let (view, trees, after) = (self.tx.store()?, self.tx.trees(), self.selection.after);
         let anchor = self.anchors.map(|anchors| anchors[group % anchors.len()].0);
@@ -87,13 +113,9 @@ impl<'a> Plan<'a> {
             .as_ref()
             .map(|(orders, range)| (orders[group / self.anchors.map_or(1, <[_]>::len)], range));
         let ty = order.map_or(TypeId(0), |((ty, _), _)| ty);
-        if (ty, anchor.unwrap_or(u64::MAX))
-            < (after.order, after.tuple.first().copied().unwrap_or(0))
-        {
-            return Ok(Vec::new());
-        }
-        let span =
-            |tree, keys, needs_test| Ok(Span { set: view.set(tree)?, order: ty, keys, needs_test });
+        let span = |tree, keys, needs_test| {
+            Ok(Span { set: view.set(tree)?, order: ty, keys, points: &[], needs_test })
+        };
         match (order, anchor, &self.types) {
             (Some(((_, order), range)), _, _) => {
                 let side =
@@ -123,13 +145,14 @@ impl<'a> Plan<'a> {
                             if view.set(tree)?.count_prefix(&prefix)? / TESTS_PER_SEEK
                                 >= others.len() as u64 =>
                         {
-                            for other in others {
-                                spans.push(span(
-                                    tree,
-                                    starting_with(&[node, prefix[1], other.0]),
-                                    false,
-                                )?);
-                            }
+                            let passed = others.partition_point(|other| {
+                                [node, prefix[1], other.0, u64::MAX][..] < *after.tuple
+                            });
+                            let whole: Span<'a> = span(tree, starting_with(&prefix), false)?;
+                            spans.extend(
+                                (passed < others.len())
+                                    .then(|| Span { points: &others[passed..], ..whole }),
+                            );
                         }
                         others => spans.push(span(tree, starting_with(&prefix), others.is_some())?),
                     }

@@ -1,5 +1,6 @@
 //! Going through the ranges of a selection.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use knotwork_concurrency::SetRange;
@@ -14,7 +15,7 @@ use super::{EdgeRef, SelectionToken};
 pub struct SelectedEdges<'a> {
     plan: Plan<'a>,
     groups: Range<usize>,
-    spans: std::vec::IntoIter<Span<'a>>,
+    spans: VecDeque<Span<'a>>,
     /// The rest of the present span, with its order and whether it needs testing.
     open: Option<(SetRange<'a>, TypeId, bool)>,
     token: SelectionToken,
@@ -23,7 +24,7 @@ pub struct SelectedEdges<'a> {
 impl<'a> SelectedEdges<'a> {
     pub(super) fn new(plan: Plan<'a>) -> Self {
         Self {
-            groups: 0..plan.groups(),
+            groups: plan.groups(),
             token: plan.selection.after,
             plan,
             spans: Default::default(),
@@ -47,10 +48,11 @@ impl<'a> SelectedEdges<'a> {
         let mut passed = 0;
         while passed < count {
             let Some((tuples, order, needs_test)) = &mut self.open else {
-                if let Some(span) = self.spans.next() {
+                if let Some((span, rest)) = self.spans.pop_front().map(Span::split_first) {
+                    rest.into_iter().for_each(|rest| self.spans.push_front(rest));
                     self.open = Some((self.plan.open(&span)?, span.order, span.needs_test));
                 } else if let Some(group) = self.groups.next() {
-                    self.spans = self.plan.spans(group)?.into_iter();
+                    self.spans = self.plan.spans(group)?.into();
                 } else {
                     break;
                 }

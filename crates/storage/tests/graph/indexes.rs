@@ -205,3 +205,38 @@ fn every_kind_of_index_and_constraint_is_there_after_a_kill_with_no_rebuild() {
     assert!(matches!(tx.create_edge(ada, "MET", ada, props! {}), Err(Error::Violation(_))));
     assert_sound(&graph);
 }
+
+#[test]
+fn a_selection_that_seeks_each_target_resumes_at_any_place() {
+    let mut tx = small_graph().write().unwrap();
+    let nodes: [_; 8] = bare_nodes(&mut tx);
+    (0..1600).for_each(|n| {
+        _ = tx
+            .create_edge(nodes[n % 2], ["S", "T"][n / 2 % 2], nodes[n / 4 % 8], props! {})
+            .unwrap()
+    });
+    let selection =
+        EdgeSelection::new().sources([nodes[0], nodes[1]]).targets([nodes[1], nodes[4], nodes[7]]);
+    let (mut reader, mut left) = (tx.select_edges(&selection).unwrap(), 600);
+    while let Some(edge) = reader.next() {
+        left -= 1;
+        assert_eq!(edge.unwrap().target.0 % 3, 2);
+        assert_eq!(tx.count_edges(&selection.clone().resume(reader.token())).unwrap(), left);
+    }
+    assert_eq!(left, 0);
+}
+
+#[test]
+fn stemming_sees_accents_and_a_query_may_leave_them_out() {
+    let mut tx = small_graph().write().unwrap();
+    tx.create_index(
+        "t",
+        Index::text(Scope::label("N"), ["v"], Analyzer::new().stem(Language::Spanish)),
+    )
+    .unwrap();
+    for text in ["información", "informaciones", "informacion"] {
+        tx.create_node("N", props! { "v" => text }).unwrap();
+    }
+    let count = |text| tx.search_nodes("t", &TextQuery::all(text)).unwrap().len();
+    assert_eq!(["información", "informaciones", "informacion"].map(count), [3, 2, 2]);
+}

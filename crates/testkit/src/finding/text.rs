@@ -48,8 +48,13 @@ pub(super) fn compare(
     );
     let mut expected = BTreeMap::new();
     for (id, terms) in &documents {
-        let mut clauses: Vec<f64> =
-            analyzer.query_terms(&words).iter().map(|term| score(term, terms)).collect();
+        let mut clauses: Vec<f64> = analyzer
+            .query_terms(&words)
+            .iter()
+            .map(|forms| {
+                forms.iter().map(|form| score(form, terms)).sum::<f64>() / forms.len() as f64
+            })
+            .collect();
         let with_prefix = std::collections::BTreeSet::from_iter(
             terms.iter().filter(|term| term.starts_with(prefix)),
         );
