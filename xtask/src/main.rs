@@ -3,7 +3,6 @@
 #![forbid(unsafe_code)]
 
 mod conformance;
-mod cranfield;
 mod scale;
 mod sim;
 mod stress;
@@ -31,10 +30,12 @@ enum Task {
         /// The layer
         #[arg(value_parser = ["pager", "wal", "btree", "vstore", "catalog", "concurrency", "storage", "algorithms", "peers"])]
         stage: String,
-        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines to run, or `finding`
+        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines to run, `finding` or `kernels`
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<String>,
     },
+    /// Compare `knotwork algo` with NetworkX on random graphs
+    Networkx,
     /// Load, reopen and traverse a generated graph, and report the rates
     Scale(scale::Arguments),
     /// Cut the power, fail calls and damage files on the simulated disk
@@ -69,23 +70,37 @@ fn build(package: &str, program: &str) -> Result<PathBuf> {
     Ok(std::env::current_exe()?.with_file_name(program))
 }
 
+/// A Python that has `packages`, in an environment of its own under `target`.
+fn python(packages: &[&str]) -> Result<PathBuf> {
+    let environment = workspace().join("target/python");
+    let python = environment.join("bin/python");
+    if !python.exists() {
+        run(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+    }
+    run(Command::new(&python).args(["-m", "pip", "install", "--quiet"]).args(packages))?;
+    Ok(python)
+}
+
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Tidy => tidy::run(),
         Task::Conformance { data } => {
             build("knotwork-cli", "knotwork").and_then(|command| conformance::run(&data, &command))
         }
-        Task::Bench { stage, arguments } if stage == "peers" => {
-            let manifest = ["--manifest-path", "benches/peers/Cargo.toml"];
-            run(cargo()
-                .args(["run", "--release"])
-                .args(manifest)
-                .args(["--", "target/peers"])
-                .args(arguments))
-        }
+        Task::Bench { stage, arguments } if stage == "peers" => python(&["python-graphblas"])
+            .and_then(|python| {
+                let mut cargo = cargo();
+                cargo.args(["run", "--release", "--manifest-path", "benches/peers/Cargo.toml"]);
+                run(cargo.env("PYTHON", python).args(["--", "target/peers"]).args(arguments))
+            }),
         Task::Bench { stage, arguments } => run(cargo()
             .args(["bench", "--package", "knotwork-benches", "--bench", &stage, "--"])
             .args(arguments)),
+        Task::Networkx => build("knotwork-cli", "knotwork").and_then(|command| {
+            run(Command::new(python(&["networkx", "scipy"])?)
+                .arg(workspace().join("xtask/networkx_check.py"))
+                .arg(command))
+        }),
         Task::Scale(arguments) => scale::run(&arguments),
         Task::Sim(arguments) => sim::run(&arguments),
         Task::Stress { filter } => build("knotwork-testkit", "knotwork-actor")

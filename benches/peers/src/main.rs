@@ -1,10 +1,11 @@
 //! One workload on Knotwork and on each peer in turn, with every answer checked.
 //!
-//! Usage: `knotwork-peers OUTPUT_FOLDER [ENGINE | finding]...`. It writes `results.md`, `results.json` and
+//! Usage: `knotwork-peers OUTPUT_FOLDER [ENGINE | finding | kernels]...`. It writes `results.md`, `results.json` and
 //! `results.svg` there. Any failure is a panic: a bench that cannot run should stop.
 
 mod engines;
 mod finding;
+mod kernels;
 mod key_value;
 mod measure;
 mod report;
@@ -31,6 +32,9 @@ fn main() {
     }
     each!(measure: Knotwork, Lmdb, Redb, Sqlite);
     each!(key_value: Knotwork, Lmdb, Redb);
+    if wanted("kernels") {
+        kernels::run(&workload, results);
+    }
     if wanted("finding") {
         finding::run(results);
     }

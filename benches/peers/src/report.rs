@@ -5,7 +5,8 @@ use std::path::Path;
 
 use serde_json::json;
 
-const ENGINES: [&str; 5] = ["Knotwork", "LMDB", "redb", "SQLite", Results::LIMIT];
+const ENGINES: [&str; 7] =
+    ["Knotwork", "LMDB", "redb", "SQLite", "graph", "SuiteSparse", Results::LIMIT];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Work {
@@ -33,6 +34,14 @@ pub enum Work {
     BeginRead,
     TwoReaders,
     BesideWriter,
+    Bfs,
+    PageRank,
+    Components,
+    ShortestPaths,
+    Triangles,
+    BuildView,
+    ViewSize,
+    RefreshView,
 }
 
 impl Work {
@@ -57,6 +66,14 @@ impl Work {
             Self::TextPrefix => ("Text: a prefix", "µs", Some(1.0)),
             Self::VectorsOneThread => ("Vectors: one thread", "ms", Some(1.0 / 1.5)),
             Self::VectorsTwoThreads => ("Vectors: two threads", "ms", Some(1.0 / 1.5)),
+            Self::Bfs => ("Breadth-first search", "ms", Some(1.0)),
+            Self::PageRank => ("PageRank, 20 iterations", "ms", Some(1.0)),
+            Self::Components => ("Weak components", "ms", Some(1.0)),
+            Self::ShortestPaths => ("Shortest paths", "ms", Some(1.0)),
+            Self::Triangles => ("Triangles", "ms", Some(1.0)),
+            Self::BuildView => ("Build a view", "edges/s", None),
+            Self::ViewSize => ("A view's size", "bytes/edge", None),
+            Self::RefreshView => ("Refresh after 10 edges", "% of a build", None),
             Self::LatencyMedian => ("Durable commit, p50", "ms", None),
             Self::Latency99 => ("Durable commit, p99", "ms", None),
             Self::LatencyWorst => ("Durable commit, worst", "ms", None),
@@ -99,24 +116,43 @@ impl Results {
     fn lead(&self, work: Work) -> Option<f64> {
         let (row, more_is_better) = (&self.0[&work], work.describe().1.ends_with("/s"));
         let has_no_peer = matches!(work, Work::VectorsOneThread | Work::VectorsTwoThreads);
-        let rivals = if has_no_peer { &ENGINES[4..] } else { &ENGINES[1..4] };
+        let rivals = if has_no_peer { &ENGINES[6..] } else { &ENGINES[1..6] };
         let (ours, peers) = (row.get(ENGINES[0])?, rivals.iter().filter_map(|peer| row.get(peer)));
         peers
             .map(|theirs| if more_is_better { ours / theirs } else { theirs / ours })
             .min_by(f64::total_cmp)
     }
 
-    fn table(&self) -> String {
+    /// One table for storage, and one for the algorithms.
+    fn tables(&self) -> String {
+        [Work::Load..=Work::BesideWriter, Work::Bfs..=Work::RefreshView]
+            .map(|works| self.table(works))
+            .join("\n")
+    }
+
+    fn table(&self, works: std::ops::RangeInclusive<Work>) -> String {
+        let rows = self.0.range(works);
+        let engines = Vec::from_iter(
+            ENGINES
+                .into_iter()
+                .filter(|engine| rows.clone().any(|(_, row)| row.contains_key(engine))),
+        );
+        if engines.is_empty() {
+            return String::new();
+        }
         let mut table = format!(
             "| Work | Unit | {} | Lead | Target |\n|---|---|{}\n",
-            ENGINES.join(" | "),
-            "--:|".repeat(7)
+            engines.join(" | "),
+            "--:|".repeat(engines.len() + 2)
         );
-        for (&work, row) in &self.0 {
+        for (&work, row) in rows {
             let ((name, unit, target), lead) = (work.describe(), self.lead(work));
-            let cells = ENGINES
-                .map(|engine| row.get(engine).map_or(String::new(), |&value| rounded(value)))
-                .join(" | ");
+            let cells = Vec::from_iter(
+                engines
+                    .iter()
+                    .map(|engine| row.get(engine).map_or(String::new(), |&value| rounded(value))),
+            )
+            .join(" | ");
             let missed = if lead.zip(target).is_some_and(|(lead, target)| lead < target) {
                 ", **missed**"
             } else {
@@ -140,7 +176,7 @@ impl Results {
             (|ratio: f64| 400.0 + 80.0 * ratio.clamp(0.25, 16.0).log2(), 44 + 26 * rows.len());
         let mut shapes = vec![
             format!(r#"<rect width="780" height="{}" fill="white"/>"#, bottom + 30),
-            r#"<text x="10" y="22" font-weight="bold">Knotwork against the best of LMDB, redb and SQLite (tick: target)</text>"#.into(),
+            r#"<text x="10" y="22" font-weight="bold">Knotwork against the best peer (tick: target)</text>"#.into(),
         ];
         for ratio in [0.5, 1.0, 2.0, 4.0, 8.0, 16.0] {
             let (x, colour) = (x(ratio), if ratio == 1.0 { "#555" } else { "#ddd" });
@@ -182,10 +218,10 @@ impl Results {
         let json = format!("{:#}\n", self.0.iter().map(row).collect::<serde_json::Value>());
         std::fs::create_dir_all(folder).unwrap();
         for (name, contents) in
-            [("results.md", self.table()), ("results.json", json), ("results.svg", self.chart())]
+            [("results.md", self.tables()), ("results.json", json), ("results.svg", self.chart())]
         {
             std::fs::write(folder.join(name), contents).unwrap();
         }
-        println!("{}\nWritten to {}", self.table(), folder.display());
+        println!("{}\nWritten to {}", self.tables(), folder.display());
     }
 }

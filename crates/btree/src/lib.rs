@@ -53,6 +53,7 @@
 mod audit;
 mod branch;
 mod bytes;
+mod changes;
 mod children;
 mod cursor;
 mod key;
@@ -66,6 +67,7 @@ mod tuples;
 
 pub use audit::{Audit, TreeStats};
 pub use bytes::{ByteEntry, ByteTree, Bytes, Finger, Value, max_entry_bytes};
+pub use changes::KeySpan;
 pub use cursor::Cursor;
 pub use key::{Key, max_key_bytes};
 pub use layout::Layout;

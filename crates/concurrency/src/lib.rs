@@ -58,7 +58,7 @@ mod write;
 
 pub use copy::Compacted;
 pub use inspect::Inspection;
-pub use knotwork_btree::{Column, Key, Run, Runs, TreeStats, Tuple};
+pub use knotwork_btree::{Column, Key, KeySpan, Run, Runs, TreeStats, Tuple};
 pub use knotwork_catalog::{TreeId, TreeKind};
 pub use knotwork_pager::{Buf, ReadPath};
 pub use knotwork_types::{CommitId, CommitNo, DatabaseId, Error, Result};

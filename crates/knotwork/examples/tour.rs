@@ -1,6 +1,6 @@
 //! Builds a small graph in a file, reopens it, walks it and ranks it.
 
-use knotwork::algorithms::{Csr, PageRank};
+use knotwork::algorithms::{Context, Csr, PageRank};
 use knotwork::{Dir, Graph, props};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -33,10 +33,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
 
     println!("\nPageRank:");
-    let view = Csr::build(&tx)?;
-    let mut ranks: Vec<_> = view.nodes().iter().zip(PageRank::new().run(&view)?).collect();
-    ranks.sort_by(|a, b| b.1.total_cmp(&a.1));
-    for (&node, rank) in ranks {
+    let ranks = PageRank::new().run(&Csr::build(&tx)?, &Context::new())?;
+    for (node, rank) in ranks.top(5) {
         println!("  {rank:.3}  {}", name(node)?);
     }
     Ok(())

@@ -20,6 +20,7 @@
 //! |---|---|---|
 //! | `algorithms` | On | CSR views and the algorithms on them |
 //! | `exchange` | On | Reading graphs from files |
+//! | `suitesparse` | Off | Handing views to SuiteSparse:GraphBLAS, which must be installed |
 //! | `degree-cache` | Off | The option to keep degrees in a tree of their own |
 
 #![forbid(unsafe_code)]
@@ -38,3 +39,7 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/guide.md")]
 struct Guide;
+
+#[cfg(all(doctest, feature = "algorithms"))]
+#[doc = include_str!("../../../docs/algorithms.md")]
+struct Algorithms;

@@ -89,7 +89,7 @@ impl Graph {
 
     #[cold]
     fn find_schema(&self, view: View<'_>) -> Result<Option<Arc<Schema>>> {
-        match Schema::find(view, &self.shared.options)? {
+        match Schema::find(view, self.store.id(), &self.shared.options)? {
             Some(schema) => Ok(Some(self.shared.schema.get_or_init(|| Arc::new(schema)).clone())),
             None if view.trees()?.is_empty() => Ok(None),
             None => Err(Error::NotADatabase {

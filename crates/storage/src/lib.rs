@@ -40,6 +40,7 @@
 
 mod adjacency;
 mod bulk;
+mod changes;
 mod dump;
 mod graph;
 mod index;
@@ -67,6 +68,7 @@ pub use adjacency::{
     OrderedNeighbors, ResumeToken,
 };
 pub use bulk::BulkLoader;
+pub use changes::{ChangedRanges, Version};
 pub use dump::{DumpField, RowDump};
 pub use graph::Graph;
 pub use index::{
@@ -78,7 +80,8 @@ pub use knotwork_concurrency as store;
 pub use knotwork_concurrency::{Compacted, Durability, ReadPath, Recovery, TreeStats, ValueReader};
 pub use knotwork_search::{Analyzer, Bm25, Language, Metric, Split};
 pub use knotwork_types::{
-    CommitId, EdgeId, Element, ElementId, Error, LabelId, NodeId, PropId, Result, TypeId, Violation,
+    CommitId, CommitNo, DatabaseId, EdgeId, Element, ElementId, Error, LabelId, NodeId, PropId,
+    Result, TypeId, Violation,
 };
 pub use metrics::{Counter, Gauge, StorageMetrics, Timing};
 pub use names::{AnyType, AsName, Name, NameId, Names, TypeFilter};

@@ -114,6 +114,11 @@ impl ReadTx {
         Ok(NodeId(self.store()?.counter(crate::schema::LAST_NODE)))
     }
 
+    /// The greatest edge id handed out so far, or zero.
+    pub fn last_edge_id(&self) -> Result<EdgeId> {
+        Ok(EdgeId(self.store()?.counter(crate::schema::LAST_EDGE)))
+    }
+
     /// The id of a label, if it has ever been used.
     pub fn label_id(&self, name: &str) -> Result<Option<LabelId>> {
         Name::from(name).find(self.store()?)

@@ -225,7 +225,7 @@ impl Verifier<'_> {
         let (bare_allowed, last) =
             (self.view.setting(schema::HAS_BARE_ENDS)?.is_some(), self.tx.last_node_id()?);
         for dir in [Dir::Out, Dir::In] {
-            for block in self.tx.adjacency(dir, NodeId(0))? {
+            for block in self.tx.adjacency(dir, ..)? {
                 for (node, _) in block?.nodes() {
                     let allowed = (bare_allowed && (1..=last.0).contains(&node.0))
                         || self.tx.contains_node(node)?;

@@ -51,7 +51,7 @@ pub fn compare(tx: &ReadTx, model: &Model, samples: usize, rng: &mut impl Rng) -
 
 fn scan(tx: &ReadTx, dir: Dir) -> Result<Vec<(NodeId, Neighbor)>> {
     let (mut found, (mut types, mut neighbors, mut edges)) = (Vec::new(), Default::default());
-    for block in tx.adjacency(dir, NodeId(0))? {
+    for block in tx.adjacency(dir, ..)? {
         let block = block?;
         block.types(&mut types);
         block.neighbors(&mut neighbors);

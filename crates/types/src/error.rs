@@ -68,6 +68,10 @@ pub enum Error {
     #[error("this handle belongs to the parent process; open the database again after fork")]
     Forked,
 
+    /// The caller asked for the work to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
+
     /// Something is past a documented limit.
     #[error("{what} is {size}, over the limit of {limit}")]
     Limit { what: &'static str, size: u64, limit: u64 },

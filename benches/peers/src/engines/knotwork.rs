@@ -106,7 +106,7 @@ impl Reader for Snapshot {
     }
 
     fn scan(&mut self, digest: &mut Digest) {
-        for block in self.tx.adjacency(Dir::Out, NodeId(0)).unwrap() {
+        for block in self.tx.adjacency(Dir::Out, ..).unwrap() {
             let block = block.unwrap();
             block.neighbors(&mut self.ids);
             block.nodes().for_each(|(_, edges)| digest.add(self.ids[edges].iter().map(|id| id.0)));

@@ -38,6 +38,15 @@ impl<'a> Run<'a> {
         Column { bytes: self.leaf.slice(start..self.leaf.len()), packing, len: self.len() }
     }
 
+    /// The part whose first values are no greater than `last`, if there is any.
+    #[inline]
+    pub fn up_to(self, last: u64) -> Option<Self> {
+        let leaf = TupleLeaf::new(&self.leaf);
+        let groups = leaf.find_group(last).map_or_else(|group| group, |group| group + 1);
+        let slots = self.slots.start..self.slots.end.min(leaf.group_start(groups));
+        (!slots.is_empty()).then_some(Self { slots, ..self })
+    }
+
     /// Each distinct first value, with the part of the run that has it.
     #[inline]
     pub fn groups(&self) -> impl Iterator<Item = (u64, Range<usize>)> {

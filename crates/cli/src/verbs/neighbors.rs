@@ -27,24 +27,29 @@ pub(crate) struct Args {
 }
 
 #[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
-enum Direction {
+pub(super) enum Direction {
     #[default]
     Out,
     In,
     Both,
 }
 
+impl From<Direction> for Dir {
+    fn from(direction: Direction) -> Self {
+        match direction {
+            Direction::Out => Self::Out,
+            Direction::In => Self::In,
+            Direction::Both => Self::Both,
+        }
+    }
+}
+
 pub(crate) fn run(args: &Args, format: Format) -> Result {
     let tx = database::read(&args.db)?.read()?;
     let node = keys::find(&tx, &args.key, args.space.as_deref())?;
     keys::warn_of_unused(&tx, &[], &args.types)?;
-    let dir = match args.dir {
-        Direction::Out => Dir::Out,
-        Direction::In => Dir::In,
-        Direction::Both => Dir::Both,
-    };
     let types = Some(&args.types).filter(|types| !types.is_empty());
-    let rows = tx.neighbors(node, dir, types)?.map(|step| {
+    let rows = tx.neighbors(node, args.dir.into(), types)?.map(|step| {
         let step = step?;
         Ok([
             keys::cell(&tx, step.neighbor)?,

@@ -2,9 +2,9 @@
 
 use std::ops::{Bound, RangeBounds};
 
-use knotwork_btree::{ByteEntry, ByteTree, Bytes, Cursor, Finger, Key};
+use knotwork_btree::{ByteEntry, ByteTree, Bytes, Cursor, Finger, Key, KeySpan};
 use knotwork_pager::Buf;
-use knotwork_types::Result;
+use knotwork_types::{CommitNo, Result};
 
 use crate::View;
 
@@ -93,6 +93,12 @@ impl<'a> Map<'a> {
     /// How many keys are less than `key`, in O(log n).
     pub fn rank(self, key: &[u8]) -> Result<u64> {
         self.tree.rank(self.view.pages, key)
+    }
+
+    /// Spans of keys, in order, that hold every key which was added, changed or removed after `commit`.
+    /// That must be a commit in this one's past. They are as fine as the leaves.
+    pub fn changed_since(self, commit: CommitNo) -> Result<Vec<KeySpan>> {
+        self.tree.changed_since(self.view.pages, commit)
     }
 
     /// A cursor before the first entry.

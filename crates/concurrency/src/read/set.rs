@@ -1,8 +1,10 @@
 //! Reading a set.
 
+use std::ops::RangeInclusive;
+
 use knotwork_btree::{Cursor, Runs, Tuple, TupleTree, Tuples};
 use knotwork_pager::Pages;
-use knotwork_types::Result;
+use knotwork_types::{CommitNo, Result, ordered};
 
 /// An ordered set of integer tuples, as one transaction sees it.
 ///
@@ -56,6 +58,20 @@ impl<'a> Set<'a> {
     #[inline]
     pub fn runs(self, prefix: &[u64]) -> Result<Runs<'a>> {
         self.tree.runs(self.pages, prefix)
+    }
+
+    /// Like [`Map::changed_since`](crate::Map::changed_since), as ranges of the tuples' first values.
+    pub fn changed_since(self, commit: CommitNo) -> Result<Vec<RangeInclusive<u64>>> {
+        // A separator may end in the middle of its first value.
+        let first = |key: &[u8]| {
+            ordered::take_u64(&[key, &[0; ordered::MAX_U64_BYTES]].concat())
+                .map_or(0, |(value, _)| value)
+        };
+        let spans = self.tree.changed_since(self.pages, commit)?;
+        Ok(spans
+            .iter()
+            .map(|(low, high)| first(low)..=high.as_deref().map_or(u64::MAX, first))
+            .collect())
     }
 
     /// A cursor before the first tuple.

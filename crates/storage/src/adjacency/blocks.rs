@@ -1,6 +1,6 @@
 //! Reading all adjacency in order, a leaf at a time, as a view or an export does.
 
-use std::ops::Range;
+use std::ops::{Bound, Range, RangeBounds};
 
 use knotwork_concurrency::{Run, Runs};
 use knotwork_types::{EdgeId, Error, NodeId, Result, TypeId};
@@ -10,17 +10,35 @@ use crate::ReadTx;
 
 /// Goes through one adjacency tree, ordered by node, type, neighbour and edge.
 #[derive(Clone, Debug)]
-pub struct AdjacencyCursor<'tx>(Runs<'tx>);
+pub struct AdjacencyCursor<'tx> {
+    runs: Runs<'tx>,
+    /// The last node that is wanted, until the cursor has passed it.
+    last: Option<NodeId>,
+}
 
 /// Some hundreds of consecutive edges, as parallel columns. A node's edges may span several blocks.
 #[derive(Clone, Debug)]
 pub struct AdjacencyBlock<'tx>(Run<'tx>);
 
 impl ReadTx {
-    /// Every edge under its source ([`Dir::Out`]) or its target ([`Dir::In`]), from the node `first` on.
-    pub fn adjacency(&self, dir: Dir, first: NodeId) -> Result<AdjacencyCursor<'_>> {
+    /// Every edge under its source ([`Dir::Out`]) or its target ([`Dir::In`]), if that is in `nodes`.
+    pub fn adjacency(
+        &self,
+        dir: Dir,
+        nodes: impl RangeBounds<NodeId>,
+    ) -> Result<AdjacencyCursor<'_>> {
+        let first = match nodes.start_bound() {
+            Bound::Included(node) => node.0,
+            Bound::Excluded(node) => node.0.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let last = match nodes.end_bound() {
+            Bound::Included(&node) => Some(node),
+            Bound::Excluded(node) => node.0.checked_sub(1).map(NodeId),
+            Bound::Unbounded => Some(NodeId(u64::MAX)),
+        };
         match self.trees().sides(self.store()?, dir)? {
-            (set, None) => Ok(AdjacencyCursor(set.seek(&[first.0])?.into_runs(&[]))),
+            (set, None) => Ok(AdjacencyCursor { runs: set.seek(&[first])?.into_runs(&[]), last }),
             _ => Err(Error::invalid("adjacency is scanned in one direction at a time")),
         }
     }
@@ -31,7 +49,14 @@ impl<'tx> Iterator for AdjacencyCursor<'tx> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        self.0.next_run().map(|run| run.map(AdjacencyBlock)).transpose()
+        let last = self.last.take()?;
+        let run = match self.runs.next_run().transpose()? {
+            Ok(run) => run,
+            Err(error) => return Some(Err(error)),
+        };
+        let (whole, wanted) = (run.len(), run.up_to(last.0)?);
+        self.last = (wanted.len() == whole).then_some(last);
+        Some(Ok(AdjacencyBlock(wanted)))
     }
 }
 

@@ -176,10 +176,7 @@ pub(super) fn churn_keeps_every_invariant(trial: &Trial) -> String {
         }
         tx.commit_with([Durability::Full, Durability::None][round % 2]).unwrap();
         let scanned = |tx: &knotwork_storage::ReadTx| {
-            tx.adjacency(Dir::In, NodeId(0))
-                .unwrap()
-                .map(|block| block.unwrap().edge_count() as u64)
-                .sum()
+            tx.adjacency(Dir::In, ..).unwrap().map(|block| block.unwrap().edge_count() as u64).sum()
         };
         assert_eq!(
             (scanned(&graph.read().unwrap()), scanned(&before)),

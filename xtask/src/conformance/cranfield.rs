@@ -5,8 +5,8 @@ use std::path::Path;
 
 use knotwork_storage::{Analyzer, Graph, Index, Language, Scope, Split, TextQuery, props};
 
+use super::read;
 use crate::Result;
-use crate::conformance::read;
 
 /// What BM25 reaches on runs of letters and digits, with no stemming or stop words.
 const BASELINE: f64 = 0.269;

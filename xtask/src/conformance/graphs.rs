@@ -1,114 +1,110 @@
-//! Checks the built command against public data with known answers.
-//!
-//! Every answer comes from a new process. It is compared with a published figure, or with a plain
-//! computation on the file that shares no code with the product.
+//! Real graphs and the Graphalytics examples.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Debug;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 
 use serde_json::Value as Json;
 
-type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+use super::{Database, Tally, read, same};
+use crate::Result;
 
 /// A number for each node, by key.
 type Values = BTreeMap<i64, f64>;
 
-/// The file, its nodes and edges, and its weak components with the size of the largest.
-const SNAP: [(&str, [u64; 2], [usize; 2]); 2] = [
-    ("facebook_combined.txt", [4_039, 88_234], [1, 4_039]),
-    ("Wiki-Vote.txt", [7_115, 103_689], [24, 7_066]),
+struct Snap {
+    file: &'static str,
+    /// Nodes and edges.
+    counts: [u64; 2],
+    triangles: f64,
+    mean_clustering: &'static str,
+    /// How many weak components there are, and the size of the largest.
+    components: [usize; 2],
+    largest_strong: Option<usize>,
+}
+
+const SNAP: [Snap; 2] = [
+    Snap {
+        file: "facebook_combined.txt",
+        counts: [4_039, 88_234],
+        triangles: 1_612_010.0,
+        mean_clustering: "0.6055",
+        components: [1, 4_039],
+        largest_strong: None,
+    },
+    Snap {
+        file: "Wiki-Vote.txt",
+        counts: [7_115, 103_689],
+        triangles: 608_389.0,
+        mean_clustering: "0.1409",
+        components: [24, 7_066],
+        largest_strong: Some(1_300),
+    },
 ];
 
-/// Runs all checks on the folder `data` with the binary `knotwork`, and fails if any does.
-pub fn run(data: &Path, knotwork: &Path) -> Result {
-    let scratch = tempfile::tempdir()?;
-    let database = |name: &str| Database { knotwork, path: scratch.path().join(name) };
-    let mut tally = Tally::default();
-    for (name, counts, components) in SNAP {
-        let file = data.join("real-graphs/snap").join(name);
-        let outcome = snap(&mut tally, &database(name), &file, counts, components);
-        tally.record(&format!("{name} import"), outcome);
+/// Each matrix with its triangles and components.
+const MATRICES: [(&str, f64, usize); 3] =
+    [("karate", 45.0, 1), ("jagmesh7", 2_016.0, 1), ("LFAT5", 0.0, 3)];
+
+pub(super) fn run<'a>(tally: &mut Tally, data: &Path, database: impl Fn(&str) -> Database<'a>) {
+    for snap in SNAP {
+        let outcome = snap_graph(
+            tally,
+            &database(snap.file),
+            &data.join("real-graphs/snap").join(snap.file),
+            &snap,
+        );
+        tally.record(&format!("{} import", snap.file), outcome);
+    }
+    for (name, triangles, components) in MATRICES {
+        let (database, file) =
+            (database(name), data.join(format!("real-graphs/matrix-market/{name}.mtx")));
+        tally.check(&database, "triangles and components", || {
+            import_matrix(&database, &file)?;
+            same(
+                (database.triangles()?, partition(&database.algo(&["wcc"])?).len()),
+                (triangles, components),
+            )
+        });
     }
     for (name, source, flags) in
         [("example-directed", "1", &[][..]), ("example-undirected", "2", &["--undirected"])]
     {
-        let stem = data.join("graphalytics/example").join(name);
-        let outcome = graphalytics(&mut tally, &database(name), &stem, source, flags);
+        let outcome = graphalytics(
+            tally,
+            &database(name),
+            &data.join("graphalytics/example").join(name),
+            source,
+            flags,
+        );
         tally.record(&format!("{name} import"), outcome);
     }
-    let spectrum = data.join("formats/csv-spectrum");
-    match stems(&spectrum.join("csvs")) {
-        Ok(names) => names.iter().for_each(|name| {
-            let outcome = csv_keys(&database(name), &spectrum, name);
-            tally.record(&format!("csv-spectrum {name} keys"), outcome);
-        }),
-        Err(error) => tally.record("csv-spectrum", Err(error)),
-    }
-    for (check, outcome) in crate::cranfield::checks(&data.join("cranfield")) {
-        tally.record(&check, outcome);
-    }
-    println!("{} passed, {} failed", tally.passed, tally.failed);
-    if tally.failed > 0 { Err("some answers are wrong".into()) } else { Ok(()) }
 }
 
-#[derive(Default)]
-struct Tally {
-    passed: usize,
-    failed: usize,
-}
-
-impl Tally {
-    fn record(&mut self, check: &str, outcome: Result) {
-        match &outcome {
-            Ok(()) => println!("ok    {check}"),
-            Err(error) => println!("FAIL  {check}: {error}"),
-        }
-        *if outcome.is_ok() { &mut self.passed } else { &mut self.failed } += 1;
-    }
-
-    fn check(&mut self, database: &Database<'_>, what: &str, check: impl FnOnce() -> Result) {
-        let name = database.path.file_name().unwrap_or_default().display();
-        self.record(&format!("{name} {what}"), check());
-    }
-}
-
-struct Database<'a> {
-    knotwork: &'a Path,
-    path: PathBuf,
+/// As an edge list. Every index of these matrices has an entry.
+fn import_matrix(database: &Database<'_>, file: &Path) -> Result {
+    let (text, edges) = (read(file)?, database.path.with_extension("txt"));
+    std::fs::write(
+        &edges,
+        Vec::from_iter(text.lines().filter(|line| !line.starts_with('%')).skip(1)).join("\n"),
+    )?;
+    database.ask("import", &[&edges.to_string_lossy()]).map(drop)
 }
 
 impl Database<'_> {
-    fn ask(&self, verb: &str, arguments: &[&str]) -> Result<Json> {
-        let mut command = Command::new(self.knotwork);
-        let output =
-            command.arg(verb).arg(&self.path).args(arguments).arg("--format=json").output()?;
-        if !output.status.success() {
-            return Err(String::from_utf8_lossy(&output.stderr).trim().into());
-        }
-        Ok(serde_json::from_slice(&output.stdout)?)
-    }
-
-    fn rows(&self, verb: &str, arguments: &[&str]) -> Result<Vec<Json>> {
-        Ok(serde_json::from_value(self.ask(verb, arguments)?)?)
-    }
-
     fn algo(&self, arguments: &[&str]) -> Result<Values> {
         let rows = self.rows("algo", arguments)?;
         let pairs = rows.iter().map(|row| row["key"].as_i64().zip(row["value"].as_f64()));
         let values = pairs.collect::<Option<Values>>().ok_or("a row is not two numbers")?;
         same(values.len(), rows.len()).map(|()| values)
     }
+
+    fn triangles(&self) -> Result<f64> {
+        Ok(self.algo(&["triangles"])?.values().sum::<f64>() / 3.0)
+    }
 }
 
-fn snap(
-    tally: &mut Tally,
-    database: &Database<'_>,
-    file: &Path,
-    counts: [u64; 2],
-    components: [usize; 2],
-) -> Result {
+fn snap_graph(tally: &mut Tally, database: &Database<'_>, file: &Path, snap: &Snap) -> Result {
+    let Snap { counts, components, .. } = *snap;
     let edges: Vec<(i64, i64)> = read_pairs(file)?;
     database.ask("import", &[&file.to_string_lossy()])?;
     tally.check(database, "counts", || {
@@ -126,6 +122,19 @@ fn snap(
         let parts = partition(&database.algo(&["wcc"])?);
         same([parts.len(), parts.iter().map(Vec::len).max().unwrap_or(0)], components)
     });
+    tally.check(database, "triangles", || same(database.triangles()?, snap.triangles));
+    tally.check(database, "mean clustering", || {
+        let sum: f64 = database.algo(&["lcc", "--undirected"])?.values().sum();
+        same(&*format!("{:.4}", sum / counts[0] as f64), snap.mean_clustering)
+    });
+    if snap.largest_strong.is_some() {
+        tally.check(database, "scc", || {
+            same(
+                partition(&database.algo(&["scc"])?).iter().map(Vec::len).max(),
+                snap.largest_strong,
+            )
+        });
+    }
     tally.check(database, "pagerank", || {
         let ranks = database.algo(&["pagerank", "--iterations", "20"])?;
         near(&ranks, &power_iteration(&edges, 20), 1e-9)
@@ -199,34 +208,17 @@ fn graphalytics(
             1e-4,
         )
     });
+    tally.check(database, "sssp", || {
+        let mut reached = expected("SSSP")?;
+        reached.retain(|_, distance| distance.is_finite());
+        near(&algo(&["sssp", "--source", source, "--weight", "weight"])?, &reached, 1e-4)
+    });
+    tally
+        .check(database, "cdlp", || same(algo(&["cdlp", "--iterations", "2"])?, expected("CDLP")?));
+    tally.check(database, "lcc", || near(&algo(&["lcc"])?, &expected("LCC")?, 1e-4));
     tally
         .check(database, "wcc", || same(partition(&algo(&["wcc"])?), partition(&expected("WCC")?)));
     Ok(())
-}
-
-/// The command prints no properties, so this compares the rows by their first column alone.
-fn csv_keys(database: &Database<'_>, folder: &Path, name: &str) -> Result {
-    let file = folder.join(format!("csvs/{name}.csv"));
-    let text = read(&file)?;
-    let column = text.split(',').next().unwrap_or_default();
-    let expected: Vec<Json> =
-        serde_json::from_str(&read(&folder.join(format!("json/{name}.json")))?)?;
-    database.ask("import", &["--nodes", &file.to_string_lossy()])?;
-    let spelled = |value: &Json| value.as_str().map_or_else(|| value.to_string(), String::from);
-    same(
-        database.rows("algo", &["wcc"])?.iter().map(|row| spelled(&row["key"])).collect::<Vec<_>>(),
-        expected.iter().map(|row| spelled(&row[column])).collect(),
-    )
-}
-
-fn stems(folder: &Path) -> Result<BTreeSet<String>> {
-    let entries = folder.read_dir().map_err(|error| format!("{}: {error}", folder.display()))?;
-    let stem = |path: PathBuf| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    entries.map(|entry| Ok(stem(entry?.path()))).collect()
-}
-
-pub fn read(file: &Path) -> Result<String> {
-    std::fs::read_to_string(file).map_err(|error| format!("{}: {error}", file.display()).into())
 }
 
 fn read_pairs<T: std::str::FromStr>(file: &Path) -> Result<Vec<(i64, T)>> {
@@ -244,14 +236,6 @@ fn partition(values: &Values) -> BTreeSet<Vec<i64>> {
     let mut groups = BTreeMap::<u64, Vec<i64>>::new();
     values.iter().for_each(|(&node, value)| groups.entry(value.to_bits()).or_default().push(node));
     groups.into_values().collect()
-}
-
-fn same<T: PartialEq + Debug>(found: T, expected: T) -> Result {
-    if found == expected {
-        return Ok(());
-    }
-    let (found, expected) = (format!("{found:?}"), format!("{expected:?}"));
-    Err(format!("found {found:.200}, expected {expected:.200}").into())
 }
 
 fn near(found: &Values, expected: &Values, relative: f64) -> Result {

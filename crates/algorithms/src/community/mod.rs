@@ -1,0 +1,9 @@
+//! Communities, and how alike two nodes are.
+
+mod label_propagation;
+mod likeness;
+mod louvain;
+
+pub use self::label_propagation::LabelPropagation;
+pub use self::likeness::{adamic_adar, jaccard};
+pub use self::louvain::{Louvain, modularity};

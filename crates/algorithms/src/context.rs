@@ -1,0 +1,185 @@
+//! How work is run: on how many threads, from what seed, watched and stopped by whom.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use knotwork_storage::{Error, Result};
+use parking_lot::Mutex;
+use rand::SeedableRng;
+use rand::rngs::SmallRng;
+
+/// Work of fewer steps than this, each about one edge, is not worth waking another thread for.
+const PARALLEL_STEPS: usize = 1 << 14;
+
+/// A loop on one thread looks up from its work once in this many steps.
+const TICK_STEPS: usize = 1 << 12;
+
+/// The settings that every view and algorithm takes. Its threads start when first needed and end with
+/// its last clone, so keep one for many calls.
+///
+/// No result depends on the number of threads.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Context {
+    threads: Option<usize>,
+    seed: u64,
+    cancel: Cancel,
+    observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    /// The threads besides the caller's, if there are any.
+    helpers: Arc<OnceLock<Option<rayon::ThreadPool>>>,
+}
+
+/// Stops work from any thread. The work then fails with [`Error::Cancelled`].
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being counted, such as `iterations`.
+    pub unit: &'static str,
+    /// How many are done.
+    pub done: u64,
+    /// How many there are at most.
+    pub total: u64,
+}
+
+impl Cancel {
+    /// One that has not been used.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops all work that has this, now and later.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+impl std::fmt::Debug for Context {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Context")
+            .field("threads", &self.threads)
+            .field("seed", &self.seed)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Context {
+    /// The most threads that a context starts.
+    pub const MAX_THREADS: usize = 1024;
+
+    /// A thread for each core, and the seed 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The most threads to use, the caller's included. Small work uses only that.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), helpers: Arc::default(), ..self }
+    }
+
+    /// Where random choices start from. The same seed gives the same results.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Lets `cancel` stop the work.
+    pub fn cancelled_by(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// Tells `observer` now and then how far a run has come, from any of its threads.
+    pub fn on_progress(self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    pub(crate) fn rng(&self) -> SmallRng {
+        SmallRng::seed_from_u64(self.seed)
+    }
+
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.cancel.0.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Reports progress, and fails if the work is cancelled.
+    pub(crate) fn report(&self, unit: &'static str, done: usize, total: usize) -> Result<()> {
+        self.observer.iter().for_each(|observer| {
+            observer(Progress { unit, done: done as u64, total: total as u64 })
+        });
+        self.check()
+    }
+
+    /// The same for a tight loop over nodes, which calls it with each count in turn.
+    #[inline]
+    pub(crate) fn tick(&self, done: usize, total: usize) -> Result<()> {
+        if done % TICK_STEPS == 1 { self.report("nodes", done.min(total), total) } else { Ok(()) }
+    }
+
+    fn helpers(&self) -> Option<&rayon::ThreadPool> {
+        let start = || {
+            let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+            let helpers =
+                self.threads.unwrap_or_else(cores).min(Self::MAX_THREADS).saturating_sub(1);
+            (helpers > 0)
+                .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).build().ok())?
+        };
+        self.helpers.get_or_init(start).as_ref()
+    }
+
+    /// The results of `job` for each of `items`, in their order. All of it comes to about `steps`.
+    /// Each thread has one `scratch`.
+    pub(crate) fn each<T, S, R: Send>(
+        &self,
+        steps: usize,
+        items: impl Iterator<Item = T> + Send,
+        scratch: impl Fn() -> S + Sync,
+        job: impl Fn(&mut S, T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let Some(helpers) = (steps >= PARALLEL_STEPS).then(|| self.helpers()).flatten() else {
+            let mut scratch = scratch();
+            return items.map(|item| self.check().and_then(|()| job(&mut scratch, item))).collect();
+        };
+        let (items, results, failed) =
+            (Mutex::new(items.enumerate()), Mutex::new(Vec::new()), AtomicBool::new(false));
+        let work = || {
+            let (mut own, mut done) = (None, Vec::new());
+            for (index, item) in
+                std::iter::from_fn(|| if failed.load(Relaxed) { None } else { items.lock().next() })
+            {
+                let result =
+                    self.check().and_then(|()| job(own.get_or_insert_with(&scratch), item));
+                done.push((index, result.inspect_err(|_| failed.store(true, Relaxed))));
+            }
+            results.lock().extend(done);
+        };
+        helpers.in_place_scope(|scope| {
+            (0..helpers.current_num_threads()).for_each(|_| scope.spawn(|_| work()));
+            work();
+        });
+        let mut results = results.into_inner();
+        results.sort_unstable_by_key(|(index, _)| *index);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    /// The same for a job that cannot fail and needs no scratch.
+    pub(crate) fn map<T, R: Send>(
+        &self,
+        steps: usize,
+        items: impl Iterator<Item = T> + Send,
+        job: impl Fn(T) -> R + Sync,
+    ) -> Result<Vec<R>> {
+        self.each(steps, items, || (), |(), item| Ok(job(item)))
+    }
+}
+
+/// How many vertices a thread takes at a time.
+pub(crate) const CHUNK: usize = 2048;
+
+/// The vertices below `count`, a chunk at a time.
+pub(crate) fn chunks(count: usize) -> impl Iterator<Item = Range<u32>> + Send {
+    (0..count).step_by(CHUNK).map(move |start| start as u32..(start + CHUNK).min(count) as u32)
+}

@@ -1,0 +1,66 @@
+//! Summing what a search from each of many sources finds.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use knotwork_storage::{Error, Result};
+use rand::seq::SliceRandom;
+
+use crate::paths::Sweep;
+use crate::{Context, Csr};
+
+/// The sources are dealt into this many groups, whatever the threads, so that sums always round alike.
+const GROUPS: usize = 16;
+
+/// Which nodes a centrality searches from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sources {
+    /// Every node, which is exact and takes time in proportion to nodes times edges.
+    All,
+    /// This many, chosen by the context's seed. The result is an estimate (Eppstein and Wang, "Fast
+    /// approximation of centrality", 2004).
+    Sample(usize),
+}
+
+impl Sources {
+    /// For each vertex, what `add` adds to its `N` sums after a search from each source, scaled up as
+    /// if all nodes had been sources. It may use one scratch value for each vertex.
+    pub(super) fn sum<const N: usize, S: Clone + Default>(
+        self,
+        view: &Csr,
+        cx: &Context,
+        add: impl Fn(&Sweep, &mut [S], &mut [[f64; N]]) + Sync,
+    ) -> Result<Vec<[f64; N]>> {
+        let (mut sources, count, done) =
+            (Vec::from_iter(view.vertices()), view.vertex_bound(), AtomicUsize::new(0));
+        match self {
+            Self::Sample(0) => return Err(Error::invalid("a sample needs at least one source")),
+            Self::Sample(size) if size < sources.len() => {
+                sources = sources.partial_shuffle(&mut cx.rng(), size).0.to_vec()
+            }
+            _ => {}
+        }
+        let scratch = || (Sweep::new(view), vec![S::default(); count]);
+        let groups = cx.each(
+            sources.len().saturating_mul(view.steps()),
+            sources.chunks(sources.len().div_ceil(GROUPS).max(1)),
+            scratch,
+            |(sweep, scratch), group| {
+                let mut sums = vec![[0.0; N]; count];
+                for &source in group {
+                    sweep.run(view, source, |_| cx.check())?;
+                    add(sweep, scratch, &mut sums);
+                    cx.report("sources", done.fetch_add(1, Relaxed) + 1, sources.len())?;
+                }
+                Ok(sums)
+            },
+        )?;
+        let scale = view.node_count() as f64 / sources.len() as f64;
+        let total = |vertex: usize| {
+            std::array::from_fn(|index| {
+                scale * groups.iter().map(|sums| sums[vertex][index]).sum::<f64>()
+            })
+        };
+        Ok((0..count).map(total).collect())
+    }
+}
