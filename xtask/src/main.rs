@@ -36,6 +36,10 @@ enum Task {
     },
     /// Compare `knotwork algo` with NetworkX on random graphs
     Networkx,
+    /// Have Apache Spark read an export and compute on it, and import the answer; needs Java
+    Spark,
+    /// Time an import of CSV beside Ladybug's
+    Ladybug,
     /// Load, reopen and traverse a generated graph, and report the rates
     Scale(scale::Arguments),
     /// Cut the power, fail calls and damage files on the simulated disk
@@ -81,6 +85,12 @@ fn python(packages: &[&str]) -> Result<PathBuf> {
     Ok(python)
 }
 
+/// Runs a Python script, and gives it the path of the command.
+fn script(path: &str, packages: &[&str]) -> Result {
+    let command = build("knotwork-cli", "knotwork")?;
+    run(Command::new(python(packages)?).arg(workspace().join(path)).arg(command))
+}
+
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Tidy => tidy::run(),
@@ -96,11 +106,9 @@ fn main() -> ExitCode {
         Task::Bench { stage, arguments } => run(cargo()
             .args(["bench", "--package", "knotwork-benches", "--bench", &stage, "--"])
             .args(arguments)),
-        Task::Networkx => build("knotwork-cli", "knotwork").and_then(|command| {
-            run(Command::new(python(&["networkx", "scipy"])?)
-                .arg(workspace().join("xtask/networkx_check.py"))
-                .arg(command))
-        }),
+        Task::Networkx => script("xtask/networkx_check.py", &["networkx", "scipy"]),
+        Task::Spark => script("xtask/spark_example.py", &["pyspark"]),
+        Task::Ladybug => script("benches/peers/ladybug_import.py", &["ladybug", "numpy"]),
         Task::Scale(arguments) => scale::run(&arguments),
         Task::Sim(arguments) => sim::run(&arguments),
         Task::Stress { filter } => build("knotwork-testkit", "knotwork-actor")

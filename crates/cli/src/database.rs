@@ -1,7 +1,7 @@
 //! Opening a database, and saying what opening it found.
 
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use knotwork::{Graph, Options};
 
@@ -40,4 +40,13 @@ pub(crate) fn open(path: &Path, options: Options) -> Result<Graph> {
         }
     }
     Ok(graph)
+}
+
+/// The files of the database at `path`, with the data file last.
+pub(crate) fn files(path: &Path) -> [PathBuf; 3] {
+    ["-wal", "-lock", ""].map(|suffix| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(suffix);
+        name.into()
+    })
 }

@@ -10,6 +10,7 @@ mod keys;
 mod output;
 mod report;
 mod verbs;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -20,7 +21,17 @@ use crate::verbs::Verb;
 
 /// An embedded property-graph database
 #[derive(Debug, Parser)]
-#[command(name = "knotwork", version)]
+#[command(
+    name = "knotwork",
+    version,
+    after_help = "\
+Examples:
+  knotwork import roads.knot roads.txt
+  knotwork stats roads.knot
+  knotwork neighbors roads.knot 17 --dir both
+  knotwork algo roads.knot pagerank --top 10
+  knotwork export roads.knot roads.jsonl"
+)]
 struct Command {
     #[command(subcommand)]
     verb: Verb,

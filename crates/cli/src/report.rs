@@ -33,7 +33,10 @@ impl Failure {
 
 impl From<knotwork::Error> for Failure {
     fn from(error: knotwork::Error) -> Self {
-        Self::Work(error.to_string())
+        match error {
+            knotwork::Error::Cancelled => Self::Work("interrupted; nothing was changed".into()),
+            error => Self::Work(error.to_string()),
+        }
     }
 }
 
@@ -43,6 +46,10 @@ impl From<exchange::Error> for Failure {
             exchange::Error::InvalidOption { reason } => Self::Usage(reason),
             exchange::Error::BadRow(problem) => {
                 Self::Work(format!("{problem} (--skip-bad-rows goes past such rows)"))
+            }
+            exchange::Error::Storage(error) => error.into(),
+            exchange::Error::Write { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
+                Self::ClosedPipe
             }
             error => Self::Work(error.to_string()),
         }
@@ -62,7 +69,7 @@ impl From<io::Error> for Failure {
 /// Writes one line to standard error. If that fails, there is nowhere left to say so.
 pub(crate) fn note(message: impl Display) {
     let line = escape(&message.to_string()) + "\n";
-    let _ = io::stderr().write_all(line.as_bytes());
+    crate::watch::above_bar(|| drop(io::stderr().write_all(line.as_bytes())));
 }
 
 /// `text` without the characters that would move a terminal's cursor or reorder its line.

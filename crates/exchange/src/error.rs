@@ -1,4 +1,4 @@
-//! Why an import fails, and where.
+//! Why an import or export fails, and where.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
@@ -6,7 +6,7 @@ use std::{fmt, io};
 /// The result of a call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why an import failed. Unless the commit itself failed, the graph is as it was.
+/// Why an import or export failed. Unless the commit itself failed, the graph is as it was.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -14,6 +14,15 @@ pub enum Error {
     #[error("cannot read {}: {source}", path.display())]
     Io {
         /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+
+    /// An export cannot be written.
+    #[error("cannot write {}: {source}", path.display())]
+    Write {
+        /// The file or folder.
         path: PathBuf,
         /// What the system said.
         source: io::Error,
@@ -45,9 +54,9 @@ pub enum Error {
 pub struct Problem {
     /// The file.
     pub path: PathBuf,
-    /// The line, from 1. For a row of several lines it is the first.
+    /// The line, from 1. For a row of several lines it is the first. In Parquet it is the row.
     pub line: Option<u64>,
-    /// The field within the row, from 1.
+    /// The field within the row, from 1, or in JSON the character within the line.
     pub column: Option<usize>,
     /// What is wrong. It may quote the file, control characters included.
     pub reason: String,

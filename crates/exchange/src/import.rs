@@ -1,44 +1,73 @@
 //! The settings of an import, and its two steps.
 
+use std::mem::take;
 use std::path::PathBuf;
 
 use encoding_rs::Encoding;
-use knotwork_storage::{Graph, KeyKind};
+use knotwork_storage::Graph;
 
 use crate::format::{self, Reader};
-use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, Loader};
+use crate::loader::Loader;
 use crate::source::Source;
-use crate::{Error, FileSummary, Format, Problem, Result};
+use crate::{
+    DateOrder, DecimalMark, Error, FileSummary, Format, KEY_SPACE, Monitor, Problem, Result,
+};
 
-/// What a file is said to hold.
+/// What a file is said to hold. Files are loaded in this order.
 #[derive(Clone, Debug)]
 pub(crate) enum Content {
     Nodes { labels: Vec<String> },
     Graph,
-    Edges { ty: String },
+    Edges { ty: Option<String> },
+}
+
+/// A file, and what is said of it alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Input {
+    path: PathBuf,
+    pub(crate) content: Content,
+    pub(crate) columns: Option<Vec<String>>,
 }
 
 /// The options, checked.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
     pub(crate) format: Option<Format>,
     pub(crate) delimiter: Option<u8>,
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) skip_bad_rows: bool,
+    pub(crate) skip_lines: Option<u64>,
+    pub(crate) null: Option<String>,
+    pub(crate) decimal_mark: Option<DecimalMark>,
+    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) update: bool,
+    space: Option<String>,
+}
+
+impl Settings {
+    /// The key space for files that name none.
+    pub(crate) fn space(&self) -> &str {
+        self.space.as_deref().unwrap_or(KEY_SPACE)
+    }
+
+    /// What a survey does with a bad row. One that is skipped is reported by the load.
+    pub(crate) fn on_bad_row(&self) -> impl FnMut(Box<Problem>) -> Result<()> {
+        |bad| if self.skip_bad_rows { Ok(()) } else { Err(Error::BadRow(bad)) }
+    }
 }
 
 /// The files to import, and how to read them.
 ///
 /// Node tables are loaded first, then whole graphs, then edge tables, whatever order they are
-/// given in. So an edge finds every node that the import brings.
+/// given in. So an edge finds every node that the import brings. The path `-` is standard input.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Import {
-    files: Vec<(PathBuf, Content)>,
-    format: Option<Format>,
+    files: Vec<Input>,
+    settings: Settings,
+    monitor: Monitor,
     delimiter: Option<char>,
     encoding: Option<String>,
-    skip_bad_rows: bool,
     key_cache_bytes: Option<usize>,
 }
 
@@ -48,29 +77,83 @@ impl Import {
         Self::default()
     }
 
-    /// Adds a file that holds a whole graph. An edge's end whose key is new becomes a node.
-    pub fn graph(mut self, path: impl Into<PathBuf>) -> Self {
-        self.files.push((path.into(), Content::Graph));
-        self
+    /// Adds a file that holds a whole graph. In an edge list, an end whose key is new becomes a node.
+    pub fn graph(self, path: impl Into<PathBuf>) -> Self {
+        self.file(path.into(), Content::Graph)
     }
 
-    /// Adds a table of nodes, which get `labels`, or `Node` if there are none.
-    pub fn nodes(mut self, labels: &[&str], path: impl Into<PathBuf>) -> Self {
-        let labels = if labels.is_empty() { &[DEFAULT_LABEL] } else { labels };
+    /// Adds a table of nodes, which get `labels` and those that the table gives, or else `Node`.
+    pub fn nodes(self, labels: &[&str], path: impl Into<PathBuf>) -> Self {
         let labels = labels.iter().map(|&label| label.to_owned()).collect();
-        self.files.push((path.into(), Content::Nodes { labels }));
+        self.file(path.into(), Content::Nodes { labels })
+    }
+
+    /// Adds a table of edges, which get the type that the table gives, or else `ty`, or else `EDGE`.
+    /// Their ends must be keys of nodes.
+    pub fn edges(self, ty: Option<&str>, path: impl Into<PathBuf>) -> Self {
+        self.file(path.into(), Content::Edges { ty: ty.map(String::from) })
+    }
+
+    fn file(mut self, path: PathBuf, content: Content) -> Self {
+        self.files.push(Input { path, content, columns: None });
         self
     }
 
-    /// Adds a table of edges of the type `ty`, or else `EDGE`. Their ends must be keys of nodes.
-    pub fn edges(mut self, ty: Option<&str>, path: impl Into<PathBuf>) -> Self {
-        self.files.push((path.into(), Content::Edges { ty: ty.unwrap_or(DEFAULT_TYPE).into() }));
+    /// Names the columns of the file that was added last, which then has no header. The names may be
+    /// typed, as in `id:ID(Person)`.
+    pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        if let Some(file) = self.files.last_mut() {
+            file.columns = Some(names.into_iter().map(Into::into).collect());
+        }
+        self
+    }
+
+    /// How many lines to pass over at the top of each table. By default titles are detected.
+    pub fn skip_lines(mut self, count: u64) -> Self {
+        self.settings.skip_lines = Some(count);
+        self
+    }
+
+    /// The text, such as `NA`, that stands for no value in a table. An empty cell always does.
+    pub fn null(mut self, marker: impl Into<String>) -> Self {
+        self.settings.null = Some(marker.into());
+        self
+    }
+
+    /// Settles how numbers like `1,234` are read.
+    pub fn decimal_mark(mut self, mark: DecimalMark) -> Self {
+        self.settings.decimal_mark = Some(mark);
+        self
+    }
+
+    /// Settles how dates like `03/04/2024` are read.
+    pub fn date_order(mut self, order: DateOrder) -> Self {
+        self.settings.date_order = Some(order);
+        self
+    }
+
+    /// The key space for files that name none; [`KEY_SPACE`] by default.
+    pub fn space(mut self, name: impl Into<String>) -> Self {
+        self.settings.space = Some(name.into());
+        self
+    }
+
+    /// Makes node tables set properties on, and add labels to, the nodes that have their keys. A key
+    /// that no node has is a bad row.
+    pub fn update(mut self, update: bool) -> Self {
+        self.settings.update = update;
+        self
+    }
+
+    /// Reports to `monitor`, and stops when it is cancelled.
+    pub fn monitor(mut self, monitor: &Monitor) -> Self {
+        self.monitor = monitor.clone();
         self
     }
 
     /// The format of the whole graphs. With it, no file is judged by its extension.
     pub fn format(mut self, format: Format) -> Self {
-        self.format = Some(format);
+        self.settings.format = Some(format);
         self
     }
 
@@ -88,7 +171,7 @@ impl Import {
 
     /// Goes past bad rows, where by default the first is an [`Error::BadRow`].
     pub fn skip_bad_rows(mut self, skip: bool) -> Self {
-        self.skip_bad_rows = skip;
+        self.settings.skip_bad_rows = skip;
         self
     }
 
@@ -99,20 +182,22 @@ impl Import {
     }
 
     /// Reads every file once. It finds all faults but those that depend on which keys exist.
-    pub fn survey(mut self) -> Result<Plan> {
+    pub fn survey(self) -> Result<Plan> {
         let settings = self.settings().map_err(|reason| Error::InvalidOption { reason })?;
-        self.files.sort_by_key(|(_, content)| match content {
+        let sources = self.files.iter().map(|input| Source::new(&input.path, &self.monitor));
+        let mut readers = Vec::new();
+        for (source, input) in sources.collect::<Result<Vec<_>>>()?.into_iter().zip(&self.files) {
+            readers.push(format::survey(source, input, &settings)?);
+        }
+        readers.sort_by_key(|reader| match reader.content() {
             Content::Nodes { .. } => 0,
             Content::Graph => 1,
             Content::Edges { .. } => 2,
         });
-        let mut readers = Vec::new();
-        for (path, content) in &self.files {
-            readers.push(format::survey(Source::new(path)?, content, &settings)?);
-        }
         Ok(Plan {
             readers,
-            skip_bad_rows: self.skip_bad_rows,
+            monitor: self.monitor,
+            skip_bad_rows: settings.skip_bad_rows,
             key_cache_bytes: self.key_cache_bytes.unwrap_or(64 << 20),
         })
     }
@@ -128,11 +213,15 @@ impl Import {
                 format!("{label:?} is not a known encoding; try utf-8, utf-16le or windows-1252")
             })
         };
+        if self.settings.update
+            && self.files.iter().any(|file| !matches!(file.content, Content::Nodes { .. }))
+        {
+            return Err("an update takes only tables of nodes; give each with --nodes".into());
+        }
         Ok(Settings {
-            format: self.format,
             delimiter: self.delimiter.map(delimiter).transpose()?,
             encoding: self.encoding.as_deref().map(encoding).transpose()?,
-            skip_bad_rows: self.skip_bad_rows,
+            ..self.settings.clone()
         })
     }
 }
@@ -142,6 +231,7 @@ impl Import {
 #[must_use]
 pub struct Plan {
     readers: Vec<Box<dyn Reader>>,
+    monitor: Monitor,
     skip_bad_rows: bool,
     key_cache_bytes: usize,
 }
@@ -154,9 +244,8 @@ impl Plan {
         graph: &Graph,
         mut on_skip: impl FnMut(&Problem),
     ) -> Result<Vec<FileSummary>> {
-        let integers = self.readers.iter().all(|reader| reader.key_kind() == KeyKind::Int);
-        let kind = if integers { KeyKind::Int } else { KeyKind::Text };
-        let mut loader = Loader::new(graph, kind, self.key_cache_bytes)?;
+        let mut loader = Loader::new(graph, self.key_cache_bytes)?;
+        self.readers.iter().try_for_each(|reader| reader.declare(&mut loader))?;
         let mut on_bad_row = |problem: Box<Problem>| {
             if !self.skip_bad_rows {
                 return Err(Error::BadRow(problem));
@@ -164,8 +253,15 @@ impl Plan {
             on_skip(&problem);
             Ok(())
         };
-        let load = self.readers.iter().map(|reader| reader.load(&mut loader, &mut on_bad_row));
-        let files = load.collect::<Result<_>>()?;
+        let mut files = Vec::new();
+        for reader in &self.readers {
+            reader.source().rewind_progress();
+            let file = reader.load(&mut loader, &mut on_bad_row)?;
+            let (nodes, updated_nodes) =
+                (take(&mut loader.nodes_created), take(&mut loader.nodes_updated));
+            files.push(FileSummary { nodes, updated_nodes, ..file });
+        }
+        self.monitor.check()?;
         loader.bulk.commit()?;
         Ok(files)
     }

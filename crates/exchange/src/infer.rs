@@ -1,11 +1,17 @@
 //! Types for values that are written without any.
 //!
-//! A column gets a type other than string only if every value in it has that type's plain
-//! spelling. So `01234`, `+15550100`, `1,5` and `03/04/2024` all stay as they were written.
+//! A column gets a type other than string only if one spelling of that type fits every value in it.
+//! Where two spellings fit and disagree, the rest of the file or the user decides, never a guess.
 
 use std::fmt;
 
-use knotwork_storage::{Date, Key, Value};
+use knotwork_storage::Key;
+
+use crate::DateOrder::{DayFirst, MonthFirst};
+use crate::DecimalMark::{Comma, Point};
+use crate::error::{Place, quoted};
+use crate::spelling::Spelling;
+use crate::{DateOrder, DecimalMark, Result};
 
 /// The type that all values of a column share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,8 +23,10 @@ pub enum ColumnType {
     Float,
     /// `true` and `false`, in any case.
     Bool,
-    /// Days, as `YYYY-MM-DD`.
+    /// Days.
     Date,
+    /// Instants, with their offsets from UTC.
+    DateTime,
     /// Anything else.
     String,
 }
@@ -30,128 +38,175 @@ impl fmt::Display for ColumnType {
             Self::Float => "float",
             Self::Bool => "bool",
             Self::Date => "date",
+            Self::DateTime => "datetime",
             Self::String => "string",
         })
     }
 }
 
-impl ColumnType {
-    /// All but `String`, in the order of preference.
-    const NARROW: [Self; 4] = [Self::Int, Self::Float, Self::Bool, Self::Date];
-
-    /// The value of this type that `text` spells.
-    pub(crate) fn parse(self, text: &str) -> Option<Value<'_>> {
-        let plain = text.trim();
-        match self {
-            Self::Int => Key::parse_int(plain).map(Value::Int),
-            Self::Float => parse_float(plain).map(Value::Float),
-            Self::Bool if plain.eq_ignore_ascii_case("true") => Some(Value::Bool(true)),
-            Self::Bool => plain.eq_ignore_ascii_case("false").then_some(Value::Bool(false)),
-            Self::Date => parse_date(plain).map(Value::Date),
-            Self::String => Some(text.into()),
+impl From<Spelling> for ColumnType {
+    fn from(spelling: Spelling) -> Self {
+        match spelling {
+            Spelling::Int(_) => Self::Int,
+            Spelling::Float(_) => Self::Float,
+            Spelling::Bool => Self::Bool,
+            Spelling::Date(_) => Self::Date,
+            Spelling::DateTime => Self::DateTime,
+            Spelling::Text => Self::String,
         }
     }
 }
 
-pub(crate) fn is_number(text: &str) -> bool {
-    ColumnType::Int.parse(text).or_else(|| ColumnType::Float.parse(text)).is_some()
-}
+/// All but text. The numbers come first.
+const NARROW: [Spelling; 9] = [
+    Spelling::Int(Point),
+    Spelling::Float(Point),
+    Spelling::Int(Comma),
+    Spelling::Float(Comma),
+    Spelling::Bool,
+    Spelling::Date(DateOrder::Text),
+    Spelling::Date(DayFirst),
+    Spelling::Date(MonthFirst),
+    Spelling::DateTime,
+];
 
-/// The types that a column's values so far leave open.
+/// The spellings that a column's values so far leave open.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inference {
-    ruled_out: [bool; ColumnType::NARROW.len()],
+    ruled_out: [bool; NARROW.len()],
     has_values: bool,
     has_narrow_values: bool,
+    has_comma: bool,
     string_from_line: Option<u64>,
-    has_decimal_comma: bool,
-    /// The first line with a value like `1.815`, whose point may group thousands.
-    grouped_line: Option<u64>,
+    /// The first value that two open spellings read differently, and its line.
+    doubtful: Option<(String, u64)>,
+}
+
+/// How a file as a whole writes numbers and dates, as far as that is known.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Habits {
+    pub(crate) mark: Option<DecimalMark>,
+    order: Option<DateOrder>,
+    /// Whether a comma may be a decimal mark. In other files `1,5` is as likely a list.
+    allows_comma: bool,
+    mixes_marks: bool,
+}
+
+impl Habits {
+    /// What was asked for, or else what `columns` prove.
+    pub(crate) fn of<'a>(
+        columns: impl Iterator<Item = &'a Inference> + Clone,
+        delimiter: u8,
+        mark: Option<DecimalMark>,
+        order: Option<DateOrder>,
+    ) -> Self {
+        let proves =
+            |this, not| columns.clone().any(|column| column.fits(this) && !column.fits(not));
+        let allows_comma = mark.map_or(delimiter == b';', |mark| mark == Comma);
+        let point = delimiter == b',' || proves(Spelling::Float(Point), Spelling::Float(Comma));
+        let comma = allows_comma
+            && columns.clone().any(|column| {
+                column.has_comma && column.number(Comma).is_some() && column.number(Point).is_none()
+            });
+        let [day, month] = [DayFirst, MonthFirst].map(Spelling::Date);
+        let order = order.or(match (proves(day, month), proves(month, day)) {
+            (true, false) => Some(DayFirst),
+            (false, true) => Some(MonthFirst),
+            _ => None,
+        });
+        let proved = (point != comma).then_some(if point { Point } else { Comma });
+        Self { mark: mark.or(proved), order, allows_comma, mixes_marks: point && comma }
+    }
 }
 
 impl Inference {
+    #[inline]
     pub(crate) fn observe(&mut self, text: &str, line: u64) {
         self.has_values = true;
-        for (ty, ruled_out) in ColumnType::NARROW.into_iter().zip(&mut self.ruled_out) {
+        if self.string_from_line.is_some() && self.has_narrow_values {
+            return;
+        }
+        if text.len() < 16 && Key::parse_int(text).is_some() {
+            self.ruled_out[4..].fill(true);
+            self.has_narrow_values = true;
+        } else {
+            self.try_all(text, line);
+        }
+        if !self.ruled_out.contains(&false) {
+            self.string_from_line.get_or_insert(line);
+        }
+    }
+
+    fn try_all(&mut self, text: &str, line: u64) {
+        let may_be_narrow =
+            text.len() < 400 && (text.len() < 8 || text.contains(|c: char| c.is_ascii_digit()));
+        for (spelling, ruled_out) in NARROW.into_iter().zip(&mut self.ruled_out) {
             if !*ruled_out || !self.has_narrow_values {
-                let fits = ty.parse(text).is_some();
+                let fits = may_be_narrow && spelling.parse(text).is_some();
                 *ruled_out |= !fits;
                 self.has_narrow_values |= fits;
             }
         }
-        if self.ty() == ColumnType::String {
-            self.string_from_line.get_or_insert(line);
-            self.has_decimal_comma |= digits_after(text, ',').is_some_and(|count| count != 3);
-        } else if digits_after(text, '.') == Some(3) {
-            self.grouped_line.get_or_insert(line);
+        self.has_comma |= text.contains(',');
+        let differ = |one: Spelling, other| {
+            self.fits(one) && self.fits(other) && one.parse(text) != other.parse(text)
+        };
+        if self.doubtful.is_none()
+            && (differ(Spelling::Float(Point), Spelling::Float(Comma))
+                || differ(Spelling::Date(DayFirst), Spelling::Date(MonthFirst)))
+        {
+            self.doubtful = Some((text.into(), line));
         }
     }
 
-    pub(crate) fn has_decimal_comma(&self) -> bool {
-        self.has_decimal_comma
+    fn fits(&self, spelling: Spelling) -> bool {
+        self.has_values
+            && NARROW.iter().zip(self.ruled_out).any(|(&open, out)| open == spelling && !out)
     }
 
-    /// Keeps the column as text if it has a value like `1.815`. In a file with decimal commas that
-    /// may well be a whole number.
-    pub(crate) fn doubt_points(&mut self) {
-        if self.grouped_line.is_some() {
-            self.ruled_out.fill(true);
-            self.string_from_line = self.string_from_line.or(self.grouped_line);
-        }
+    fn number(&self, mark: DecimalMark) -> Option<Spelling> {
+        [Spelling::Int(mark), Spelling::Float(mark)].into_iter().find(|&number| self.fits(number))
     }
 
     pub(crate) fn has_values(&self) -> bool {
         self.has_values
     }
 
-    pub(crate) fn ty(&self) -> ColumnType {
-        let open = self.ruled_out.iter().position(|ruled_out| !ruled_out);
-        open.map_or(ColumnType::String, |index| ColumnType::NARROW[index])
+    /// How the column at `place` is to be read.
+    pub(crate) fn spelling(&self, habits: Habits, place: Place<'_>) -> Result<Spelling> {
+        let settle = |choice: &str, either| match &self.doubtful {
+            Some((text, line)) => {
+                Err(place.line(*line).bad_file(format!("{} could {choice}", quoted(text))))
+            }
+            None => Ok(either),
+        };
+        match (self.number(Point), self.number(Comma), habits.mark) {
+            (_, Some(comma), Some(Comma)) => return Ok(comma),
+            (Some(point), Some(_), None) if self.has_comma || habits.mixes_marks => {
+                return settle(
+                    "have a fraction or a group of thousands; choose with --decimal point or --decimal comma",
+                    point,
+                );
+            }
+            (Some(point), ..) => return Ok(point),
+            (None, Some(comma), None) if habits.allows_comma && self.has_comma => return Ok(comma),
+            _ => {}
+        }
+        let [sure, day, month] = [DateOrder::Text, DayFirst, MonthFirst].map(Spelling::Date);
+        let first_of =
+            |spellings: &[Spelling]| spellings.iter().copied().find(|&one| self.fits(one));
+        Ok(match habits.order {
+            Some(order) => first_of(&[Spelling::Bool, Spelling::DateTime, Spelling::Date(order)]),
+            None if self.fits(day) && self.fits(month) && !self.fits(sure) => Some(settle(
+                "have the day or the month first; choose with --date-order dmy, mdy or text",
+                day,
+            )?),
+            None => first_of(&NARROW[4..]),
+        }
+        .unwrap_or(Spelling::Text))
     }
 
     pub(crate) fn string_from_line(&self) -> Option<u64> {
         self.string_from_line.filter(|_| self.has_narrow_values)
     }
-}
-
-/// How many digits follow `mark`, if it is the last mark in a number.
-fn digits_after(text: &str, mark: char) -> Option<usize> {
-    let (whole, fraction) = text.rsplit_once(mark)?;
-    let numeric = whole.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b'.'))
-        && fraction.bytes().all(|byte| byte.is_ascii_digit());
-    (numeric && !fraction.is_empty()).then_some(fraction.len())
-}
-
-fn parse_float(text: &str) -> Option<f64> {
-    let digits = text.strip_prefix('-').unwrap_or(text);
-    if !matches!(
-        digits.as_bytes(),
-        [b'0'] | [b'0', b'.' | b'e' | b'E', ..] | [b'1'..=b'9' | b'.', ..]
-    ) {
-        return None;
-    }
-    // A whole number past 2⁵³ may be rounded, and is more likely an identifier than a measure.
-    let whole = digits.bytes().all(|byte| byte.is_ascii_digit());
-    if whole && digits.parse::<u64>().ok()? > 1 << 53 {
-        return None;
-    }
-    text.parse().ok().filter(|float: &f64| float.is_finite())
-}
-
-fn parse_date(text: &str) -> Option<Date> {
-    let [_, _, _, _, b'-', _, _, b'-', _, _] = text.as_bytes() else { return None };
-    let number = |digits: &str| {
-        digits.chars().try_fold(0, |sum, digit| Some(sum * 10 + i64::from(digit.to_digit(10)?)))
-    };
-    let (year, month, day) = (number(&text[..4])?, number(&text[5..7])?, number(&text[8..])?);
-    let leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    let lengths = [31, 28 + i64::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-    let month_index = usize::try_from(month - 1).ok()?;
-    if !(1..=*lengths.get(month_index)?).contains(&day) {
-        return None;
-    }
-    let days_before =
-        |year: i64| year * 365 + (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400;
-    let in_year = lengths[..month_index].iter().sum::<i64>() + day - 1;
-    Some(Date::from_days(days_before(year) - days_before(1970) + in_year))
 }

@@ -1,8 +1,8 @@
-//! Reading graphs from files.
+//! Reading graphs from files, and writing them with [`Export`].
 //!
 //! An import has two steps. [`Import::survey`] reads every file once, without a database, to learn
 //! its shape and the types of its columns. [`Plan::load`] reads the files again, into one
-//! transaction. Neither holds a whole file in memory.
+//! transaction. Both stream, unless the file is a single JSON document.
 //!
 //! ```
 //! use knotwork_exchange::Import;
@@ -21,26 +21,42 @@
 //! |---|---|
 //! | `format` | Tells a file's format and picks its reader. A new format starts here. |
 //! | `text` | Turns bytes into numbered lines, for every textual format |
-//! | `infer` | Gives types to values that are written without any |
-//! | `delimited` | The reader of edge lists and plain tables |
+//! | `spelling`, `infer`, `declared` | Give types to values that are written as text |
+//! | `delimited` | The reader of edge lists and tables |
+//! | `numbered` | The reader of Matrix Market and DIMACS |
+//! | `documents` | The readers of JSON, GraphML and Parquet |
 //! | `loader` | What every reader writes to: nodes by key, and edges |
+//! | `export` | A writer for each format |
 
 #![forbid(unsafe_code)]
 
+mod declared;
 mod delimited;
+mod documents;
 mod error;
+mod export;
 mod format;
 mod import;
 mod infer;
+mod json;
+mod key_cache;
 mod loader;
+mod monitor;
+mod numbered;
 mod source;
+mod spelling;
 mod summary;
 mod text;
 
+pub use documents::{MAX_JSON_BYTES, MAX_XML_DEPTH};
 pub use error::{Error, Problem, Result};
+pub use export::{Export, Exported};
 pub use format::Format;
 pub use import::{Import, Plan};
 pub use infer::ColumnType;
 pub use loader::KEY_SPACE;
+pub use monitor::Monitor;
+pub use numbered::MAX_STATED_NODES;
+pub use spelling::{DateOrder, DecimalMark};
 pub use summary::{ColumnSummary, FileSummary};
 pub use text::MAX_RECORD_BYTES;

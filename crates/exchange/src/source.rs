@@ -1,53 +1,104 @@
-//! A file that can be read more than once.
+//! A file that can be read more than once, and is unpacked on the way if it is gzip.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
+use flate2::read::MultiGzDecoder;
 use tempfile::NamedTempFile;
 
-use crate::Result;
 use crate::error::Place;
+use crate::{Monitor, Result};
 
-/// Enough for any magic number or byte-order mark.
-const HEAD_BYTES: u64 = 64;
+/// Enough for any magic number, byte-order mark or XML declaration.
+const HEAD_BYTES: u64 = 256;
 
 #[derive(Debug)]
 pub(crate) struct Source {
     path: PathBuf,
     /// A pipe gives its bytes only once, so they are kept here.
-    spool: Option<NamedTempFile>,
+    spool: Option<Spool>,
+    pub(crate) monitor: Monitor,
+    /// How far the file has been read in this step, so that reading a part again is no progress.
+    farthest: AtomicU64,
+}
+
+/// On Linux the file loses its name at once, so that a killed import leaves nothing behind.
+#[derive(Debug)]
+struct Spool {
+    path: PathBuf,
+    _file: File,
+    _name: Option<tempfile::TempPath>,
+}
+
+impl Spool {
+    fn of(mut pipe: impl Read) -> io::Result<Self> {
+        let (mut file, name) = NamedTempFile::new()?.into_parts();
+        let handle = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&file));
+        let (path, name) = match Path::new(&handle).exists() {
+            true => name.close().map(|()| (handle.into(), None))?,
+            false => (name.to_path_buf(), Some(name)),
+        };
+        io::copy(&mut pipe, &mut file)?;
+        Ok(Self { path, _file: file, _name: name })
+    }
 }
 
 impl Source {
-    pub(crate) fn new(path: &Path) -> Result<Self> {
-        let spool = || {
-            if path.metadata()?.is_file() {
-                return Ok(None);
-            }
-            let mut spool = NamedTempFile::new()?;
-            io::copy(&mut File::open(path)?, &mut spool)?;
-            Ok(Some(spool))
+    /// The path `-` is standard input.
+    pub(crate) fn new(path: &Path, monitor: &Monitor) -> Result<Self> {
+        let spool = || match path {
+            _ if path == Path::new("-") => Spool::of(io::stdin()).map(Some),
+            _ if path.metadata()?.is_file() || path.is_dir() => Ok(None),
+            _ => Spool::of(File::open(path)?).map(Some),
         };
-        Ok(Self { path: path.to_owned(), spool: spool().map_err(|e| Place::file(path).io(e))? })
+        let spool = spool().map_err(|error| Place::file(path).io(error))?;
+        let source =
+            Self { path: path.to_owned(), spool, monitor: monitor.clone(), farthest: 0.into() };
+        monitor.plan(2 * source.stored_path().metadata().map_or(0, |found| found.len()));
+        Ok(source)
     }
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
+    /// Where the bytes are.
+    pub(crate) fn stored_path(&self) -> &Path {
+        self.spool.as_ref().map_or(&self.path, |spool| &spool.path)
+    }
+
     pub(crate) fn place(&self) -> Place<'_> {
         Place::file(&self.path)
     }
 
-    /// The extension in lower case, or nothing.
+    /// The extension in lower case, apart from `.gz`, or nothing.
     pub(crate) fn extension(&self) -> String {
-        self.path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+        let name = self.path.to_string_lossy().to_lowercase();
+        let name = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
+        name.extension().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    pub(crate) fn open(&self) -> Result<File> {
-        let path = self.spool.as_ref().map_or(self.path(), NamedTempFile::path);
-        File::open(path).map_err(|error| self.place().io(error))
+    /// Starts the second step, in which the bytes count as progress again.
+    pub(crate) fn rewind_progress(&self) {
+        self.farthest.store(0, Relaxed);
+    }
+
+    pub(crate) fn open(&self) -> Result<Box<dyn Read + Send + '_>> {
+        let open = || -> io::Result<Box<dyn Read + Send + '_>> {
+            let (mut file, mut magic) = (File::open(self.stored_path())?, Vec::new());
+            (&file).take(2).read_to_end(&mut magic)?;
+            file.rewind()?;
+            let counted = Counted { source: self, file, position: 0 };
+            Ok(if magic == b"\x1F\x8B" {
+                Box::new(MultiGzDecoder::new(counted))
+            } else {
+                Box::new(counted)
+            })
+        };
+        open().map_err(|error| self.place().io(error))
     }
 
     /// The first few bytes.
@@ -55,5 +106,21 @@ impl Source {
         let mut head = Vec::new();
         self.open()?.take(HEAD_BYTES).read_to_end(&mut head).map_err(|e| self.place().io(e))?;
         Ok(head)
+    }
+}
+
+struct Counted<'a> {
+    source: &'a Source,
+    file: File,
+    position: u64,
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        self.position += count as u64;
+        let before = self.source.farthest.fetch_max(self.position, Relaxed);
+        self.source.monitor.advance(self.position.saturating_sub(before));
+        Ok(count)
     }
 }

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use crate::ColumnType;
+use crate::source::Source;
 
 /// How one file was read, and what it added.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct FileSummary {
     /// The file.
@@ -22,12 +23,22 @@ pub struct FileSummary {
     pub columns: Vec<ColumnSummary>,
     /// How many nodes it created.
     pub nodes: u64,
+    /// How many nodes it updated.
+    pub updated_nodes: u64,
     /// How many edges it created.
     pub edges: u64,
     /// How many bad rows were skipped.
     pub skipped_rows: u64,
     /// How many lines were comments.
     pub comment_lines: u64,
+    /// What else was detected or left out, in words.
+    pub notes: Vec<String>,
+}
+
+impl FileSummary {
+    pub(crate) fn new(source: &Source, format: &'static str) -> Self {
+        Self { path: source.path().to_owned(), format, ..Self::default() }
+    }
 }
 
 /// A column that became a property.
@@ -38,6 +49,8 @@ pub struct ColumnSummary {
     pub name: String,
     /// The type of its values.
     pub ty: ColumnType,
+    /// Whether each value is a list of that type.
+    pub is_list: bool,
     /// If it holds strings although some values look like another type, the first line at which no
     /// other type fits.
     pub string_from_line: Option<u64>,

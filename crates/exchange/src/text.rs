@@ -1,20 +1,20 @@
 //! The one place where bytes become text: encodings, byte-order marks and line endings.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::ops::Range;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::Result;
+use crate::error::Place;
 use crate::source::Source;
+use crate::{Error, Result};
 
 /// The most bytes of UTF-8 in one line or row, and so in one field.
 pub const MAX_RECORD_BYTES: usize = 16 << 20;
 
 const CHUNK_BYTES: usize = 64 << 10;
 
-/// The encoding of `source`. What the file says of itself outranks what was `asked` for.
+/// The encoding of `source`. A byte-order mark outranks what was `asked` for.
 pub(crate) fn encoding_of(
     source: &Source,
     asked: Option<&'static Encoding>,
@@ -28,7 +28,15 @@ pub(crate) fn encoding_of(
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
         _ => UTF_8,
     };
-    Ok(Encoding::for_bom(&head).map(|(marked, _)| marked).or(asked).unwrap_or(unmarked))
+    let marked = Encoding::for_bom(&head).map(|(marked, _)| marked);
+    Ok(marked.or(asked).or_else(|| declared_in_xml(&head)).unwrap_or(unmarked))
+}
+
+/// A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+fn declared_in_xml(head: &[u8]) -> Option<&'static Encoding> {
+    let text = String::from_utf8_lossy(head.strip_prefix(b"<?xml")?);
+    let label = text.split("?>").next()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding)
 }
 
 /// What follows the text that has been decoded so far.
@@ -43,12 +51,14 @@ enum Ahead {
 /// A file's lines, which end at LF, CR LF or CR.
 pub(crate) struct Lines<'a> {
     source: &'a Source,
-    bytes: BufReader<File>,
+    bytes: BufReader<Box<dyn Read + Send + 'a>>,
     decoder: Decoder,
     ahead: Ahead,
     text: String,
     current: Range<usize>,
     number: u64,
+    /// The most bytes in a line.
+    pub(crate) limit: usize,
 }
 
 impl<'a> Lines<'a> {
@@ -61,6 +71,7 @@ impl<'a> Lines<'a> {
             text: String::new(),
             current: 0..0,
             number: 0,
+            limit: MAX_RECORD_BYTES,
         })
     }
 
@@ -84,8 +95,8 @@ impl<'a> Lines<'a> {
             let rest = &self.text.as_bytes()[self.current.end..];
             let stop = rest[searched..].iter().position(|byte| matches!(byte, b'\n' | b'\r' | 0));
             searched = stop.map_or(rest.len(), |stop| searched + stop);
-            if searched > MAX_RECORD_BYTES {
-                let limit = MAX_RECORD_BYTES >> 20;
+            if searched > self.limit {
+                let limit = self.limit >> 20;
                 return Err(place.bad_file(format!("the line is over the limit of {limit} MiB")));
             }
             match (&rest[searched..], self.ahead) {
@@ -98,13 +109,7 @@ impl<'a> Lines<'a> {
                 // A CR at the end of a chunk may be half of a CR LF.
                 ([] | [b'\r'], Ahead::More) => self.decode_more()?,
                 ([], Ahead::End) => break searched,
-                ([], Ahead::Malformed) => {
-                    return Err(place.bad_file(format!(
-                        "the text is not valid {}; name its encoding with --encoding, such as \
-                         --encoding windows-1252",
-                        self.decoder.encoding().name()
-                    )));
-                }
+                ([], Ahead::Malformed) => return Err(self.malformed(place)),
                 _ => break searched + 1,
             }
         };
@@ -113,7 +118,33 @@ impl<'a> Lines<'a> {
         Ok(length > 0)
     }
 
+    /// The next piece of the text, whatever lines it holds, for formats that have none. It is empty
+    /// at the end.
+    pub(crate) fn next_piece(&mut self) -> Result<&str> {
+        self.number += self.text[self.current.clone()].matches('\n').count() as u64;
+        while self.current.end == self.text.len() {
+            match self.ahead {
+                Ahead::More => self.decode_more()?,
+                Ahead::End => break,
+                Ahead::Malformed => {
+                    return Err(self.malformed(self.source.place().line(self.number + 1)));
+                }
+            }
+        }
+        self.current = self.current.end..self.text.len();
+        Ok(&self.text[self.current.clone()])
+    }
+
+    fn malformed(&self, place: Place<'_>) -> Error {
+        place.bad_file(format!(
+            "the text is not valid {}; name its encoding with --encoding, such as \
+             --encoding windows-1252",
+            self.decoder.encoding().name()
+        ))
+    }
+
     fn decode_more(&mut self) -> Result<()> {
+        self.source.monitor.check()?;
         self.text.drain(..self.current.end);
         self.current = 0..0;
         let bytes = self.bytes.fill_buf().map_err(|error| self.source.place().io(error))?;

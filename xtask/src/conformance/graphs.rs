@@ -59,7 +59,7 @@ pub(super) fn run<'a>(tally: &mut Tally, data: &Path, database: impl Fn(&str) ->
         let (database, file) =
             (database(name), data.join(format!("real-graphs/matrix-market/{name}.mtx")));
         tally.check(&database, "triangles and components", || {
-            import_matrix(&database, &file)?;
+            database.ask("import", &[&file.to_string_lossy()])?;
             same(
                 (database.triangles()?, partition(&database.algo(&["wcc"])?).len()),
                 (triangles, components),
@@ -78,16 +78,6 @@ pub(super) fn run<'a>(tally: &mut Tally, data: &Path, database: impl Fn(&str) ->
         );
         tally.record(&format!("{name} import"), outcome);
     }
-}
-
-/// As an edge list. Every index of these matrices has an entry.
-fn import_matrix(database: &Database<'_>, file: &Path) -> Result {
-    let (text, edges) = (read(file)?, database.path.with_extension("txt"));
-    std::fs::write(
-        &edges,
-        Vec::from_iter(text.lines().filter(|line| !line.starts_with('%')).skip(1)).join("\n"),
-    )?;
-    database.ask("import", &[&edges.to_string_lossy()]).map(drop)
 }
 
 impl Database<'_> {

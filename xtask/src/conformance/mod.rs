@@ -4,6 +4,7 @@
 //! computation on the file that shares no code with the product.
 
 mod cranfield;
+mod formats;
 mod graphs;
 
 use std::collections::BTreeSet;
@@ -21,14 +22,7 @@ pub fn run(data: &Path, knotwork: &Path) -> Result {
     let database = |name: &str| Database { knotwork, path: scratch.path().join(name) };
     let mut tally = Tally::default();
     graphs::run(&mut tally, data, database);
-    let spectrum = data.join("formats/csv-spectrum");
-    match stems(&spectrum.join("csvs")) {
-        Ok(names) => names.iter().for_each(|name| {
-            let outcome = csv_keys(&database(name), &spectrum, name);
-            tally.record(&format!("csv-spectrum {name} keys"), outcome);
-        }),
-        Err(error) => tally.record("csv-spectrum", Err(error)),
-    }
+    formats::run(&mut tally, data, database);
     for (check, outcome) in cranfield::checks(&data.join("cranfield")) {
         tally.record(&check, outcome);
     }
@@ -76,21 +70,6 @@ impl Database<'_> {
     fn rows(&self, verb: &str, arguments: &[&str]) -> Result<Vec<Json>> {
         Ok(serde_json::from_value(self.ask(verb, arguments)?)?)
     }
-}
-
-/// The command prints no properties, so this compares the rows by their first column alone.
-fn csv_keys(database: &Database<'_>, folder: &Path, name: &str) -> Result {
-    let file = folder.join(format!("csvs/{name}.csv"));
-    let text = read(&file)?;
-    let column = text.split(',').next().unwrap_or_default();
-    let expected: Vec<Json> =
-        serde_json::from_str(&read(&folder.join(format!("json/{name}.json")))?)?;
-    database.ask("import", &["--nodes", &file.to_string_lossy()])?;
-    let spelled = |value: &Json| value.as_str().map_or_else(|| value.to_string(), String::from);
-    same(
-        database.rows("algo", &["wcc"])?.iter().map(|row| spelled(&row["key"])).collect::<Vec<_>>(),
-        expected.iter().map(|row| spelled(&row[column])).collect(),
-    )
 }
 
 fn stems(folder: &Path) -> Result<BTreeSet<String>> {

@@ -3,6 +3,8 @@
 mod algo;
 mod backup;
 mod compact;
+mod completions;
+mod export;
 mod import;
 mod neighbors;
 mod stats;
@@ -13,14 +15,16 @@ use crate::report::Result;
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Verb {
-    /// Add edge lists and tables to a database, creating it if absent
-    Import(import::Args),
+    /// Add files to a database, creating it if absent
+    Import(Box<import::Args>),
+    /// Write a database, or the surroundings of one node, to files
+    Export(export::Args),
     /// Count what a database holds, and the space that takes
     Stats(stats::Args),
     /// List the edges of one node
     Neighbors(neighbors::Args),
     /// Run an algorithm on the whole graph
-    Algo(algo::Args),
+    Algo(Box<algo::Args>),
     /// Check everything that is stored, and list what is wrong
     Verify(verify::Args),
     /// Copy the newest commit to a new file, while others go on writing
@@ -29,12 +33,16 @@ pub(crate) enum Verb {
     Compact(compact::Args),
     /// Rebuild the adjacency and the indexes from the rows
     Repair(compact::RepairArgs),
+    /// Print the script that completes this command in a shell
+    Completions(completions::Args),
 }
 
 impl Verb {
     pub(crate) fn run(self, format: Format) -> Result {
         match self {
             Self::Import(args) => import::run(&args, format),
+            Self::Export(args) => export::run(&args, format),
+            Self::Completions(args) => completions::run(&args),
             Self::Stats(args) => stats::run(&args, format),
             Self::Neighbors(args) => neighbors::run(&args, format),
             Self::Algo(args) => algo::run(&args, format),

@@ -13,7 +13,7 @@ fn it_reports_what_it_detected_and_skipped() {
     let line =
         "import db --edges T=e.csv --nodes A:B=n.csv --skip-bad-rows --memory 8M --format csv";
     let (out, err) = shell.run(line, 0);
-    assert_eq!(out, "file,nodes,edges,skipped\nn.csv,2,0,0\ne.csv,0,1,1\n");
+    assert_eq!(out, "file,nodes,edges,updated,skipped\nn.csv,2,0,0,0\ne.csv,0,1,0,1\n");
     assert!(err.starts_with("skipped e.csv, line 3, column 2: no node has the key \"\\u{1b}9\""));
     assert!(err.contains("n.csv: node table, UTF-8, separated by ';'\n  keys: id\n  zip: string"));
 

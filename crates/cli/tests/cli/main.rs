@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod exporting;
 mod importing;
 mod maintaining;
 mod reading;

@@ -1,14 +1,21 @@
-//! Finding the delimiter, and whether an edge list starts with a header.
+//! Finding the delimiter, a title, and whether an edge list starts with a header.
+
+use csv::StringRecord;
 
 use super::header;
 use super::records::{BLANKS, Dialect, Records, declared_delimiter};
+use super::typed::Heading;
 use crate::error::quoted;
-use crate::infer::is_number;
 use crate::source::Source;
+use crate::spelling::is_number;
 use crate::text::Lines;
 use crate::{Error, Result};
 
 const SAMPLE_ROWS: usize = 200;
+const MAX_TITLE_ROWS: usize = 10;
+
+/// Those that are detected.
+pub(super) const DELIMITERS: &[u8] = b"|;\t,";
 
 /// How well a delimiter explains the first rows. Greater is better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,7 +37,7 @@ pub(super) fn delimiter(source: &Source, dialect: Dialect, edge_list: bool) -> R
     }
     let fit = |delimiter| fit(source, Dialect { delimiter, ..dialect });
     let mut fits = Vec::new();
-    for delimiter in *b"|;\t," {
+    for &delimiter in DELIMITERS {
         fits.push((fit(delimiter)?, delimiter));
     }
     fits.sort_by_key(|&(fit, _)| fit);
@@ -67,14 +74,58 @@ fn fit(source: &Source, dialect: Dialect) -> Result<Fit> {
     )
 }
 
+/// The dialect that passes over the lines of a title, if there is one. A title has at most one field
+/// on each line, and below it come a sure header and rows of that width.
+pub(super) fn below_title(
+    source: &Source,
+    dialect: Dialect,
+    delimiters: &[u8],
+) -> Result<Option<Dialect>> {
+    let mut best = None;
+    for &delimiter in delimiters {
+        let (dialect, mut rows) = (Dialect { delimiter, ..dialect }, Vec::new());
+        sample(source, dialect, |row| rows.push((row.line, row.fields.clone())))?;
+        let filled = |row: &StringRecord| row.iter().filter(|field| !field.is_empty()).count();
+        let Some(at) = rows.iter().take(MAX_TITLE_ROWS + 1).position(|(_, row)| filled(row) > 1)
+        else {
+            continue;
+        };
+        let ((line, names), below) = (&rows[at], &rows[at + 1..]);
+        let as_wide = below.iter().filter(|(_, row)| row.len() == names.len()).count();
+        if 2 * as_wide <= below.len() && !below.is_empty() {
+            continue;
+        }
+        let heads_numbers = |column| {
+            !below.is_empty() && below.iter().all(|(_, row)| row.get(column).is_some_and(is_number))
+        };
+        let is_header = !names.iter().any(is_number)
+            && (names_keys(names) || (0..names.len()).any(heads_numbers));
+        if at == 0 && !below.is_empty() {
+            return Ok(None);
+        }
+        if at > 0 && is_header && !rows[..at].iter().any(|(_, row)| names_keys(row)) {
+            best = best.or(Some(Dialect { skip_lines: line - 1, ..dialect }));
+        }
+    }
+    Ok(best)
+}
+
 /// Whether this dialect makes a first field like `1 2` or `a "b`, which is two keys rather than one.
 fn blanks_part_keys(source: &Source, dialect: Dialect) -> Result<bool> {
-    let mut found = false;
+    let (mut found, mut is_headed) = (false, None);
     sample(source, dialect, |row| {
+        is_headed.get_or_insert_with(|| names_keys(&row.fields));
         found |= row.field(0).split_whitespace().take(2).filter(|w| is_number(w)).count() == 2;
         found |= row.field(0).contains(" \"") && row.field(0).matches('"').count() == 1;
     })?;
-    Ok(found)
+    Ok(found && is_headed != Some(true))
+}
+
+/// Whether `row` is surely a header.
+fn names_keys(row: &StringRecord) -> bool {
+    header::names_both_ends(row)
+        || header::named_key(row).is_some()
+        || row.iter().any(Heading::is_keyed)
 }
 
 /// Shows `visit` the first rows. Faults are left for the survey, since a wrong guess causes them too.
@@ -99,8 +150,7 @@ pub(super) fn has_header(source: &Source, dialect: Dialect) -> Result<bool> {
         Err(error) => return Err(error),
     }
     let (first, place) = (rows.fields.clone(), rows.place());
-    header::refuse_typed(&first, place)?;
-    if header::names_both_ends(&first) {
+    if header::names_both_ends(&first) || first.iter().any(Heading::is_keyed) {
         return Ok(true);
     }
     if first.len() < 2 || first[1].is_empty() || first.iter().any(is_number) {

@@ -1,10 +1,10 @@
-//! What the names in a header mean.
+//! What the plain names in a header mean.
 
 use csv::StringRecord;
 
 use crate::Result;
 use crate::error::{Place, quoted};
-use crate::infer::is_number;
+use crate::spelling::is_number;
 
 /// Names for the two ends of an edge, the surest pair first.
 const ENDS: [(&str, &str); 9] = [
@@ -21,12 +21,6 @@ const ENDS: [(&str, &str); 9] = [
 
 /// What may follow such a name, as in `source_id` or `FromNodeId`.
 const END_SUFFIXES: [&str; 5] = ["", "id", "node", "nodeid", "key"];
-
-/// What follows a colon in the headers of other databases' bulk loaders.
-const TYPE_MARKS: [&str; 17] = [
-    "id", "start_id", "end_id", "label", "type", "ignore", "string", "int", "long", "short",
-    "byte", "float", "double", "boolean", "bool", "date", "datetime",
-];
 
 /// The first column whose name is `wanted`, apart from case, spaces and punctuation.
 fn find(header: &StringRecord, wanted: &str) -> Option<usize> {
@@ -48,12 +42,12 @@ pub(super) fn names_both_ends(header: &StringRecord) -> bool {
     named_ends(header).is_some()
 }
 
-pub(super) fn named_key(header: &StringRecord) -> Option<usize> {
+pub(crate) fn named_key(header: &StringRecord) -> Option<usize> {
     header.iter().position(|name| name.trim().eq_ignore_ascii_case("id"))
 }
 
 /// The columns of the source and the target.
-pub(super) fn ends(header: &StringRecord, place: Place<'_>) -> Result<[usize; 2]> {
+pub(crate) fn ends(header: &StringRecord, place: Place<'_>) -> Result<[usize; 2]> {
     if header.len() < 2 {
         return Err(place.bad_file(
             "the header has one column, and edges need two; check it, or set --delimiter",
@@ -72,32 +66,24 @@ pub(super) fn ends(header: &StringRecord, place: Place<'_>) -> Result<[usize; 2]
     }
 }
 
-/// Fails on a header that gives roles and types, which a plain table would take for names.
-pub(super) fn refuse_typed(header: &StringRecord, place: Place<'_>) -> Result<()> {
-    for (index, name) in header.iter().enumerate() {
-        let lower = name.to_ascii_lowercase();
-        let mark = lower.split_once(':').and_then(|(_, mark)| mark.split(['(', '[', '{']).next());
-        if mark.is_some_and(|mark| TYPE_MARKS.contains(&mark))
-            || ["~id", "~label", "~from", "~to"].contains(&lower.as_str())
-        {
-            return Err(place.field(index).bad_file(format!(
-                "typed headers such as {} cannot be imported; use plain column names",
-                quoted(name)
-            )));
-        }
-    }
-    Ok(())
-}
-
 /// Fails if the header repeats a name, or has a number where the name of one of `keys` belongs.
-pub(super) fn check(header: &StringRecord, keys: &[usize], place: Place<'_>) -> Result<()> {
+pub(super) fn check(
+    header: &StringRecord,
+    keys: &[usize],
+    exact_case: bool,
+    place: Place<'_>,
+) -> Result<()> {
     let mut seen = std::collections::HashSet::new();
     for (index, name) in header.iter().enumerate() {
         let fail = |reason| Err(place.field(index).bad_file(format!("{} {reason}", quoted(name))));
         if keys.contains(&index) && is_number(name) {
-            return fail("is a number, not a column name; a table starts with a header line");
+            return fail(
+                "is a number, not a column name; start the table with a header, or give --columns",
+            );
         }
-        if !name.is_empty() && !seen.insert(name.trim().to_lowercase()) {
+        if !name.is_empty()
+            && !seen.insert(if exact_case { name.into() } else { name.to_lowercase() })
+        {
             return fail("names two columns; rename one");
         }
     }

@@ -4,37 +4,40 @@ use csv::StringRecord;
 
 use super::header;
 use super::records::Records;
+use super::typed::{Heading, Role};
 use crate::Result;
-use crate::error::quoted;
+use crate::declared::Declared;
+use crate::error::{Place, quoted};
 use crate::import::Content;
-use crate::infer::is_number;
+use crate::loader::{KEY_PROPERTY, SPARE_KEY_PROPERTY};
+use crate::spelling::{Spelling, is_number};
 
 /// The property that the third column of an edge list becomes.
 const WEIGHT: &str = "weight";
 
 #[derive(Debug)]
 pub(super) struct Layout {
+    pub(super) content: Content,
     /// The row that heads the file, if one does.
     pub(super) header: Option<StringRecord>,
-    /// The name of each column, which may be empty.
-    pub(super) names: Vec<String>,
+    pub(super) columns: Vec<Heading>,
     /// The column of a node's key, or those of an edge's source and target.
     pub(super) keys: Vec<usize>,
+    /// The columns of labels, or of the type.
+    pub(super) kinds: Vec<usize>,
+    /// Whether the header names the roles, so that nothing about it was guessed.
+    pub(super) has_roles: bool,
     /// A column that must hold numbers.
     pub(super) weight: Option<usize>,
+    pub(super) is_edge_list: bool,
     /// How many fields a row has at least.
     least_fields: usize,
 }
 
 impl Layout {
-    pub(super) fn edge_list() -> Self {
-        Self {
-            header: None,
-            names: ["source", "target", WEIGHT].map(String::from).into(),
-            keys: vec![0, 1],
-            weight: Some(2),
-            least_fields: 2,
-        }
+    pub(super) fn edge_list(place: Place<'_>) -> Result<Self> {
+        let named = Self::named(&vec!["source", "target", WEIGHT].into(), &Content::Graph, place)?;
+        Ok(Self { least_fields: 2, is_edge_list: true, ..named })
     }
 
     /// The layout that the first of `rows` declares.
@@ -42,41 +45,114 @@ impl Layout {
         if !rows.advance()? {
             return Err(rows.place().line(1).bad_file("the file is empty; a table has a header"));
         }
-        let (header, place) = (&rows.fields, rows.place());
-        header::refuse_typed(header, place)?;
-        let keys = match content {
-            Content::Nodes { .. } => vec![header::named_key(header).unwrap_or(0)],
-            Content::Graph | Content::Edges { .. } => header::ends(header, place)?.into(),
-        };
-        header::check(header, &keys, place)?;
-        let mut names: Vec<String> = header.iter().map(|name| name.trim().into()).collect();
-        let weight = names.iter().position(|name| name.eq_ignore_ascii_case(WEIGHT));
-        let weight = weight.filter(|_| matches!(content, Content::Graph));
-        if let Some(index) = weight {
-            names[index] = WEIGHT.into();
-        }
-        let least_fields = names.iter().rposition(|name| !name.is_empty()).map_or(0, |at| at + 1);
-        Ok(Self { header: Some(header.clone()), names, keys, weight, least_fields })
+        Ok(Self {
+            header: Some(rows.fields.clone()),
+            ..Self::named(&rows.fields, content, rows.place())?
+        })
     }
 
-    /// Fails if the current row is bad whatever the graph holds.
-    pub(super) fn check(&self, row: &Records<'_>) -> Result<()> {
-        let (place, count, most) = (row.place(), row.fields.len(), self.names.len());
+    pub(super) fn named(names: &StringRecord, content: &Content, place: Place<'_>) -> Result<Self> {
+        let heading = |(index, name)| {
+            Heading::parse(name)
+                .map_err(|fault| place.field(index).bad_file(format!("{} {fault}", quoted(name))))
+        };
+        let mut columns = names.iter().enumerate().map(heading).collect::<Result<Vec<_>>>()?;
+        let with = |role| Vec::from_iter((0..columns.len()).filter(|&at| columns[at].role == role));
+        let (ids, sources, targets, kinds) =
+            (with(Role::Key), with(Role::Source), with(Role::Target), with(Role::Kind));
+        let plain: StringRecord = columns.iter().map(|column| &column.name).collect();
+        let (content, keys) = match (content, &ids[..], &sources[..], &targets[..]) {
+            (Content::Nodes { .. }, [], [], []) => (content.clone(), vec![header::named_key(&plain).unwrap_or(0)]),
+            (_, [], [], []) => (content.clone(), header::ends(&plain, place)?.into()),
+            (Content::Nodes { .. }, &[key], [], []) => (content.clone(), vec![key]),
+            (Content::Graph, &[key], [], []) => (Content::Nodes { labels: Vec::new() }, vec![key]),
+            (Content::Edges { .. }, _, &[source], &[target]) => (content.clone(), vec![source, target]),
+            (Content::Graph, _, &[source], &[target]) => (Content::Edges { ty: None }, vec![source, target]),
+            _ => return Err(place.bad_file("a table of nodes has one :ID or ~id, and one of edges has one :START_ID and one :END_ID, or ~from and ~to")),
+        };
+        let has_roles = ids.len() + sources.len() > 0;
+        let is_named = |column: &Heading| matches!(column.role, Role::Key | Role::Property(_));
+        let stored = columns.iter().map(|column| if is_named(column) { &*column.name } else { "" });
+        header::check(&stored.collect(), &keys, has_roles, place)?;
+        for column in
+            columns.iter_mut().filter(|column| has_roles && column.role == Role::Property(None))
+        {
+            column.role = Role::Property(Some(Declared::STRING));
+        }
+        let weight = columns.iter().position(|column| column.name.eq_ignore_ascii_case(WEIGHT));
+        let weight = weight.filter(|_| matches!(content, Content::Graph));
+        if let Some(index) = weight {
+            columns[index].name = WEIGHT.into();
+        }
+        let least_fields = names
+            .iter()
+            .collect::<Vec<_>>()
+            .iter()
+            .rposition(|name| !name.is_empty())
+            .map_or(0, |at| at + 1);
+        Ok(Self {
+            content,
+            header: None,
+            columns,
+            keys,
+            kinds,
+            has_roles,
+            weight,
+            is_edge_list: false,
+            least_fields,
+        })
+    }
+
+    pub(super) fn is_nodes(&self) -> bool {
+        matches!(self.content, Content::Nodes { .. })
+    }
+
+    /// The property in which a new key space keeps this table's keys.
+    pub(super) fn key_property(&self) -> &str {
+        let key = &self.columns[self.keys[0]].name;
+        match self.columns.iter().any(|column| column.name == KEY_PROPERTY) {
+            _ if self.has_roles && self.is_nodes() && !key.is_empty() => key,
+            true if self.has_roles && self.is_nodes() => SPARE_KEY_PROPERTY,
+            _ => KEY_PROPERTY,
+        }
+    }
+
+    /// Whether a column becomes a property. A key column that is not called `id` is kept as well.
+    pub(super) fn is_property(&self, index: usize) -> bool {
+        let Heading { name, role, .. } = &self.columns[index];
+        match self.keys.contains(&index) {
+            true => self.is_nodes() && !name.is_empty() && !name.eq_ignore_ascii_case(KEY_PROPERTY),
+            false => matches!(role, Role::Key | Role::Property(_)),
+        }
+    }
+
+    /// Fails if the current row is bad whatever the graph holds. A weight may be spelt as `weights`.
+    #[inline]
+    pub(super) fn check(
+        &self,
+        row: &Records<'_>,
+        weights: Spelling,
+        null: Option<&str>,
+    ) -> Result<()> {
+        let (place, count, most) = (row.place(), row.fields.len(), self.columns.len());
         // Even an empty field too many may come of a delimiter that shifted the others.
         let over = count > most
-            && (self.header.is_some() || row.fields.iter().skip(most).any(|f| !f.is_empty()));
+            && (!self.is_edge_list || row.fields.iter().skip(most).any(|f| !f.is_empty()));
         if count < self.least_fields || over {
-            let expected = match self.header {
-                Some(_) => format!("the header has {most}"),
-                None => "an edge has a source, a target and at most a weight".into(),
+            let expected = match self.is_edge_list {
+                false => format!("the header has {most}"),
+                true => "an edge has a source, a target and at most a weight".into(),
             };
             let reason = format!("the row has {count} field(s), but {expected}");
             return Err(place.field(count.min(most)).bad_row(reason));
         }
-        if let Some(&index) = self.keys.iter().find(|&&index| row.field(index).trim().is_empty()) {
+        let is_absent = |text: &str| text.is_empty() || Some(text) == null;
+        if let Some(&index) = self.keys.iter().find(|&&index| is_absent(row.field(index).trim())) {
             return Err(place.field(index).bad_row("the key is empty"));
         }
-        if self.header.as_ref() == Some(&row.fields) {
+        if self.header.as_ref().is_some_and(|header| {
+            header.as_slice() == row.fields.as_slice() && *header == row.fields
+        }) {
             return Err(place.bad_row("the header is repeated"));
         }
         if row.field(0).eq_ignore_ascii_case("source")
@@ -86,9 +162,10 @@ impl Layout {
         }
         if let Some(index) = self.weight {
             let weight = row.field(index);
-            if !weight.is_empty() && !is_number(weight) {
+            if !is_absent(weight) && !is_number(weight) && weights.parse(weight).is_none() {
                 return Err(place.field(index).bad_row(format!(
-                    "the weight {} is not a number like 12, -0.5 or 1e3 that fits in 64 bits",
+                    "the weight {} is not a number like 12, -0.5 or 1e3 that fits in 64 bits; for \
+                     decimal commas give --decimal comma",
                     quoted(weight)
                 )));
             }

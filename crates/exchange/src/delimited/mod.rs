@@ -1,108 +1,188 @@
-//! Edge lists, and plain tables of nodes or edges.
+//! Edge lists, and tables of nodes or edges.
 //!
-//! An edge list is read as a table whose header may be left out and whose ends create nodes.
+//! An edge list is read as a table whose header may be left out and whose ends create nodes. This
+//! file surveys a table, and `load` loads it.
 
 mod detect;
-mod header;
+pub(crate) mod header;
 mod layout;
+mod load;
 mod records;
+mod rows;
+mod typed;
 
 use encoding_rs::Encoding;
-use knotwork_storage::{Key, KeyKind, LabelId, NodeId, PropId, Props};
+use knotwork_storage::{Key, Value};
 
 use self::layout::Layout;
 use self::records::{BLANKS, Dialect, Records};
-use crate::error::quoted;
-use crate::format::{OnBadRow, Reader};
-use crate::import::{Content, Settings};
-use crate::infer::Inference;
-use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, KEY_PROPERTY, Loader};
+use self::rows::{Row, RowCounts};
+use self::typed::Role;
+use crate::declared::Declared;
+use crate::format::OnBadRow;
+use crate::import::{Content, Input, Settings};
+use crate::infer::{Habits, Inference};
 use crate::source::Source;
-use crate::{ColumnSummary, ColumnType, Error, FileSummary, Format, Result};
+use crate::spelling::Spelling;
+use crate::{ColumnSummary, DecimalMark, Format, Result};
 
 #[derive(Debug)]
 pub(crate) struct Table {
     source: Source,
-    content: Content,
+    settings: Settings,
     dialect: Dialect,
     layout: Layout,
-    /// The columns that become properties, by index.
-    properties: Vec<(usize, ColumnSummary)>,
-    key_kind: KeyKind,
+    properties: Vec<Property>,
+    has_integer_keys: bool,
+}
+
+/// A column that becomes a property.
+#[derive(Debug)]
+struct Property {
+    index: usize,
+    reading: Reading,
+    summary: ColumnSummary,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Reading {
+    Declared(Declared),
+    Inferred(Spelling),
+}
+
+impl Reading {
+    #[inline]
+    fn parse<'a>(self, row: &Row<'a>, index: usize) -> Result<Value<'a>> {
+        let (text, place) = (row.field(index), || row.place(index));
+        match self {
+            Self::Declared(declared) => {
+                declared.parse(text).map_err(|fault| place().bad_row(fault))
+            }
+            Self::Inferred(spelling) => {
+                spelling.parse(text).ok_or_else(|| place().bad_file("the file changed while read"))
+            }
+        }
+    }
 }
 
 impl Table {
     pub(crate) fn survey(
         source: Source,
         encoding: &'static Encoding,
-        content: &Content,
+        input: &Input,
         settings: &Settings,
     ) -> Result<Self> {
-        let whole = matches!(content, Content::Graph);
-        let mut dialect = Dialect { encoding, delimiter: BLANKS, comments: whole };
-        dialect.delimiter = match settings.delimiter {
-            Some(delimiter) => delimiter,
-            None => detect::delimiter(&source, dialect, whole)?,
+        let whole = matches!(input.content, Content::Graph);
+        let dialect = Self::dialect(&source, encoding, input, settings)?;
+        let is_headed = || match settings.format {
+            _ if !whole => Ok(true),
+            Some(format) => Ok(format == Format::Csv),
+            None => detect::has_header(&source, dialect),
         };
-        let headed = match settings.format {
-            _ if !whole => true,
-            Some(format) => format == Format::Csv,
-            None => detect::has_header(&source, dialect)?,
+        let layout = match &input.columns {
+            Some(names) => Layout::named(&names.iter().collect(), &input.content, source.place())?,
+            None if is_headed()? => {
+                Layout::from_header(&mut Records::open(&source, dialect)?, &input.content)?
+            }
+            None => Layout::edge_list(source.place())?,
         };
-        let layout = match headed {
-            true => Layout::from_header(&mut Records::open(&source, dialect)?, content)?,
-            false => Layout::edge_list(),
-        };
-        let (content, properties) = (content.clone(), Vec::new());
+        let dialect = Dialect { comments: matches!(layout.content, Content::Graph), ..dialect };
+        let (settings, properties) = (settings.clone(), Vec::new());
         let mut table =
-            Self { source, content, dialect, layout, properties, key_kind: KeyKind::Int };
-        table.infer_types(settings.skip_bad_rows)?;
+            Self { source, settings, dialect, layout, properties, has_integer_keys: true };
+        table.infer_types()?;
         Ok(table)
     }
 
-    fn infer_types(&mut self, skip_bad_rows: bool) -> Result<()> {
-        let Layout { names, keys, weight, .. } = &self.layout;
-        // A node's key is stored as `id`, so a key column of another name is kept as well.
-        let is_property = |&index: &usize| match self.content {
-            _ if !keys.contains(&index) => true,
-            Content::Nodes { .. } => !names[index].eq_ignore_ascii_case(KEY_PROPERTY),
-            _ => false,
-        };
-        let columns = (0..names.len()).filter(is_property);
-        let mut columns: Vec<_> = columns.map(|index| (index, Inference::default())).collect();
+    fn dialect(
+        source: &Source,
+        encoding: &'static Encoding,
+        input: &Input,
+        settings: &Settings,
+    ) -> Result<Dialect> {
+        let whole = matches!(input.content, Content::Graph);
+        let skip_lines = settings.skip_lines.unwrap_or(0);
+        let dialect = Dialect { encoding, delimiter: BLANKS, comments: whole, skip_lines };
+        let given = settings.delimiter.as_ref().map(std::slice::from_ref);
+        if settings.skip_lines.is_none()
+            && input.columns.is_none()
+            && !(whole && settings.format == Some(Format::EdgeList))
+            && let Some(titled) =
+                detect::below_title(source, dialect, given.unwrap_or(detect::DELIMITERS))?
+        {
+            return Ok(titled);
+        }
+        let spaced = whole || input.columns.is_some();
+        let delimiter =
+            settings.delimiter.map_or_else(|| detect::delimiter(source, dialect, spaced), Ok)?;
+        Ok(Dialect { delimiter, ..dialect })
+    }
+
+    #[inline]
+    fn is_absent(&self, text: &str) -> bool {
+        text.is_empty() || self.settings.null.as_deref() == Some(text)
+    }
+
+    fn infer_types(&mut self) -> Result<()> {
+        let Layout { columns, keys, weight, .. } = &self.layout;
+        let indexes = (0..columns.len()).filter(|&index| self.layout.is_property(index));
+        let mut found: Vec<_> = indexes.map(|index| (index, Inference::default())).collect();
+        // A table of edges makes no nodes, so its keys settle nothing.
         let mut integers = true;
-        let mut on_bad_row = |bad| if skip_bad_rows { Ok(()) } else { Err(Error::BadRow(bad)) };
-        self.each_row(&mut on_bad_row, |row| {
-            integers &= keys.iter().all(|&index| Key::parse_int(row.field(index).trim()).is_some());
-            for (index, inference) in &mut columns {
-                let (text, place) = (row.field(*index), row.place().field(*index));
-                if text.is_empty() {
-                    continue;
+        let makes_nodes = !matches!(self.layout.content, Content::Edges { .. });
+        self.each_row(&mut self.settings.on_bad_row(), |row| {
+            for (index, _) in &found {
+                if let Role::Property(Some(declared)) = columns[*index].role
+                    && !self.is_absent(row.field(*index))
+                {
+                    Reading::Declared(declared).parse(row, *index)?;
                 }
-                if names[*index].is_empty() {
-                    let reason = "this column has values but no name; the first line must name it";
-                    return Err(place.bad_file(reason));
+            }
+            let is_integer = |&index: &usize| Key::parse_int(row.field(index).trim()).is_some();
+            integers = integers && (!makes_nodes || keys.iter().all(is_integer));
+            for (index, inference) in found.iter_mut().filter(|(at, _)| !self.is_absent(row.field(*at))) {
+                if columns[*index].name.is_empty() {
+                    let reason = "this column has values but no name; name it in the header, or pass over a title with --skip-lines";
+                    return Err(row.place(*index).bad_file(reason));
                 }
-                inference.observe(text, row.line);
-                if *weight == Some(*index) && inference.ty() == ColumnType::String {
-                    return Err(place.bad_file(
-                        "the weights mix fractions with integers too large for a float to hold",
-                    ));
-                }
+                inference.observe(row.field(*index), row.line);
             }
             Ok(())
         })?;
-        if !integers && !matches!(self.content, Content::Edges { .. }) {
-            self.key_kind = KeyKind::Text;
-        }
-        if columns.iter().any(|(_, column)| column.has_decimal_comma()) {
-            let others = columns.iter_mut().filter(|(index, _)| Some(*index) != *weight);
-            others.for_each(|(_, column)| column.doubt_points());
-        }
-        for (index, column) in columns.into_iter().filter(|(_, column)| column.has_values()) {
-            let (name, string_from_line) = (names[index].clone(), column.string_from_line());
-            self.properties
-                .push((index, ColumnSummary { name, ty: column.ty(), string_from_line }));
+        self.has_integer_keys = integers;
+        found.retain(|(_, inference)| inference.has_values());
+        let inferred = found
+            .iter()
+            .filter(|(at, _)| columns[*at].role == Role::Property(None) && !keys.contains(at));
+        let Settings { decimal_mark, date_order, .. } = self.settings;
+        let habits = Habits::of(
+            inferred.map(|(_, inference)| inference),
+            self.dialect.delimiter,
+            decimal_mark,
+            date_order,
+        );
+        for (index, inference) in found {
+            let place = self.source.place().field(index);
+            let reading = match columns[index].role {
+                Role::Property(Some(declared)) => Reading::Declared(declared),
+                _ if keys.contains(&index) && integers => {
+                    Reading::Inferred(Spelling::Int(DecimalMark::Point))
+                }
+                _ if keys.contains(&index) => Reading::Declared(Declared::STRING),
+                _ => Reading::Inferred(inference.spelling(habits, place)?),
+            };
+            let (ty, is_list, string_from_line) = match reading {
+                Reading::Inferred(Spelling::Text) if *weight == Some(index) => {
+                    return Err(place.bad_file("the weights mix ways of writing numbers, or fractions with integers too large for a float to hold"));
+                }
+                Reading::Inferred(spelling) => {
+                    (spelling.into(), false, inference.string_from_line())
+                }
+                Reading::Declared(Declared { ty, is_list }) => (ty, is_list, None),
+            };
+            let summary =
+                ColumnSummary { name: columns[index].name.clone(), ty, is_list, string_from_line };
+            self.properties.push(Property { index, reading, summary });
         }
         Ok(())
     }
@@ -111,152 +191,17 @@ impl Table {
     fn each_row(
         &self,
         on_bad_row: OnBadRow<'_>,
-        mut visit: impl FnMut(&Records<'_>) -> Result<()>,
+        visit: impl FnMut(&Row<'_>) -> Result<()>,
     ) -> Result<RowCounts> {
-        let (mut rows, mut counts) =
-            (Records::open(&self.source, self.dialect)?, RowCounts::default());
+        let mut records = Records::open(&self.source, self.dialect)?;
         if self.layout.header.is_some() {
-            rows.advance()?;
+            records.advance()?;
         }
-        loop {
-            let outcome = match rows.advance() {
-                Ok(true) => self.layout.check(&rows).and_then(|()| visit(&rows)),
-                Ok(false) => return Ok(RowCounts { comments: rows.comment_lines, ..counts }),
-                Err(error) => Err(error),
-            };
-            match outcome {
-                Ok(()) => counts.good += 1,
-                Err(Error::BadRow(problem)) => {
-                    on_bad_row(problem)?;
-                    counts.bad += 1;
-                }
-                Err(error) => return Err(error),
-            }
-        }
-    }
-
-    fn props<'r>(&self, row: &'r Records<'_>, ids: &[PropId]) -> Result<Props<'r>> {
-        let mut props = Props::new();
-        for ((index, column), &id) in self.properties.iter().zip(ids) {
-            let text = row.field(*index);
-            if !text.is_empty() {
-                let changed = || row.place().field(*index).bad_file("the file changed while read");
-                props.push(id, column.ty.parse(text).ok_or_else(changed)?);
-            }
-        }
-        Ok(props)
-    }
-
-    /// The two nodes that `row` names. Those that are absent are made with `new_label`, if given.
-    fn ends(
-        &self,
-        row: &Records<'_>,
-        loader: &mut Loader,
-        new_label: Option<LabelId>,
-    ) -> Result<[NodeId; 2]> {
-        let [source, target] = [0, 1].map(|end| self.layout.keys[end]);
-        let cell = |index| (row.field(index).trim(), row.place().field(index));
-        let mut node = |index| {
-            let (key, place) = cell(index);
-            match (loader.find(key)?, new_label) {
-                (Some(node), _) => Ok(node),
-                (None, Some(label)) => {
-                    // A row that is skipped for its target must not leave its source behind.
-                    loader.check_key(cell(target).0, cell(target).1)?;
-                    loader.create(key, &[label], Props::new(), place)
-                }
-                (None, None) => Err(place.bad_row(format!(
-                    "no node has the key {}; list it in a --nodes table, or give this file \
-                     without --edges to create the nodes",
-                    quoted(key)
-                ))),
-            }
-        };
-        Ok([node(source)?, node(target)?])
-    }
-
-    /// Fails on a header that only makes sense, or makes no sense, beside what the graph holds.
-    fn check_header(&self, loader: &mut Loader) -> Result<()> {
-        let (Layout { header, names, keys, .. }, place) = (&self.layout, self.source.place());
-        match (&self.content, header) {
-            (Content::Nodes { .. }, _) => {
-                let key = loader.key_property()?;
-                if self.properties.iter().any(|(at, column)| *at != keys[0] && column.name == key) {
-                    let key = quoted(&key);
-                    return Err(place.bad_file(format!(
-                        "this database keeps its keys in {key}, which is not the key column here"
-                    )));
-                }
-            }
-            (Content::Edges { .. }, Some(header)) if !header::names_both_ends(header) => {
-                let source = loader.find(&names[keys[0]])?;
-                if source.and(loader.find(&names[keys[1]])?).is_some() {
-                    return Err(place.bad_file(
-                        "the first row names two nodes; start the table with a header such as \
-                         source,target",
-                    ));
-                }
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-}
-
-#[derive(Default)]
-struct RowCounts {
-    good: u64,
-    bad: u64,
-    comments: u64,
-}
-
-impl Reader for Table {
-    fn key_kind(&self) -> KeyKind {
-        self.key_kind
-    }
-
-    fn load(&self, loader: &mut Loader, on_bad_row: OnBadRow<'_>) -> Result<FileSummary> {
-        self.check_header(loader)?;
-        let ids = self.properties.iter().map(|(_, column)| loader.bulk.intern_prop(&column.name));
-        let ids = ids.collect::<Result<Vec<_>, _>>()?;
-        let (Layout { names, keys, header, .. }, nodes_before) =
-            (&self.layout, loader.nodes_created);
-        let mut edges = |loader: &mut Loader, ty, label| {
-            let ty = loader.bulk.intern_type(ty)?;
-            self.each_row(on_bad_row, |row| {
-                let [source, target] = self.ends(row, loader, label)?;
-                loader.bulk.create_edge(source, ty, target, self.props(row, &ids)?)?;
-                Ok(())
-            })
-        };
-        let (format, rows) = match &self.content {
-            Content::Edges { ty } => ("edge table", edges(loader, ty, None)?),
-            Content::Graph => {
-                let label = loader.bulk.intern_label(DEFAULT_LABEL)?;
-                let format = if header.is_some() { "edge list with a header" } else { "edge list" };
-                (format, edges(loader, DEFAULT_TYPE, Some(label))?)
-            }
-            Content::Nodes { labels } => {
-                let labels = labels.iter().map(|label| loader.bulk.intern_label(label));
-                let labels = labels.collect::<Result<Vec<_>, _>>()?;
-                let rows = self.each_row(on_bad_row, |row| {
-                    let (key, place) = (row.field(keys[0]).trim(), row.place().field(keys[0]));
-                    loader.create(key, &labels, self.props(row, &ids)?, place).map(drop)
-                })?;
-                ("node table", rows)
-            }
-        };
-        Ok(FileSummary {
-            path: self.source.path().to_owned(),
-            format,
-            encoding: Some(self.dialect.encoding.name()),
-            delimiter: Some(self.dialect.delimiter.into()),
-            key_columns: keys.iter().map(|&index| names[index].clone()).collect(),
-            columns: self.properties.iter().map(|(_, column)| column.clone()).collect(),
-            nodes: loader.nodes_created - nodes_before,
-            edges: if matches!(self.content, Content::Nodes { .. }) { 0 } else { rows.good },
-            skipped_rows: rows.bad,
-            comment_lines: rows.comments,
-        })
+        let usual =
+            if self.dialect.delimiter == b';' { DecimalMark::Comma } else { DecimalMark::Point };
+        let weights = Spelling::Float(self.settings.decimal_mark.unwrap_or(usual));
+        let check =
+            |row: &Records<'_>| self.layout.check(row, weights, self.settings.null.as_deref());
+        rows::each(records, check, on_bad_row, visit)
     }
 }

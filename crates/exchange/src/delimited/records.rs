@@ -23,6 +23,8 @@ pub(super) struct Dialect {
     pub(super) delimiter: u8,
     /// Whether a line that starts with `#` or `%` is a comment.
     pub(super) comments: bool,
+    /// How many lines at the top are no part of the table.
+    pub(super) skip_lines: u64,
 }
 
 impl Dialect {
@@ -41,6 +43,24 @@ pub(super) fn declared_delimiter(line: &str) -> Option<u8> {
         [b's', b'e', b'p', b'=', delimiter] if *delimiter != b'"' => Some(*delimiter),
         _ => None,
     }
+}
+
+/// Splits a line that has no quote and nothing to trim, as most have, in one pass. Otherwise it
+/// leaves `fields` empty and says no.
+#[inline]
+fn split_plain(line: &str, delimiter: u8, fields: &mut StringRecord) -> bool {
+    let (line, mut start) = (line.trim_end_matches(['\r', '\n']), 0);
+    for (at, byte) in line.bytes().enumerate() {
+        if byte == delimiter && at > start {
+            fields.push_field(&line[start..at]);
+            start = at + 1;
+        } else if byte == delimiter || byte <= b'"' || !byte.is_ascii() {
+            fields.clear();
+            return false;
+        }
+    }
+    fields.extend(Some(&line[start..]).filter(|last| delimiter != BLANKS || !last.is_empty()));
+    true
 }
 
 /// The rows that are not blank. White space around a field is dropped, unless it is within quotes.
@@ -88,10 +108,13 @@ impl<'a> Records<'a> {
             let line = self.lines.line();
             self.line = self.lines.number();
             self.fields.clear();
-            if dialect.comments && line.trim_start().starts_with(['#', '%']) {
+            if self.line <= dialect.skip_lines {
+                continue;
+            } else if dialect.comments && line.trim_start().starts_with(['#', '%']) {
                 self.comment_lines += 1;
             } else if self.line == 1 && declared_delimiter(line).is_some() {
                 continue;
+            } else if split_plain(line, dialect.delimiter, &mut self.fields) {
             } else if line.contains('"') {
                 self.split_quoted(line.to_owned())?;
             } else if dialect.delimiter == BLANKS {

@@ -58,13 +58,8 @@ fn faults_and_other_formats_are_named() {
         ("g.txt", "1\t2\n1\t\t5\n", "line 2, column 2: the key is empty"),
         ("g.txt", "1,2\nsource,target\n", "line 2: a header has to be the first row"),
         ("g.txt", "a,b;c\n", "choose with --delimiter"),
-        ("g.txt", "%%MatrixMarket matrix coordinate\n2 2 1\n1 2\n", "Matrix Market files"),
-        ("g.txt", "c roads\np sp 2 1\na 1 2 3\n", "DIMACS files"),
-        ("g.txt", "<?xml version=\"1.0\"?>\n", "XML files"),
-        ("g.txt", "{\"a\": 1}\n", "JSON files"),
-        ("g.txt.gz", "1 2\n", "gzip files"),
-        ("g.csv", ":START_ID,:END_ID\n1,2\n", "typed headers"),
-        ("g.csv", "~from,~to\n1,2\n", "typed headers"),
+        ("g.txt", "digraph {\n a -> b\n}\n", "DOT files"),
+        ("g.xlsx", "1 2\n", "spreadsheet files"),
     ] {
         site.refuses(Import::new().graph(site.file(name, text)), expected);
     }

@@ -1,9 +1,11 @@
-//! Imports of small files, read back through the storage layer.
+//! Imports and exports of small files, read back through the storage layer.
 
 #![cfg(test)]
 
+mod documents;
 mod edge_lists;
 mod encodings;
+mod exports;
 mod tables;
 
 use std::path::PathBuf;
@@ -54,6 +56,37 @@ impl Site {
             format!("{}>{}{}", key(edge.source()), key(edge.target()), props.collect::<String>())
         });
         edges.collect()
+    }
+
+    /// Each node's key space, labels and properties, then each edge with its ends by position.
+    fn described(&self) -> Vec<String> {
+        let tx = self.graph.read().unwrap();
+        let listed = |row: &knotwork_storage::Properties<'_>| {
+            let props = row.named_properties().unwrap().into_iter();
+            let shown = |(name, value)| match value {
+                Value::Date(date) => format!(" {name}={date}"),
+                Value::DateTime(instant) => format!(" {name}={instant}"),
+                Value::Vector(_) | Value::Bytes(_) => format!(" {name}={value:?}"),
+                value => format!(" {name}={value}"),
+            };
+            std::collections::BTreeSet::from_iter(props.map(shown)).into_iter().collect::<String>()
+        };
+        let (mut ids, mut lines, spaces) = (Vec::new(), Vec::new(), tx.key_spaces().unwrap());
+        for node in tx.nodes().unwrap().map(Result::unwrap) {
+            let space = tx.key_of(node.id()).unwrap().map(|(space, _)| space);
+            let space =
+                spaces.iter().find(|known| Some(known.1) == space).map_or("-", |known| &known.0);
+            let mut labels = node.label_names().unwrap();
+            labels.sort();
+            lines.push(format!("{space} {labels:?}{}", listed(&node)));
+            ids.push(node.id());
+        }
+        for edge in tx.edges().unwrap().map(Result::unwrap) {
+            let [source, target] =
+                [edge.source(), edge.target()].map(|end| ids.binary_search(&end).unwrap());
+            lines.push(format!("{source}>{target} {}{}", edge.type_name().unwrap(), listed(&edge)));
+        }
+        lines
     }
 
     fn property(&self, key: &str, name: &str) -> Option<Value<'static>> {

@@ -20,8 +20,8 @@ use self::nodes::NewNodes;
 use crate::index::build;
 use crate::row::{self, EdgeHead};
 use crate::{
-    AsName, Counter, Endpoints, Key, KeyKind, KeySpace, Names, PropPatch, Props, ReadTx, WriteTx,
-    schema, write,
+    AsName, Constraint, Counter, Endpoints, Index, Key, KeyKind, KeySpace, Names, PropPatch, Props,
+    ReadTx, WriteTx, schema, write,
 };
 
 /// A write transaction that is fast at adding edges, to an empty graph or a filled one.
@@ -128,6 +128,28 @@ impl BulkLoader {
         self.tx.create_keyed_node_by(space, key, labels, props, |tx, node, head, changes| {
             self.nodes.add(tx, node, head, changes)
         })
+    }
+
+    /// See [`WriteTx::create_index`]. It has to come before the first node or edge of the load.
+    pub fn create_index(&mut self, name: &str, index: Index) -> Result<bool> {
+        self.untouched()?.create_index(name, index)
+    }
+
+    /// See [`WriteTx::create_constraint`]. It has to come before the first node or edge of the load.
+    pub fn create_constraint(&mut self, name: &str, constraint: Constraint) -> Result<bool> {
+        self.untouched()?.create_constraint(name, constraint)
+    }
+
+    /// The commit indexes all that was loaded, so a new index must hold none of it yet.
+    fn untouched(&mut self) -> Result<&mut WriteTx> {
+        if self.next_edge > self.tx.first_edge
+            || self.tx.last_node_id()?.0 >= self.tx.first_loaded_node
+        {
+            return Err(Error::invalid(
+                "a bulk load takes indexes and constraints only before its first node or edge",
+            ));
+        }
+        Ok(&mut self.tx)
     }
 
     same_as_in_a_transaction! {

@@ -2,6 +2,7 @@
 
 mod convert;
 mod display;
+mod iso;
 mod time;
 
 use std::borrow::Cow;

@@ -4,34 +4,29 @@ mod args;
 mod compute;
 mod print;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use knotwork::ReadTx;
-use knotwork::algorithms::{Column, Context, Csr, CsrOptions};
+use knotwork::algorithms::{Cancel, Column, Context, Csr, CsrOptions};
 
 pub(crate) use self::args::Args;
 use self::compute::{Outcome, compute};
 use crate::output::Format;
 use crate::report::{Failure, Result};
+use crate::watch::{Unit, watch};
 use crate::{database, keys};
 
 pub(crate) fn run(args: &Args, format: Format) -> Result {
     args.check()?;
-    let cx = args
-        .threads
-        .into_iter()
-        .fold(Context::new(), |cx, threads| cx.threads(threads.get().into()))
-        .seed(args.seed);
     let Some(property) = &args.write else {
         let tx = database::read(&args.db)?.read()?;
-        return print::print(
-            &tx,
-            compute(&tx, &view(&tx, args, &cx)?, args, &cx)?,
-            args.top,
-            format,
-        );
+        return print::print(&tx, watched(&tx, args)?, args.top, format);
     };
     let graph = database::write(&args.db)?;
     let mut tx = graph.write()?;
-    let outcome = compute(&tx, &view(&tx, args, &cx)?, args, &cx)?;
+    let outcome = watched(&tx, args)?;
     let Outcome::Values(values) = &outcome else {
         return Err(Failure::Usage(
             "--write needs an algorithm that gives a value for each node".into(),
@@ -42,6 +37,23 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     // Closing comes first, so that a slow reader of the results keeps no writer waiting.
     graph.close()?;
     print::print(&database::read(&args.db)?.read()?, outcome, args.top, format)
+}
+
+fn watched(tx: &ReadTx, args: &Args) -> Result<Outcome> {
+    let (cancel, counts) = (Cancel::new(), Arc::new([AtomicU64::new(0), AtomicU64::new(0)]));
+    let reported = counts.clone();
+    let cx = Context::new().seed(args.seed).cancelled_by(&cancel).on_progress(move |progress| {
+        reported[0].store(progress.done, Relaxed);
+        reported[1].store(progress.total, Relaxed);
+    });
+    let cx = args.threads.into_iter().fold(cx, |cx, threads| cx.threads(threads.get().into()));
+    let progress = || (counts[0].load(Relaxed), counts[1].load(Relaxed));
+    watch(
+        Unit::Items,
+        progress,
+        || cancel.cancel(),
+        || compute(tx, &view(tx, args, &cx)?, args, &cx),
+    )
 }
 
 fn view(tx: &ReadTx, args: &Args, cx: &Context) -> Result<Csr> {

@@ -1,0 +1,87 @@
+//! `knotwork import`: files into a database, in one transaction.
+
+mod args;
+
+use std::path::Path;
+
+use knotwork::exchange::{FileSummary, Monitor, Plan};
+use knotwork::{Graph, NodeId, Options};
+
+pub(crate) use self::args::Args;
+use crate::database;
+use crate::output::{self, Cell, Format};
+use crate::report::{Result, note};
+use crate::watch::{Unit, watch};
+
+pub(crate) fn run(args: &Args, format: Format) -> Result {
+    let (cache_bytes, monitor) = (args.memory / 5, Monitor::new());
+    let import = args.import()?.key_cache_bytes(cache_bytes).monitor(&monitor);
+    let options = Options::new().memory_budget(args.memory - cache_bytes);
+    let work = || load(&import.survey()?, &args.db, options, args.update);
+    let files = watch(Unit::Bytes, || monitor.progress(), || monitor.cancel(), work)?;
+    files.iter().for_each(describe);
+    let rows = files.iter().map(|file| {
+        let counts = [file.nodes, file.edges, file.updated_nodes, file.skipped_rows];
+        let [nodes, edges, updated, skipped] = counts.map(Cell::new);
+        Ok([Cell::new(file.path.to_string_lossy()), nodes, edges, updated, skipped])
+    });
+    output::rows(format, ["file", "nodes", "edges", "updated", "skipped"], rows)
+}
+
+fn load(plan: &Plan, path: &Path, options: Options, must_exist: bool) -> Result<Vec<FileSummary>> {
+    let existed = must_exist || path.exists();
+    let graph = if existed { database::open(path, options)? } else { options.open(path)? };
+    match plan.load(&graph, |problem| note(format_args!("skipped {problem}"))) {
+        Ok(files) => {
+            graph.close()?;
+            Ok(files)
+        }
+        Err(error) => {
+            if !existed {
+                remove_if_unused(&graph);
+            }
+            Err(error.into())
+        }
+    }
+}
+
+/// Removes a database that a failed import made. The open handle keeps other writers out, and one
+/// that got in before it has left a node.
+fn remove_if_unused(graph: &Graph) {
+    if !matches!(graph.read().and_then(|tx| tx.last_node_id()), Ok(NodeId(0))) {
+        return;
+    }
+    // The data file goes last: until then nobody creates another database with these names.
+    for path in database::files(graph.store().path()) {
+        if let Err(error) = std::fs::remove_file(&path)
+            && error.kind() != std::io::ErrorKind::NotFound
+        {
+            note(format_args!("warning: cannot remove {}: {error}", path.display()));
+        }
+    }
+}
+
+/// Says what was detected, so that a wrong guess does not go unseen.
+fn describe(file: &FileSummary) {
+    let mut facts = vec![file.format.to_owned()];
+    facts.extend(file.encoding.map(String::from));
+    facts.extend(file.delimiter.map(|delimiter| match delimiter {
+        ' ' => "separated by white space".into(),
+        '\t' => "separated by tabs".into(),
+        other => format!("separated by '{other}'"),
+    }));
+    if file.comment_lines > 0 {
+        facts.push(format!("{} comment line(s)", file.comment_lines));
+    }
+    note(format_args!("{}: {}", file.path.display(), facts.join(", ")));
+    if !file.key_columns.is_empty() {
+        note(format_args!("  keys: {}", file.key_columns.join(" -> ")));
+    }
+    file.notes.iter().for_each(|text| note(format_args!("  note: {text}")));
+    for column in &file.columns {
+        let cause =
+            column.string_from_line.map(|line| format!(" (no other type fits line {line})"));
+        let list = if column.is_list { "list of " } else { "" };
+        note(format_args!("  {}: {list}{}{}", column.name, column.ty, cause.unwrap_or_default()));
+    }
+}

@@ -1,0 +1,59 @@
+//! `export`, pipes, interrupts and completions.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use crate::Shell;
+
+#[test]
+fn an_export_pipes_into_an_import() {
+    let shell = Shell::with(&[("g.txt", "1 2 0.5\n2 3\n3 4\n")]);
+    shell.ok("import db g.txt");
+    let mut export = shell.command("export db -").stdout(Stdio::piped()).spawn().unwrap();
+    let import =
+        shell.command("import copy -").stdin(export.stdout.take().unwrap()).output().unwrap();
+    assert!(export.wait().unwrap().success() && import.status.success());
+    assert_eq!(
+        shell.ok("export copy - --output-format edgelist --around 1 --hops 2"),
+        "1 2 0.5\n2 3\n"
+    );
+    assert_eq!(
+        shell.ok("export db out.parquet --format csv"),
+        "file,nodes,edges\nout.parquet,4,3\n"
+    );
+}
+
+#[test]
+fn an_export_never_replaces_its_database() {
+    let shell = Shell::with(&[("g.txt", "1 2\n")]);
+    shell.ok("import db g.txt");
+    assert!(shell.run("export db ./db", 2).1.contains("overwrite the database"));
+    assert!(shell.run("export db /dev/full", 1).1.contains("cannot write /dev/full"));
+    assert_eq!(shell.ok("export db - --output-format edgelist"), "1 2\n");
+}
+
+#[test]
+fn an_interrupt_stops_an_import_and_leaves_nothing() {
+    let shell = Shell::with(&[]);
+    let mut import =
+        shell.command("import db -").stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // More than a pipe holds, so the command is at work by the time this is written. The rest would
+    // take minutes to load.
+    let text = format!("{}p sp 4000000000 0\n", "\n".repeat(1000));
+    import.stdin.take().unwrap().write_all((text + &"c\n".repeat(1 << 20)).as_bytes()).unwrap();
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", import.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let output = import.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), shell.file_count()), (Some(1), 0));
+    assert_eq!(output.stderr, b"error: interrupted; nothing was changed\n");
+}
+
+#[test]
+fn completions_know_the_flags() {
+    assert!(Shell::with(&[]).ok("completions bash").contains("--skip-bad-rows"));
+}

@@ -1,0 +1,260 @@
+//! GraphML, as TinkerPop, Gephi, yEd, NetworkX and APOC write it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use encoding_rs::Encoding;
+use knotwork_storage::Value;
+
+use super::xml::{Tag, Token, Xml};
+use super::{Document, Element, Properties, Visit};
+use crate::declared::Declared;
+use crate::error::{Place, quoted};
+use crate::loader::DEFAULT_LABEL;
+use crate::source::Source;
+use crate::text::Lines;
+use crate::{ColumnType, FileSummary, MAX_RECORD_BYTES, Result};
+
+#[derive(Debug)]
+pub(crate) struct GraphMl {
+    source: Source,
+    encoding: &'static Encoding,
+}
+
+/// What a `<key>` declares.
+struct Key {
+    name: String,
+    declared: Declared,
+    /// `node`, `edge`, `all` or another.
+    domain: String,
+    default: Option<String>,
+}
+
+/// What an element holds.
+struct Content {
+    /// The text outside its children.
+    text: String,
+    /// Whether it has children, as yEd's shapes do.
+    is_drawing: bool,
+    /// The first caption among them.
+    caption: Option<String>,
+}
+
+struct Parser<'a, 'v> {
+    xml: Xml<'a>,
+    /// By id. An id may be declared once for nodes and once for edges.
+    keys: BTreeMap<String, Vec<Key>>,
+    notes: BTreeSet<&'static str>,
+    visit: Visit<'v>,
+}
+
+impl GraphMl {
+    pub(crate) fn new(source: Source, encoding: &'static Encoding) -> Self {
+        Self { source, encoding }
+    }
+}
+
+impl Document for GraphMl {
+    fn source(&self) -> &Source {
+        &self.source
+    }
+
+    fn each(&self, visit: Visit<'_>) -> Result<FileSummary> {
+        let xml = Xml::new(Lines::open(&self.source, self.encoding)?, self.source.place());
+        let mut parser = Parser { xml, keys: BTreeMap::new(), notes: BTreeSet::new(), visit };
+        if parser.child()?.is_none_or(|root| root.name != "graphml") {
+            return Err(parser
+                .xml
+                .place()
+                .bad_file("of XML files only GraphML can be imported, and this has no <graphml>"));
+        }
+        parser.container()?;
+        if parser.child()?.is_some() {
+            return Err(parser.xml.place().bad_file("another element follows </graphml>"));
+        }
+        let notes = parser.notes.into_iter().map(String::from).collect();
+        Ok(FileSummary {
+            encoding: Some(self.encoding.name()),
+            notes,
+            ..FileSummary::new(&self.source, "GraphML")
+        })
+    }
+}
+
+impl Key {
+    fn is_for(&self, element: &str) -> bool {
+        self.domain == element || self.domain == "all"
+    }
+}
+
+impl Parser<'_, '_> {
+    /// The next child of the open element, or nothing once that closes.
+    fn child(&mut self) -> Result<Option<Tag>> {
+        loop {
+            match self.xml.next()? {
+                Some(Token::Open(tag)) => return Ok(Some(tag)),
+                Some(Token::Text(_)) => {}
+                Some(Token::Close) | None => return Ok(None),
+            }
+        }
+    }
+
+    /// Reads to the end of the open element.
+    fn content(&mut self) -> Result<Content> {
+        let (mut text, mut caption, mut is_drawing) = (String::new(), None, false);
+        loop {
+            match self.xml.next()? {
+                Some(Token::Text(more)) if text.len() + more.len() > MAX_RECORD_BYTES => {
+                    return Err(self.xml.place().bad_file(format!(
+                        "a value is over the limit of {} MiB",
+                        MAX_RECORD_BYTES >> 20
+                    )));
+                }
+                Some(Token::Text(more)) => text.push_str(&more),
+                Some(Token::Open(tag)) => {
+                    is_drawing = true;
+                    let is_caption = matches!(tag.name.as_str(), "NodeLabel" | "EdgeLabel");
+                    let inner = self.content()?;
+                    let own = Some(inner.text.trim().to_owned())
+                        .filter(|text| is_caption && !text.is_empty());
+                    caption = caption.or(own).or(inner.caption);
+                }
+                Some(Token::Close) | None => return Ok(Content { text, is_drawing, caption }),
+            }
+        }
+    }
+
+    /// The children of `<graphml>` or a `<graph>`.
+    fn container(&mut self) -> Result<()> {
+        while let Some(tag) = self.child()? {
+            let place = self.xml.place();
+            if tag.get("edgedefault") == Some("undirected") || tag.get("directed") == Some("false")
+            {
+                self.notes.insert("each undirected edge is one edge; view them with --undirected");
+            }
+            match tag.name.as_str() {
+                "key" => self.key(&tag)?,
+                "graph" => self.container()?,
+                "node" | "edge" => self.element(&tag, place)?,
+                "hyperedge" => {
+                    self.content()?;
+                    (self.visit)(Err(place.bad_row("a hyperedge cannot be imported")), place)?;
+                }
+                _ => {
+                    if !self.content()?.text.trim().is_empty() {
+                        self.notes.insert("what is said of the graph as a whole is left out");
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn key(&mut self, tag: &Tag) -> Result<()> {
+        let (id, mut default) = (tag.get("id").unwrap_or_default(), None);
+        while let Some(child) = self.child()? {
+            if let (Content { text, is_drawing: false, .. }, "default") =
+                (self.content()?, child.name.as_str())
+            {
+                default = Some(text);
+            }
+        }
+        // APOC writes a list as JSON, which stays text.
+        let declared = tag
+            .get("attr.type")
+            .filter(|_| tag.get("attr.list").is_none())
+            .and_then(Declared::named);
+        self.keys.entry(id.into()).or_default().push(Key {
+            name: tag.get("attr.name").unwrap_or(id).into(),
+            declared: declared.unwrap_or(Declared::STRING),
+            domain: tag.get("for").unwrap_or("all").into(),
+            default,
+        });
+        Ok(())
+    }
+
+    fn element(&mut self, tag: &Tag, place: Place<'_>) -> Result<()> {
+        let (mut data, mut caption) = (Vec::new(), None);
+        while let Some(child) = self.child()? {
+            if child.name == "graph" {
+                self.notes.insert("nested graphs are flattened");
+                self.container()?;
+                continue;
+            }
+            match (self.content()?, child.get("key")) {
+                (Content { text, is_drawing: false, .. }, Some(key)) => {
+                    data.push((key.to_owned(), text))
+                }
+                (Content { is_drawing: false, .. }, None) => {}
+                (Content { caption: found, .. }, _) => {
+                    self.notes.insert("of the drawing only the captions are kept, as \"label\"");
+                    caption = caption.or(found);
+                }
+            }
+        }
+        let element = self.properties(&tag.name, &data).and_then(|mut props| {
+            if let Some(caption) =
+                caption.filter(|_| !props.iter().any(|(name, _)| name == "label"))
+            {
+                props.push(("label".into(), caption.into()));
+            }
+            assemble(tag, props)
+        });
+        (self.visit)(element.map_err(|fault| place.bad_row(fault)), place)
+    }
+
+    fn properties(&self, element: &str, data: &[(String, String)]) -> Result<Properties, String> {
+        let mut props = BTreeMap::new();
+        let mut add = |name: &str, declared: Declared, text: &str| {
+            if declared.ty != ColumnType::String && text.trim().is_empty() {
+                return Ok(());
+            }
+            let value =
+                declared.parse(text).map_err(|fault| format!("in {}, {fault}", quoted(name)))?;
+            props.insert(name.to_owned(), value.into_owned());
+            Ok::<_, String>(())
+        };
+        for key in self.keys.values().flatten().filter(|key| key.is_for(element)) {
+            key.default.iter().try_for_each(|text| add(&key.name, key.declared, text))?;
+        }
+        let mut seen = BTreeSet::new();
+        for (id, text) in data {
+            let key = self
+                .keys
+                .get(id)
+                .and_then(|keys| keys.iter().find(|key| key.is_for(element)).or(keys.first()));
+            let (name, declared) =
+                key.map_or((id, Declared::STRING), |key| (&key.name, key.declared));
+            add(name, declared, text)?;
+            if !seen.insert(name) {
+                return Err(format!("{} is given twice", quoted(name)));
+            }
+        }
+        Ok(props.into_iter().collect())
+    }
+}
+
+/// TinkerPop puts labels and types in data, and APOC in attributes that its data repeat.
+fn assemble(tag: &Tag, mut props: Properties) -> Result<Element, String> {
+    let needed = |name| {
+        let found = tag.get(name).filter(|value| !value.is_empty()).map(String::from);
+        found.ok_or_else(|| format!("the <{}> has no {name}", tag.name))
+    };
+    let mut kind = |data: &str, attribute: &str| {
+        let given = tag.get(attribute);
+        props.retain(|(name, value)| {
+            !(name == attribute && given.is_some_and(|given| *value == given.into()))
+        });
+        match props.iter().position(|(name, _)| name == data).map(|at| props.remove(at).1) {
+            Some(Value::String(text)) => Some((text.into_owned(), "::")),
+            _ => given.map(|given| (given.to_owned(), ":")),
+        }
+    };
+    if tag.name == "edge" {
+        let ty = kind("labelE", "label").map(|(ty, _)| ty).filter(|ty| !ty.is_empty());
+        return Ok(Element::Edge { ends: [needed("source")?, needed("target")?], ty, props });
+    }
+    let (labels, separator) = kind("labelV", "labels").unwrap_or((DEFAULT_LABEL.into(), ":"));
+    let labels =
+        labels.split(separator).filter(|label| !label.is_empty()).map(String::from).collect();
+    Ok(Element::Node { id: needed("id")?, labels, space: None, props })
+}

@@ -1,0 +1,308 @@
+//! Parquet: a table in one file or in a folder of parts, or a folder with a table of nodes and one of edges.
+
+use std::fs::File;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use csv::StringRecord;
+use knotwork_storage::{Date, DateTime, Value};
+use parquet::basic::{LogicalType, TimeUnit};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::record::Field;
+
+use super::{Document, Element, Visit};
+use crate::delimited::header;
+use crate::error::{Place, quoted};
+use crate::export::parquet::{EDGES, LABELS, METADATA_KEY, SERIALS, SPACE, TYPE, VERTICES};
+use crate::format::Reader;
+use crate::import::{Content, Input, Settings};
+use crate::json::definition::Definitions;
+use crate::json::{Fault, Object, value};
+use crate::loader::{DEFAULT_LABEL, KEY_PROPERTY};
+use crate::source::Source;
+use crate::{FileSummary, Result};
+
+#[derive(Debug)]
+struct Parquet {
+    source: Source,
+    parts: Vec<(PathBuf, Content)>,
+    definitions: Option<Definitions>,
+    update: bool,
+}
+
+/// What the columns of one file mean.
+struct Columns {
+    /// The property that each holds, if any, and whether as tagged JSON.
+    properties: Vec<Option<(String, bool)>>,
+    /// Which hold nanoseconds since 1970, which the row reader gives as plain integers.
+    nanoseconds: Vec<bool>,
+    keys: Vec<usize>,
+    kind: Option<usize>,
+    space: Option<usize>,
+}
+
+pub(crate) fn survey_parquet(
+    source: Source,
+    input: &Input,
+    settings: &Settings,
+) -> Result<Box<dyn Reader>> {
+    let (root, mut parts) = (source.stored_path(), Vec::new());
+    let is_pair = matches!(input.content, Content::Graph) && root.join(VERTICES).exists();
+    let tables = match is_pair {
+        true => vec![
+            (root.join(VERTICES), Content::Nodes { labels: Vec::new() }),
+            (root.join(EDGES), Content::Edges { ty: None }),
+        ],
+        false => vec![(root.to_owned(), input.content.clone())],
+    };
+    for (table, content) in tables {
+        parts.extend(files_of(&table)?.into_iter().map(|file| (file, content.clone())));
+    }
+    let place = Place::file(&parts[0].0);
+    let read = |text: String| {
+        Definitions::read(&serde_json::from_str(&text).map_err(|error| error.to_string())?)
+    };
+    let own = if is_pair { metadata(&open(&parts[0].0)?) } else { None };
+    let definitions = own.map(read).transpose().map_err(|fault| place.bad_file(fault))?;
+    super::survey(Parquet { source, parts, definitions, update: settings.update }, input, settings)
+}
+
+/// The file itself, or the parts in the folder apart from Spark's markers and checksums.
+fn files_of(table: &Path) -> Result<Vec<PathBuf>> {
+    if !table.is_dir() {
+        return Ok(vec![table.to_owned()]);
+    }
+    let (place, mut files) = (Place::file(table), Vec::new());
+    for entry in table.read_dir().map_err(|error| place.io(error))? {
+        let entry = entry.map_err(|error| place.io(error))?;
+        if !entry.file_name().to_string_lossy().starts_with(['.', '_']) {
+            files.push(entry.path());
+        }
+    }
+    if files.is_empty()
+        || files
+            .iter()
+            .any(|file| file.is_dir() || file.extension().is_some_and(|found| found != "parquet"))
+    {
+        return Err(place.bad_file(
+            "a folder must hold Parquet files and nothing else; give other files one by one",
+        ));
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// The library panics on some damaged files, and on types that it does not know.
+fn guarded<T>(place: Place<'_>, call: impl FnOnce() -> parquet::errors::Result<T>) -> Result<T> {
+    match catch_unwind(AssertUnwindSafe(call)) {
+        Ok(outcome) => outcome
+            .map_err(|error| place.bad_file(format!("it cannot be read as Parquet: {error}"))),
+        Err(_) => Err(place.bad_file("the Parquet is damaged, or has a type that cannot be read")),
+    }
+}
+
+fn open(path: &Path) -> Result<SerializedFileReader<File>> {
+    let file = File::open(path).map_err(|error| Place::file(path).io(error))?;
+    guarded(Place::file(path), || SerializedFileReader::new(file))
+}
+
+fn metadata(reader: &impl FileReader) -> Option<String> {
+    let pairs = reader.metadata().file_metadata().key_value_metadata()?;
+    pairs.iter().find(|pair| pair.key == METADATA_KEY)?.value.clone()
+}
+
+impl Parquet {
+    fn columns(
+        &self,
+        reader: &impl FileReader,
+        content: &Content,
+        place: Place<'_>,
+    ) -> Result<Columns> {
+        let fields = reader.metadata().file_metadata().schema().get_fields();
+        let names: StringRecord = fields.iter().map(|field| field.name()).collect();
+        let find = |wanted: &str| names.iter().position(|name| name == wanted);
+        let (is_nodes, is_export) =
+            (matches!(content, Content::Nodes { .. }), self.definitions.is_some());
+        let keys = match is_nodes {
+            _ if is_export => {
+                let wanted = if is_nodes { &SERIALS[..1] } else { &SERIALS[1..] };
+                wanted
+                    .iter()
+                    .map(|name| find(name))
+                    .collect::<Option<_>>()
+                    .ok_or_else(|| place.bad_file("the export lacks its ids"))?
+            }
+            _ if names.is_empty() => return Err(place.bad_file("the table has no columns")),
+            true => vec![header::named_key(&names).unwrap_or(0)],
+            false => header::ends(&names, place)?.into(),
+        };
+        let (kind, space) = (find(if is_nodes { LABELS } else { TYPE }), find(SPACE));
+        let is_property = |at, name: &str| match keys.contains(&at) {
+            true => is_nodes && !name.eq_ignore_ascii_case(KEY_PROPERTY),
+            false => Some(at) != kind && Some(at) != space && !SERIALS.contains(&name),
+        };
+        let mut properties: Vec<_> = names
+            .iter()
+            .enumerate()
+            .map(|(at, name)| is_property(at, name).then(|| (name.to_owned(), false)))
+            .collect();
+        if let Some(text) = metadata(reader) {
+            let own = serde_json::from_str::<Object<'_>>(&text).map_err(|error| error.to_string());
+            let listed: Vec<(String, String, bool)> = own
+                .and_then(|own| own.required("columns"))
+                .map_err(|fault| place.bad_file(fault))?;
+            properties.fill(None);
+            for (column, property, tagged) in listed {
+                find(&column)
+                    .into_iter()
+                    .for_each(|at| properties[at] = Some((property.clone(), tagged)));
+            }
+        }
+        let in_nanoseconds = |field: &parquet::schema::types::TypePtr| matches!(field.get_basic_info().logical_type_ref(), Some(LogicalType::Timestamp(time)) if time.unit == TimeUnit::NANOS);
+        Ok(Columns {
+            properties,
+            nanoseconds: fields.iter().map(in_nanoseconds).collect(),
+            keys,
+            kind,
+            space,
+        })
+    }
+
+    fn element(
+        &self,
+        row: &[(String, Field)],
+        columns: &Columns,
+        content: &Content,
+    ) -> Result<Element, Fault> {
+        let cell = |at: usize| match &row[at] {
+            (_, Field::Long(count)) if columns.nanoseconds[at] => instant(*count, 1_000_000_000),
+            (name, field) => {
+                convert(field).map_err(|fault| format!("in {}, {fault}", quoted(name)))
+            }
+        };
+        let key = |end: usize| match cell(columns.keys[end])? {
+            Value::Int(integer) => Ok(integer.to_string()),
+            Value::String(text) if !text.is_empty() => Ok(text.into_owned()),
+            other => Err(format!("{other:.60} is no key, which is text or an integer")),
+        };
+        let texts = |at: Option<usize>| -> Result<Vec<String>, Fault> {
+            let text = |item| match item {
+                Value::String(text) => Ok(String::from(text)),
+                other => Err(format!("{other:.60} is no name")),
+            };
+            match at.map(cell).transpose()? {
+                None | Some(Value::Null) => Ok(Vec::new()),
+                Some(Value::List(items)) => items.into_iter().map(text).collect(),
+                Some(single) => Ok(vec![text(single)?]),
+            }
+        };
+        let mut props = Vec::new();
+        for (at, property) in columns.properties.iter().enumerate() {
+            let Some((name, tagged)) = property else { continue };
+            match cell(at)? {
+                Value::Null => {}
+                Value::String(json) if *tagged => {
+                    let raw = serde_json::from_str(&json).map_err(|error| error.to_string())?;
+                    props.push((name.clone(), value::decode(raw, true)?));
+                }
+                value => props.push((name.clone(), value)),
+            }
+        }
+        let mut kinds = texts(columns.kind)?;
+        Ok(match content {
+            Content::Nodes { labels } => {
+                kinds.extend_from_slice(labels);
+                kinds.extend(
+                    (kinds.is_empty() && columns.kind.is_none() && !self.update)
+                        .then(|| DEFAULT_LABEL.into()),
+                );
+                Element::Node {
+                    id: key(0)?,
+                    labels: kinds,
+                    space: texts(columns.space)?.pop(),
+                    props,
+                }
+            }
+            Content::Edges { ty } => {
+                Element::Edge { ends: [key(0)?, key(1)?], ty: kinds.pop().or(ty.clone()), props }
+            }
+            Content::Graph => Element::Edge { ends: [key(0)?, key(1)?], ty: kinds.pop(), props },
+        })
+    }
+}
+
+fn instant(count: i64, per_second: i64) -> Result<Value<'static>, Fault> {
+    let nanoseconds = count.rem_euclid(per_second) * (1_000_000_000 / per_second);
+    DateTime::new(count.div_euclid(per_second), nanoseconds as u32, 0)
+        .map(Value::DateTime)
+        .ok_or_else(|| "the instant is invalid".into())
+}
+
+/// What would be rounded, and what has no like here, becomes text.
+fn convert(field: &Field) -> Result<Value<'static>, Fault> {
+    Ok(match *field {
+        Field::Null => Value::Null,
+        Field::Bool(value) => Value::Bool(value),
+        Field::Byte(value) => Value::Int(value.into()),
+        Field::Short(value) => Value::Int(value.into()),
+        Field::Int(value) => Value::Int(value.into()),
+        Field::Long(value) => Value::Int(value),
+        Field::UByte(value) => Value::Int(value.into()),
+        Field::UShort(value) => Value::Int(value.into()),
+        Field::UInt(value) => Value::Int(value.into()),
+        Field::ULong(value) => {
+            value.try_into().map_or_else(|_| value.to_string().into(), Value::Int)
+        }
+        Field::Float16(value) => Value::Float(value.into()),
+        Field::Float(value) => Value::Float(value.into()),
+        Field::Double(value) => Value::Float(value),
+        Field::Str(ref text) => text.clone().into(),
+        Field::Bytes(ref bytes) => Value::Bytes(bytes.data().to_vec().into()),
+        Field::Date(days) => Value::Date(Date::from_days(days.into())),
+        Field::TimestampMillis(count) => instant(count, 1_000)?,
+        Field::TimestampMicros(count) => instant(count, 1_000_000)?,
+        Field::ListInternal(ref list) => {
+            Value::List(list.elements().iter().map(convert).collect::<Result<_, _>>()?)
+        }
+        Field::Decimal(_) | Field::TimeMillis(_) | Field::TimeMicros(_) => {
+            let text = catch_unwind(AssertUnwindSafe(|| field.to_string()))
+                .map_err(|_| "the value is invalid")?;
+            text.trim_end_matches('.').to_owned().into()
+        }
+        Field::Group(_) | Field::MapInternal(_) => {
+            return Err("a struct or a map cannot be a property; flatten it".into());
+        }
+    })
+}
+
+impl Document for Parquet {
+    fn source(&self) -> &Source {
+        &self.source
+    }
+
+    fn definitions(&self) -> Option<&Definitions> {
+        self.definitions.as_ref()
+    }
+
+    fn is_edge_list(&self) -> bool {
+        matches!(self.parts[0].1, Content::Graph)
+    }
+
+    fn each(&self, visit: Visit<'_>) -> Result<FileSummary> {
+        for (path, content) in &self.parts {
+            let (reader, file) = (open(path)?, Place::file(path));
+            let columns = self.columns(&reader, content, file)?;
+            let mut rows = guarded(file, || reader.get_row_iter(None))?;
+            for place in (1..).map(|number| file.line(number)) {
+                self.source.monitor.check()?;
+                let Some(row) = guarded(place, || rows.next().transpose())? else { break };
+                visit(
+                    self.element(&row.into_columns(), &columns, content)
+                        .map_err(|fault| place.bad_row(fault)),
+                    place,
+                )?;
+            }
+        }
+        Ok(FileSummary::new(&self.source, "Parquet"))
+    }
+}

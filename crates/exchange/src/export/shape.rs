@@ -1,0 +1,98 @@
+//! What a format with columns has to know before it writes: their types, and how to name the nodes.
+
+use std::collections::BTreeMap;
+
+use knotwork_storage::{Key, NodeId, Value};
+
+use super::part::{Named, Part};
+use super::{Exported, Step};
+use crate::json::value;
+
+/// The type that each property has, by name, or nothing if no one type holds all its values.
+pub(super) type Columns<T> = BTreeMap<String, Option<T>>;
+
+pub(super) struct Shape<T> {
+    pub(super) nodes: Columns<T>,
+    pub(super) edges: Columns<T>,
+    /// The key space that every node is in, if there is one.
+    pub(super) space: Option<String>,
+    pub(super) has_integer_names: bool,
+    keyed_nodes: usize,
+}
+
+impl<T: PartialEq> Shape<T> {
+    /// `type_of` gives the format's type for a value, and `can_name` says which keys it can write.
+    pub(super) fn of(
+        part: &Part<'_>,
+        type_of: fn(&Value<'_>) -> Option<T>,
+        can_name: fn(&str) -> bool,
+    ) -> Step<Self> {
+        let note = |columns: &mut Columns<T>, props: Named<'_>| {
+            for (name, value) in props {
+                match (columns.get_mut(name), type_of(&value)) {
+                    (Some(known), ty) if *known != ty => *known = None,
+                    (Some(_), _) => {}
+                    (None, ty) => drop(columns.insert(name.into(), ty)),
+                }
+            }
+        };
+        let (mut nodes, mut edges, mut space) = (Columns::new(), Columns::new(), None);
+        let (mut by_key, mut integers, mut keyed_nodes) = (true, true, 0);
+        part.nodes(|node| {
+            let key = part.key(node.id)?;
+            keyed_nodes += usize::from(key.is_some());
+            integers &= matches!(key, Some((_, Key::Int(_))));
+            by_key &= key.is_some_and(|(name, key)| {
+                *space.get_or_insert(name) == name && can_name(&key.to_string())
+            });
+            note(&mut nodes, node.props);
+            Ok(())
+        })?;
+        part.edges(|edge| {
+            note(&mut edges, edge.props);
+            Ok(())
+        })?;
+        let space = space.filter(|_| by_key).map(String::from);
+        Ok(Self {
+            nodes,
+            edges,
+            has_integer_names: integers || space.is_none(),
+            space,
+            keyed_nodes,
+        })
+    }
+
+    /// What the file calls `node`: its key if the keys alone tell all nodes apart, or else its id.
+    pub(super) fn name(&self, part: &Part<'_>, node: NodeId) -> Step<Key<'static>> {
+        let key = if self.space.is_some() { part.key(node)? } else { None };
+        Ok(key.map_or(Key::Int(node.0.cast_signed()), |(_, key)| key))
+    }
+
+    pub(super) fn report(&self, exported: &mut Exported) {
+        if self.space.is_none() {
+            exported.lose(
+                "nodes are named by id, since their keys cannot name them all",
+                self.keyed_nodes,
+            );
+        }
+    }
+}
+
+/// `value` as the text of a cell.
+pub(super) fn text(value: &Value<'_>) -> String {
+    match value {
+        Value::String(text) => text.to_string(),
+        Value::Float(float) if float.is_infinite() => float.to_string().replace("inf", "Infinity"),
+        Value::Float(float) => format!("{float:?}"),
+        Value::Date(date) => date.to_string(),
+        Value::DateTime(instant) => instant.to_string(),
+        other => value::encode(other).to_string(),
+    }
+}
+
+/// Whether a reader that trims its fields gets `text` back.
+pub(super) fn is_tidy(text: &str) -> bool {
+    !text.is_empty()
+        && text.trim() == text
+        && !text.contains(|c: char| c.is_control() || c == '\u{FEFF}')
+}

@@ -1,0 +1,232 @@
+//! Key spaces, indexes and constraints as JSON.
+
+use knotwork_storage::{
+    Analyzer, Constraint, Error, Field, FieldType, Index, KeyKind, ReadTx, Scope, Split,
+};
+use serde_json::value::RawValue;
+use serde_json::{Value as Json, json};
+
+use super::{Fault, Object};
+use crate::error::quoted;
+use crate::loader::{Loader, Wanted};
+
+/// The version of the layout of this crate's own JSON Lines and Parquet.
+pub(crate) const VERSION: u64 = 1;
+
+const FIELD_TYPES: [(&str, FieldType); 10] = [
+    ("any", FieldType::Any),
+    ("bool", FieldType::Bool),
+    ("int", FieldType::Int),
+    ("float", FieldType::Float),
+    ("number", FieldType::Number),
+    ("string", FieldType::String),
+    ("bytes", FieldType::Bytes),
+    ("date", FieldType::Date),
+    ("datetime", FieldType::DateTime),
+    ("list", FieldType::List),
+];
+
+/// All that a graph defines besides its nodes and edges.
+#[derive(Debug, Default)]
+pub(crate) struct Definitions {
+    pub(crate) spaces: Vec<Wanted>,
+    indexes: Vec<(String, Index)>,
+    constraints: Vec<(String, Constraint)>,
+}
+
+impl Definitions {
+    /// The header that describes the graph of `tx`.
+    pub(crate) fn header(tx: &ReadTx) -> Result<Json, Error> {
+        let mut spaces = Vec::new();
+        for (name, space) in tx.key_spaces()? {
+            let kind = if space.kind() == KeyKind::Int { "int" } else { "text" };
+            spaces.push(
+                json!({ "name": name, "property": tx.name_of(space.property())?, "kind": kind }),
+            );
+        }
+        let named = |name: String, json: Option<Json>| {
+            let mut json = json.ok_or_else(|| {
+                Error::invalid(format!("{name:?} is of a kind that cannot be exported"))
+            })?;
+            json["name"] = name.into();
+            Ok::<_, Error>(json)
+        };
+        let indexes =
+            tx.indexes()?.into_iter().map(|(name, index)| named(name, write_index(&index)));
+        let constraints =
+            tx.constraints()?.into_iter().map(|(name, rule)| named(name, write_constraint(&rule)));
+        Ok(json!({
+            "type": "knotwork",
+            "version": VERSION,
+            "spaces": spaces,
+            "indexes": indexes.collect::<Result<Json, _>>()?,
+            "constraints": constraints.collect::<Result<Json, _>>()?,
+        }))
+    }
+
+    pub(crate) fn read(header: &Object<'_>) -> Result<Self, Fault> {
+        let version: u64 = header.required("version")?;
+        if version > VERSION {
+            return Err(format!("the export has version {version}, and needs a newer Knotwork"));
+        }
+        let space = |space: &Object<'_>| {
+            let [name, property, kind] =
+                ["name", "property", "kind"].map(|member| space.required::<String>(member));
+            Ok(Wanted::new(&name?, &property?, kind? == "int"))
+        };
+        Ok(Self {
+            spaces: each(header, "spaces", space)?,
+            indexes: each(header, "indexes", |index| {
+                Ok((index.required("name")?, read_index(index)?))
+            })?,
+            constraints: each(header, "constraints", |rule| {
+                Ok((rule.required("name")?, read_constraint(rule)?))
+            })?,
+        })
+    }
+
+    pub(crate) fn create(&self, loader: &mut Loader) -> crate::Result<()> {
+        for wanted in &self.spaces {
+            let space = loader.want(wanted.clone());
+            loader.stored(space)?;
+        }
+        for (name, index) in &self.indexes {
+            loader.bulk.create_index(name, index.clone())?;
+        }
+        for (name, constraint) in &self.constraints {
+            loader.bulk.create_constraint(name, constraint.clone())?;
+        }
+        Ok(())
+    }
+}
+
+fn each<T>(
+    object: &Object<'_>,
+    member: &str,
+    read: impl Fn(&Object<'_>) -> Result<T, Fault>,
+) -> Result<Vec<T>, Fault> {
+    let items: Vec<&RawValue> = object.optional(member)?.unwrap_or_default();
+    items.into_iter().map(|item| read(&Object::of(item)?)).collect()
+}
+
+fn scoped(scope: &Scope, mut json: Json) -> Option<Json> {
+    match scope {
+        Scope::Label(label) => json["label"] = json!(label),
+        Scope::Type(ty) => json["type"] = json!(ty),
+        _ => return None,
+    }
+    Some(json)
+}
+
+fn scope(object: &Object<'_>) -> Result<Scope, Fault> {
+    object
+        .optional("label")?
+        .map_or_else(|| object.required("type").map(Scope::Type), |label| Ok(Scope::Label(label)))
+}
+
+fn write_index(index: &Index) -> Option<Json> {
+    match index {
+        Index::Property { scope, properties, .. } => {
+            scoped(scope, json!({ "kind": "property", "properties": properties }))
+        }
+        Index::Automatic => Some(json!({ "kind": "automatic" })),
+        Index::Order { ty, property, .. } => {
+            Some(json!({ "kind": "order", "type": ty, "property": property }))
+        }
+        Index::Text { scope, properties, analyzer, .. } => {
+            let json = json!({
+                "kind": "text",
+                "properties": properties,
+                "split": if analyzer.splitting() == Split::Words { "words" } else { "letters-and-digits" },
+                "fold_accents": analyzer.folds_accents(),
+                "stem": analyzer.stemmer().map(|language| language.code()),
+                "ignore": Json::from_iter(analyzer.ignored()),
+            });
+            scoped(scope, json)
+        }
+        _ => None,
+    }
+}
+
+fn read_index(object: &Object<'_>) -> Result<Index, Fault> {
+    let (text, texts) =
+        (|name| object.required::<String>(name), |name| object.required::<Vec<String>>(name));
+    Ok(match text("kind")?.as_str() {
+        "property" => Index::property(scope(object)?, texts("properties")?),
+        "automatic" => Index::Automatic,
+        "order" => Index::order(text("type")?, text("property")?),
+        "text" => {
+            let split =
+                if text("split")? == "words" { Split::Words } else { Split::LettersAndDigits };
+            let analyzer = Analyzer::new()
+                .split(split)
+                .fold_accents(object.required("fold_accents")?)
+                .ignore(texts("ignore")?);
+            let stem = object.optional::<String>("stem")?.map(|code| code.parse()).transpose();
+            let stem = stem.map_err(|error: Error| error.to_string())?;
+            Index::text(
+                scope(object)?,
+                texts("properties")?,
+                stem.into_iter().fold(analyzer, Analyzer::stem),
+            )
+        }
+        kind => return Err(format!("{} is no kind of index", quoted(kind))),
+    })
+}
+
+fn write_constraint(constraint: &Constraint) -> Option<Json> {
+    let field = |field: &Field| {
+        let mut json = json!({ "name": field.name, "required": field.required });
+        match field.ty {
+            FieldType::Vector(dimensions) => json["dimensions"] = json!(dimensions),
+            ty => json["type"] = json!(FIELD_TYPES.iter().find(|known| known.1 == ty)?.0),
+        }
+        Some(json)
+    };
+    match constraint {
+        Constraint::Unique { scope, properties, .. } => {
+            scoped(scope, json!({ "kind": "unique", "properties": properties }))
+        }
+        Constraint::Required { scope, property, .. } => {
+            scoped(scope, json!({ "kind": "required", "property": property }))
+        }
+        Constraint::SingleEdge { ty, .. } => Some(json!({ "kind": "single-edge", "type": ty })),
+        Constraint::Schema { scope, fields, closed, .. } => {
+            let fields = fields.iter().map(field).collect::<Option<Json>>()?;
+            scoped(scope, json!({ "kind": "schema", "fields": fields, "closed": closed }))
+        }
+        _ => None,
+    }
+}
+
+fn read_constraint(object: &Object<'_>) -> Result<Constraint, Fault> {
+    let field = |field: &Object<'_>| {
+        let ty = match field.optional("dimensions")? {
+            Some(dimensions) => FieldType::Vector(dimensions),
+            None => {
+                let name: String = field.required("type")?;
+                let known = FIELD_TYPES.iter().find(|known| known.0 == name);
+                known.ok_or_else(|| format!("{} is no type of field", quoted(&name)))?.1
+            }
+        };
+        let name: String = field.required("name")?;
+        Ok(if field.required("required")? {
+            Field::required(name, ty)
+        } else {
+            Field::optional(name, ty)
+        })
+    };
+    let text = |name| object.required::<String>(name);
+    Ok(match text("kind")?.as_str() {
+        "unique" => {
+            Constraint::unique(scope(object)?, object.required::<Vec<String>>("properties")?)
+        }
+        "required" => Constraint::required(scope(object)?, text("property")?),
+        "single-edge" => Constraint::single_edge(text("type")?),
+        "schema" if object.required("closed")? => {
+            Constraint::closed_schema(scope(object)?, each(object, "fields", field)?)
+        }
+        "schema" => Constraint::open_schema(scope(object)?, each(object, "fields", field)?),
+        kind => return Err(format!("{} is no kind of constraint", quoted(kind))),
+    })
+}

@@ -1,0 +1,104 @@
+//! Property values as JSON. A type that JSON lacks is an object with one tag, such as `$date`.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use knotwork_storage::{MAX_LIST_DEPTH, Value};
+use serde_json::value::RawValue;
+use serde_json::{Value as Json, json};
+
+use super::{Fault, Object, parse};
+use crate::error::quoted;
+
+pub(crate) fn encode(value: &Value<'_>) -> Json {
+    match value {
+        Value::Bool(value) => json!(value),
+        Value::Int(value) => json!(value),
+        Value::Float(value) if value.is_finite() => json!(value),
+        Value::Float(value) => json!({ "$float": value.to_string() }),
+        Value::String(text) => json!(text),
+        Value::Bytes(bytes) => json!({ "$bytes": BASE64_STANDARD.encode(bytes) }),
+        Value::Date(date) => json!({ "$date": date.to_string() }),
+        Value::DateTime(instant) => json!({ "$datetime": instant.to_string() }),
+        Value::List(items) => items.iter().map(encode).collect(),
+        Value::Vector(floats) => {
+            json!({ "$vector": Json::from_iter(floats.iter().map(|&float| encode(&f64::from(float).into()))) })
+        }
+        _ => Json::Null,
+    }
+}
+
+/// With `tagged`, objects are read as [`encode`] writes them. Without, they are kept as JSON text.
+pub(crate) fn decode(raw: &RawValue, tagged: bool) -> Result<Value<'static>, Fault> {
+    nested(raw, tagged, 0)
+}
+
+fn nested(raw: &RawValue, tagged: bool, depth: usize) -> Result<Value<'static>, Fault> {
+    let text = raw.get();
+    let as_text = || Value::from(text.to_owned());
+    Ok(match text.as_bytes() {
+        b"null" => Value::Null,
+        b"true" | b"false" => Value::Bool(text == "true"),
+        [b'"', ..] => parse::<String>(raw, "valid text")?.into(),
+        [b'[' | b'{', ..] if depth > MAX_LIST_DEPTH => return Err(too_deep()),
+        [b'[', ..] if depth == MAX_LIST_DEPTH => return Err(too_deep()),
+        [b'[', ..] => {
+            let items = parse::<Vec<&RawValue>>(raw, "a list")?.into_iter();
+            Value::List(
+                items.map(|item| nested(item, tagged, depth + 1)).collect::<Result<_, _>>()?,
+            )
+        }
+        [b'{', ..] if tagged => {
+            untag(raw).ok_or_else(|| format!("{} is not a tagged value", quoted(text)))?
+        }
+        [b'{', ..] => parse::<Json>(raw, "an object within the limit of 128 levels")
+            .map(|_| compact(text))?
+            .into(),
+        // A number that would be rounded, or overflow, stays as it was written.
+        _ if !text.contains(['.', 'e', 'E']) => text.parse().map_or_else(|_| as_text(), Value::Int),
+        _ => text
+            .parse()
+            .ok()
+            .filter(|float: &f64| float.is_finite())
+            .map_or_else(as_text, Value::Float),
+    })
+}
+
+fn too_deep() -> Fault {
+    format!("lists are nested past the limit of {MAX_LIST_DEPTH} levels")
+}
+
+/// Valid JSON without the white space between its tokens.
+fn compact(json: &str) -> String {
+    let (mut in_string, mut escaped) = (false, false);
+    let keep = |&c: &char| {
+        in_string ^= c == '"' && !escaped;
+        escaped = c == '\\' && !escaped;
+        in_string || !c.is_ascii_whitespace()
+    };
+    json.chars().filter(keep).collect()
+}
+
+fn untag(raw: &RawValue) -> Option<Value<'static>> {
+    let Object(members) = Object::of(raw).ok()?;
+    let [(tag, inner)] = &members[..] else { return None };
+    let text = || parse::<String>(inner, "text").ok();
+    match tag.as_str() {
+        "$float" => text()?.parse().ok().map(Value::Float),
+        "$bytes" => BASE64_STANDARD.decode(text()?).ok().map(|bytes| Value::Bytes(bytes.into())),
+        "$date" => text()?.parse().ok().map(Value::Date),
+        "$datetime" => text()?.parse().ok().map(Value::DateTime),
+        "$vector" => {
+            let float = |item: &RawValue| match Object::of(item) {
+                Ok(special) => special.required::<String>("$float").ok()?.parse().ok(),
+                Err(_) => item.get().parse::<f32>().ok(),
+            };
+            parse::<Vec<&RawValue>>(inner, "a list")
+                .ok()?
+                .into_iter()
+                .map(float)
+                .collect::<Option<Vec<_>>>()
+                .map(|floats| Value::Vector(floats.into()))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,175 @@
+//! Exports, and importing them again.
+
+use knotwork_exchange::{Export, Format, Import, Monitor};
+use knotwork_storage::{
+    Analyzer, Constraint, Date, DateTime, DeleteMode, Field, FieldType, Index, KeyKind, Language,
+    NodeId, Scope, Value,
+};
+use proptest::collection::{btree_map, vec};
+use proptest::prelude::*;
+
+use crate::Site;
+
+const LOSSLESS: &[Format] = &[
+    Format::JsonLines,
+    #[cfg(feature = "parquet")]
+    Format::Parquet,
+];
+
+fn value() -> impl Strategy<Value = Value<'static>> {
+    let instant = (any::<i64>(), 0..1_000_000_000_u32, -86_399..86_400);
+    let leaf = prop_oneof![
+        any::<bool>().prop_map(Value::Bool),
+        any::<i64>().prop_map(Value::Int),
+        proptest::num::f64::ANY.prop_map(Value::Float),
+        "(?s).{0,12}".prop_map(Value::from),
+        vec(any::<u8>(), 0..80).prop_map(|bytes| Value::Bytes(bytes.into())),
+        prop_oneof![any::<i64>(), -999_999..999_999_i64]
+            .prop_map(|days| Value::Date(Date::from_days(days))),
+        prop_oneof![instant, (-99_999..99_999_i64, Just(5000), Just(0))].prop_map(
+            |(seconds, nanos, offset)| Value::DateTime(
+                DateTime::new(seconds, nanos, offset).unwrap()
+            )
+        ),
+        vec(proptest::num::f32::NORMAL, 1..4).prop_map(|floats| Value::Vector(floats.into())),
+    ];
+    leaf.prop_recursive(2, 6, 3, |item| {
+        vec(prop_oneof![item, Just(Value::Null)], 0..3).prop_map(Value::List)
+    })
+}
+
+fn props() -> impl Strategy<Value = std::collections::BTreeMap<String, Value<'static>>> {
+    btree_map("a|A|id|src|_labels|_type|\\PC{1,3}", value(), 0..4)
+}
+
+fn again(site: &Site, format: Format) -> Site {
+    let (copy, path) = (Site::new(), site.folder.path().join(format!("{format:?}")));
+    Export::new(format).write(&site.graph.read().unwrap(), &path).unwrap();
+    let files = match format {
+        Format::Csv => vec![path.join("edges.csv"), path.join("nodes.csv")],
+        _ => vec![path],
+    };
+    copy.load(files.into_iter().fold(Import::new(), Import::graph)).unwrap();
+    copy
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 96, failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn export_then_import_is_the_identity(
+        nodes in vec((0..4_usize, vec("\\PC{1,3}", 0..3), props()), 0..7),
+        edges in vec((any::<[prop::sample::Index; 2]>(), "\\PC{1,3}", props()), 0..7),
+    ) {
+        let site = Site::new();
+        let mut tx = site.graph.write().unwrap();
+        let spaces = [("n", "id", KeyKind::Int), ("t", "k", KeyKind::Text)];
+        let spaces = spaces.map(|(name, property, kind)| tx.create_key_space(name, property, kind).unwrap());
+        let mut ids = Vec::new();
+        for (key, (kind, labels, props)) in nodes.iter().enumerate() {
+            let props = props.iter().map(|(name, value)| (name.as_str(), value.clone())).collect();
+            let node = match spaces.get(*kind) {
+                Some(&space) => tx.create_keyed_node(space, key as i64, labels, props),
+                None => tx.create_node(labels, props),
+            };
+            match kind {
+                3 => assert!(tx.delete_node(node.unwrap(), DeleteMode::Restrict).unwrap()),
+                _ => ids.push(node.unwrap()),
+            }
+        }
+        for ([source, target], ty, props) in edges.iter().filter(|_| !ids.is_empty()) {
+            let props = props.iter().map(|(name, value)| (name.as_str(), value.clone())).collect();
+            tx.create_edge(*source.get(&ids), ty.as_str(), *target.get(&ids), props).unwrap();
+        }
+        tx.commit().unwrap();
+        for &format in LOSSLESS {
+            prop_assert_eq!(again(&site, format).described(), site.described());
+        }
+    }
+}
+
+fn club() -> Site {
+    let site = Site::new();
+    let people = "id:ID,:LABEL,note,age:int\n\"a \"\"b\",P;Q,\" <x>,\r\n&\",-3\nc,P,=1+1,\nd,P,,\n";
+    let knows = ":START_ID,:END_ID,:TYPE,weight:double\n\"a \"\"b\",c,R,2\nc,d,R,\n";
+    site.load(Import::new().graph(site.file("p.csv", people)).graph(site.file("k.csv", knows)))
+        .unwrap();
+    site
+}
+
+#[test]
+fn indexes_and_constraints_come_back() {
+    let (site, people) = (club(), || Scope::label("P"));
+    let mut tx = site.graph.write().unwrap();
+    let analyzer = Analyzer::new().stem(Language::French).stop_words(Language::French);
+    let indexes = [
+        Index::property(people(), ["age", "note"]),
+        Index::order("R", "weight"),
+        Index::text(people(), ["note"], analyzer),
+        Index::Automatic,
+    ];
+    for (at, index) in indexes.into_iter().enumerate() {
+        tx.create_index(&format!("i{at}"), index).unwrap();
+    }
+    let fields =
+        [Field::optional("age", FieldType::Int), Field::optional("v", FieldType::Vector(3))];
+    let rules = [
+        Constraint::unique(people(), ["note"]),
+        Constraint::required(people(), "id"),
+        Constraint::single_edge("R"),
+        Constraint::open_schema(people(), fields),
+    ];
+    for (at, rule) in rules.into_iter().enumerate() {
+        tx.create_constraint(&format!("c{at}"), rule).unwrap();
+    }
+    tx.commit().unwrap();
+    let defined = |site: &Site| {
+        site.graph.read().map(|tx| (tx.indexes().unwrap(), tx.constraints().unwrap())).unwrap()
+    };
+    for &format in LOSSLESS {
+        assert_eq!(defined(&again(&site, format)), defined(&site));
+    }
+    // They also cover what a graph held before.
+    let other = Site::new();
+    let earlier = Import::new().nodes(&["P"], other.file("n", "id,age\nx,1\n"));
+    other.load(earlier.edges(Some("R"), other.file("e", "from,to,weight\nx,x,1\n"))).unwrap();
+    other.load(Import::new().graph(site.folder.path().join("JsonLines"))).unwrap();
+    assert_eq!((defined(&other), other.described().len()), (defined(&site), 7));
+}
+
+#[test]
+fn other_formats_keep_what_they_can_and_say_what_they_drop() {
+    let site = club();
+    for format in [Format::Csv, Format::GraphMl] {
+        assert_eq!(again(&site, format).described(), site.described());
+    }
+    assert_eq!(again(&site, Format::EdgeList).edges(), site.edges());
+    let (tx, mut text) = (site.graph.read().unwrap(), Vec::new());
+    let exported = Export::new(Format::Dot).around(NodeId(1), 1).write_to(&tx, &mut text).unwrap();
+    assert_eq!(
+        String::from_utf8(text).unwrap(),
+        "digraph {\n  1 [label=\"a \\\"b\\n:P:Q\"];\n  2 [label=\"c\\n:P\"];\n  1 -> 2 [label=\"R\"];\n}\n"
+    );
+    assert_eq!(Vec::from_iter(exported.losses), [("properties are left out", 4)]);
+
+    let folder = site.folder.path().join("safe");
+    Export::new(Format::Csv).spreadsheet_safe(true).write(&tx, &folder).unwrap();
+    let table = std::fs::read_to_string(folder.join("nodes.csv")).unwrap();
+    assert!(table.contains("\"'=1+1\"") && table.contains(",-3,"), "{table}");
+}
+
+#[test]
+fn a_failed_export_leaves_what_was_there() {
+    let (site, monitor) = (club(), Monitor::new());
+    let (old, tx) = (site.file("old", "old"), site.graph.read().unwrap());
+    monitor.cancel();
+    Export::new(Format::JsonLines).monitor(&monitor).write(&tx, &old).unwrap_err();
+    Export::new(Format::Csv)
+        .monitor(&monitor)
+        .write(&tx, site.folder.path().join("new"))
+        .unwrap_err();
+    assert_eq!(
+        (std::fs::read(old).unwrap(), site.folder.path().read_dir().unwrap().count()),
+        (b"old".into(), 3)
+    );
+}
