@@ -84,3 +84,14 @@ pub(crate) fn escape(text: &str) -> String {
     }
     escaped
 }
+
+/// The Parquet library panics on some damaged files. The import turns that into an error, which
+/// should be all that the user sees.
+pub(crate) fn silence_caught_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("/parquet-")) {
+            usual(panic);
+        }
+    }));
+}

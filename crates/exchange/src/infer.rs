@@ -138,8 +138,11 @@ impl Inference {
     }
 
     fn try_all(&mut self, text: &str, line: u64) {
-        let may_be_narrow =
-            text.len() < 400 && (text.len() < 8 || text.contains(|c: char| c.is_ascii_digit()));
+        // Only a boolean, or a date with the month's name and so with separators, starts with a letter.
+        let is_word = text.len() > 5
+            && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
+            && !text.starts_with(|c: char| c.is_ascii_digit());
+        let may_be_narrow = text.len() < 400 && !is_word;
         for (spelling, ruled_out) in NARROW.into_iter().zip(&mut self.ruled_out) {
             if !*ruled_out || !self.has_narrow_values {
                 let fits = may_be_narrow && spelling.parse(text).is_some();

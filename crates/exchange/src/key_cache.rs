@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 pub(crate) struct KeyCache {
     /// By key, for small keys and ids, and zero where none is known. It is a tenth the size of a
     /// hash table, so far more of it stays in the processor's cache.
-    dense: Vec<u32>,
+    dense: Vec<[u8; 4]>,
     integers: FxHashMap<i64, NodeId>,
     texts: FxHashMap<Box<str>, NodeId>,
 }
@@ -22,9 +22,21 @@ impl KeyCache {
 
     #[inline]
     pub(crate) fn get(&self, key: &str) -> Option<NodeId> {
-        let Some(integer) = Key::parse_int(key) else { return self.texts.get(key).copied() };
+        Key::parse_int(key)
+            .map_or_else(|| self.texts.get(key).copied(), |integer| self.get_integer(integer))
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, integer: i64) {
+        if let Some(slot) = usize::try_from(integer).ok().and_then(|at| self.dense.get(at)) {
+            knotwork_types::cpu::prefetch(slot);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get_integer(&self, integer: i64) -> Option<NodeId> {
         match usize::try_from(integer).ok().and_then(|at| self.dense.get(at)) {
-            Some(&node) if node != 0 => Some(NodeId(node.into())),
+            Some(&node) if node != [0; 4] => Some(NodeId(u32::from_ne_bytes(node).into())),
             _ => self.integers.get(&integer).copied(),
         }
     }
@@ -33,9 +45,9 @@ impl KeyCache {
     pub(crate) fn insert(&mut self, key: &str, node: NodeId, room: &mut usize) {
         let integer = Key::parse_int(key);
         if let Some(slot) = integer.and_then(|integer| self.dense_slot(integer, room))
-            && let Ok(node) = node.0.try_into()
+            && let Ok(node) = u32::try_from(node.0)
         {
-            *slot = node;
+            *slot = node.to_ne_bytes();
             return;
         }
         let cost = integer.map_or(Self::TEXT_BYTES + key.len(), |_| Self::INTEGER_BYTES);
@@ -47,7 +59,7 @@ impl KeyCache {
         };
     }
 
-    fn dense_slot(&mut self, integer: i64, room: &mut usize) -> Option<&mut u32> {
+    fn dense_slot(&mut self, integer: i64, room: &mut usize) -> Option<&mut [u8; 4]> {
         let at = usize::try_from(integer).ok()?;
         if at >= self.dense.len() {
             let length = (at + 1).checked_next_power_of_two()?;
@@ -55,7 +67,7 @@ impl KeyCache {
             let cost =
                 (length - self.dense.len()).checked_mul(4).filter(|&cost| cost <= *room / 2)?;
             *room -= cost;
-            self.dense.resize(length, 0);
+            self.dense.resize(length, [0; 4]);
         }
         self.dense.get_mut(at)
     }

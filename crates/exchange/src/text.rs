@@ -79,7 +79,12 @@ impl<'a> Lines<'a> {
     /// of lines, so those are dropped.
     #[inline]
     pub(crate) fn line(&self) -> &str {
-        self.text[self.current.clone()].trim_start_matches('\u{FEFF}')
+        let line = &self.text[self.current.clone()];
+        if line.as_bytes().first() == Some(&0xEF) {
+            line.trim_start_matches('\u{FEFF}')
+        } else {
+            line
+        }
     }
 
     /// The current line's number, from 1.

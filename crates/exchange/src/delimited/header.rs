@@ -38,7 +38,7 @@ fn named_ends(header: &StringRecord) -> Option<[usize; 2]> {
     ENDS.iter().find_map(|(from, to)| Some([find_end(header, from)?, find_end(header, to)?]))
 }
 
-pub(super) fn names_both_ends(header: &StringRecord) -> bool {
+pub(crate) fn names_both_ends(header: &StringRecord) -> bool {
     named_ends(header).is_some()
 }
 

@@ -147,7 +147,8 @@ impl Layout {
             return Err(place.field(count.min(most)).bad_row(reason));
         }
         let is_absent = |text: &str| text.is_empty() || Some(text) == null;
-        if let Some(&index) = self.keys.iter().find(|&&index| is_absent(row.field(index).trim())) {
+        let is_blank = |key: &str| is_absent(key) || key.chars().all(char::is_whitespace);
+        if let Some(&index) = self.keys.iter().find(|&&index| is_blank(row.field(index))) {
             return Err(place.field(index).bad_row("the key is empty"));
         }
         if self.header.as_ref().is_some_and(|header| {

@@ -59,7 +59,8 @@ impl Table {
             let names = kinds.iter().flat_map(|&index| items(row.field(index)));
             let mut labels = loader.labels(names.filter(|name| !self.is_absent(name)))?;
             labels.extend(&given);
-            put(loader, space, row.field(key).trim(), &labels, props, row.place(key)).map(drop)
+            put(loader, space, self.keys.key(0, row.field(key)), &labels, props, row.place(key))
+                .map(drop)
         })
     }
 
@@ -90,9 +91,16 @@ impl Table {
                 (None, Some(usual)) => usual,
                 (None, None) => *last.insert(loader.bulk.intern_type(ty.unwrap_or(DEFAULT_TYPE))?),
             };
-            let keys =
-                ends.map(|(space, index)| (space, row.field(index).trim(), row.place(index)));
-            let [source, target] = loader.ends(keys, new_label)?;
+            let cached =
+                |(space, index)| loader.cached(space, row.integer(index), row.integer_ahead(index));
+            let key = |end: usize| {
+                let (space, index) = ends[end];
+                (space, self.keys.key(end, row.field(index)), row.place(index))
+            };
+            let [source, target] = match (cached(ends[0]), cached(ends[1])) {
+                (Some(source), Some(target)) => [source, target],
+                _ => loader.ends([key(0), key(1)], new_label)?,
+            };
             loader.bulk.create_edge(source, ty, target, props)?;
             Ok(())
         })
@@ -125,7 +133,11 @@ impl Table {
         };
         let skipped = self.dialect.skip_lines;
         let title = (skipped > 0).then(|| format!("{skipped} line(s) at the top were passed over"));
-        title.into_iter().chain(self.properties.iter().filter_map(spelt)).collect()
+        title
+            .into_iter()
+            .chain(self.keys.note())
+            .chain(self.properties.iter().filter_map(spelt))
+            .collect()
     }
 }
 
@@ -140,7 +152,10 @@ impl Reader for Table {
 
     fn declare(&self, loader: &mut Loader) -> Result<()> {
         let name = self.space_name(self.layout.keys[0]);
-        loader.want(Wanted::new(name, self.layout.key_property(), self.has_integer_keys));
+        // A table of edges makes no nodes, so its keys settle nothing.
+        let integers =
+            self.keys.are_integers() || matches!(self.layout.content, Content::Edges { .. });
+        loader.want(Wanted::new(name, self.layout.key_property(), integers));
         Ok(())
     }
 

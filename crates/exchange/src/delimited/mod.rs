@@ -5,6 +5,7 @@
 
 mod detect;
 pub(crate) mod header;
+mod keys;
 mod layout;
 mod load;
 mod records;
@@ -12,8 +13,9 @@ mod rows;
 mod typed;
 
 use encoding_rs::Encoding;
-use knotwork_storage::{Key, Value};
+use knotwork_storage::Value;
 
+use self::keys::Keys;
 use self::layout::Layout;
 use self::records::{BLANKS, Dialect, Records};
 use self::rows::{Row, RowCounts};
@@ -33,7 +35,7 @@ pub(crate) struct Table {
     dialect: Dialect,
     layout: Layout,
     properties: Vec<Property>,
-    has_integer_keys: bool,
+    keys: Keys,
 }
 
 /// A column that becomes a property.
@@ -53,6 +55,9 @@ enum Reading {
 impl Reading {
     #[inline]
     fn parse<'a>(self, row: &Row<'a>, index: usize) -> Result<Value<'a>> {
+        if let (Self::Inferred(Spelling::Int(_)), Some(integer)) = (self, row.integer(index)) {
+            return Ok(Value::Int(integer));
+        }
         let (text, place) = (row.field(index), || row.place(index));
         match self {
             Self::Declared(declared) => {
@@ -89,7 +94,7 @@ impl Table {
         let dialect = Dialect { comments: matches!(layout.content, Content::Graph), ..dialect };
         let (settings, properties) = (settings.clone(), Vec::new());
         let mut table =
-            Self { source, settings, dialect, layout, properties, has_integer_keys: true };
+            Self { source, settings, dialect, layout, properties, keys: Keys::default() };
         table.infer_types()?;
         Ok(table)
     }
@@ -127,9 +132,7 @@ impl Table {
         let Layout { columns, keys, weight, .. } = &self.layout;
         let indexes = (0..columns.len()).filter(|&index| self.layout.is_property(index));
         let mut found: Vec<_> = indexes.map(|index| (index, Inference::default())).collect();
-        // A table of edges makes no nodes, so its keys settle nothing.
-        let mut integers = true;
-        let makes_nodes = !matches!(self.layout.content, Content::Edges { .. });
+        let mut seen = Keys::default();
         self.each_row(&mut self.settings.on_bad_row(), |row| {
             for (index, _) in &found {
                 if let Role::Property(Some(declared)) = columns[*index].role
@@ -138,8 +141,7 @@ impl Table {
                     Reading::Declared(declared).parse(row, *index)?;
                 }
             }
-            let is_integer = |&index: &usize| Key::parse_int(row.field(index).trim()).is_some();
-            integers = integers && (!makes_nodes || keys.iter().all(is_integer));
+            keys.iter().enumerate().for_each(|(end, &index)| seen.observe(end, row, index));
             for (index, inference) in found.iter_mut().filter(|(at, _)| !self.is_absent(row.field(*at))) {
                 if columns[*index].name.is_empty() {
                     let reason = "this column has values but no name; name it in the header, or pass over a title with --skip-lines";
@@ -149,7 +151,7 @@ impl Table {
             }
             Ok(())
         })?;
-        self.has_integer_keys = integers;
+        self.keys = seen;
         found.retain(|(_, inference)| inference.has_values());
         let inferred = found
             .iter()
@@ -165,7 +167,7 @@ impl Table {
             let place = self.source.place().field(index);
             let reading = match columns[index].role {
                 Role::Property(Some(declared)) => Reading::Declared(declared),
-                _ if keys.contains(&index) && integers => {
+                _ if keys.contains(&index) && seen.are_plain_integers() => {
                     Reading::Inferred(Spelling::Int(DecimalMark::Point))
                 }
                 _ if keys.contains(&index) => Reading::Declared(Declared::STRING),

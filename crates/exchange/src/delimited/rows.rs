@@ -3,6 +3,7 @@
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use csv::StringRecord;
+use knotwork_storage::Key;
 
 use super::records::Records;
 use crate::error::Place;
@@ -17,6 +18,8 @@ const BATCH_ROWS: usize = 4096;
 struct Batch {
     /// The fields of all its rows.
     fields: StringRecord,
+    /// For each field, the plain integer that it is. Most are, and this thread has the time.
+    integers: Vec<Option<i64>>,
     /// Each row's line and number of fields.
     rows: Vec<(u64, usize)>,
     /// What came in place of the next row.
@@ -25,6 +28,8 @@ struct Batch {
 
 pub(super) struct Row<'a> {
     fields: &'a StringRecord,
+    /// From this row's first field to the end of the batch.
+    integers: &'a [Option<i64>],
     first: usize,
     count: usize,
     pub(super) line: u64,
@@ -36,6 +41,17 @@ impl<'a> Row<'a> {
     #[inline]
     pub(super) fn field(&self, index: usize) -> &'a str {
         self.fields.get(self.first + index).filter(|_| index < self.count).unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn integer(&self, index: usize) -> Option<i64> {
+        *self.integers[..self.count].get(index)?
+    }
+
+    /// What [`integer`](Self::integer) will probably give a few rows on.
+    #[inline]
+    pub(super) fn integer_ahead(&self, index: usize) -> Option<i64> {
+        *self.integers.get(8 * self.count + index)?
     }
 
     pub(super) fn place(&self, index: usize) -> Place<'a> {
@@ -68,10 +84,11 @@ pub(super) fn each(
             is_good(outcome, on_bad_row)
                 .map(|good| *if good { &mut counts.good } else { &mut counts.bad } += 1)
         };
-        for Batch { fields, rows, fault } in batches {
+        for Batch { fields, integers, rows, fault } in batches {
             let mut first = 0;
             for (line, width) in rows {
-                count(visit(&Row { fields: &fields, first, count: width, line, file }))?;
+                let integers = &integers[first..];
+                count(visit(&Row { fields: &fields, integers, first, count: width, line, file }))?;
                 first += width;
             }
             fault.map_or(Ok(()), |fault| count(Err(fault)))?;
@@ -100,7 +117,10 @@ fn split(
                 .and_then(|found| if found { check(&records).map(|()| true) } else { Ok(false) })
             {
                 Ok(true) => {
-                    batch.fields.extend(&records.fields);
+                    for field in &records.fields {
+                        batch.fields.push_field(field);
+                        batch.integers.push(Key::parse_int(field));
+                    }
                     batch.rows.push((records.line, records.fields.len()));
                 }
                 Ok(false) => more = false,

@@ -134,6 +134,9 @@ impl Parquet {
             }
             _ if names.is_empty() => return Err(place.bad_file("the table has no columns")),
             true => vec![header::named_key(&names).unwrap_or(0)],
+            false if matches!(content, Content::Graph) && !header::names_both_ends(&names) => {
+                return Err(place.bad_file("no columns are named like source and target; say what the table holds with --nodes or --edges"));
+            }
             false => header::ends(&names, place)?.into(),
         };
         let (kind, space) = (find(if is_nodes { LABELS } else { TYPE }), find(SPACE));

@@ -92,10 +92,12 @@ impl<'a> Part<'a> {
     fn named<'v>(&'v self, row: &'v Properties<'_>) -> Step<Named<'v>> {
         self.monitor.advance(1);
         self.monitor.check().map_err(Stop::Other)?;
-        row.properties()?
-            .into_iter()
-            .map(|(id, value)| Ok((name(&self.props, id)?, value)))
-            .collect()
+        let named =
+            row.properties()?.into_iter().map(|(id, value)| Ok((name(&self.props, id)?, value)));
+        let mut named: Named<'v> = named.collect::<Step<_>>()?;
+        // By name, so that equal graphs give equal files.
+        named.sort_unstable_by_key(|&(name, _)| name);
+        Ok(named)
     }
 
     pub(super) fn nodes(&self, mut visit: impl FnMut(Node<'_>) -> Step) -> Step {

@@ -78,3 +78,16 @@ fn later_imports_find_earlier_nodes_with_any_cache() {
         assert_eq!(site.property("5", "id"), Some(5.into()));
     }
 }
+
+#[test]
+fn a_column_of_keys_written_as_floats_names_the_same_nodes() {
+    let site = Site::new();
+    site.load(Import::new().graph(site.file("g", "1,2.0\n2,1.0\n"))).unwrap();
+    assert_eq!(site.edges(), ["1>2", "2>1"]);
+    let site = Site::new();
+    let file = &site.load(Import::new().graph(site.file("g", "1,1\n1.0,1\n"))).unwrap()[0];
+    assert_eq!(
+        (file.nodes, &*file.notes[0]),
+        (2, "the keys are text, since the one on line 2 is no integer")
+    );
+}

@@ -173,3 +173,20 @@ fn a_failed_export_leaves_what_was_there() {
         (b"old".into(), 3)
     );
 }
+
+#[cfg(feature = "parquet")]
+#[test]
+fn parquet_that_is_damaged_or_not_said_to_be_nodes_is_refused() {
+    let site = club();
+    Export::new(Format::Parquet).write(&site.graph.read().unwrap(), site.folder.path()).unwrap();
+    let path = site.folder.path().join("vertices.parquet");
+    site.refuses(Import::new().graph(&path), "say what the table holds");
+    let bytes = std::fs::read(path).unwrap();
+    let is_refused = |&at: &usize| {
+        let mut damaged = bytes.clone();
+        damaged[at] ^= 0x81;
+        Import::new().nodes(&[], site.file("d.parquet", damaged)).survey().is_err()
+    };
+    // The format has no checksums, so damage to a value goes unseen. No damage may panic.
+    assert!((0..bytes.len()).filter(is_refused).count() > bytes.len() / 4);
+}

@@ -14,6 +14,7 @@ use crate::report::{Result, note};
 use crate::watch::{Unit, watch};
 
 pub(crate) fn run(args: &Args, format: Format) -> Result {
+    crate::report::silence_caught_panics();
     let (cache_bytes, monitor) = (args.memory / 5, Monitor::new());
     let import = args.import()?.key_cache_bytes(cache_bytes).monitor(&monitor);
     let options = Options::new().memory_budget(args.memory - cache_bytes);
