@@ -29,7 +29,8 @@ impl KeyCache {
     #[inline]
     pub(crate) fn prefetch(&self, integer: i64) {
         if let Some(slot) = usize::try_from(integer).ok().and_then(|at| self.dense.get(at)) {
-            knotwork_types::cpu::prefetch(slot);
+            // Nothing waits for this read, so it brings the line in while other work goes on.
+            std::hint::black_box(*slot);
         }
     }
 

@@ -98,8 +98,10 @@ pub(super) fn below_title(
         let heads_numbers = |column| {
             !below.is_empty() && below.iter().all(|(_, row)| row.get(column).is_some_and(is_number))
         };
+        // One bare word could as well be a header that lacks its other names.
+        let is_set_apart = rows[0].1.len() > 1 || rows[0].1.as_slice().contains(' ') || *line > 2;
         let is_header = !names.iter().any(is_number)
-            && (names_keys(names) || (0..names.len()).any(heads_numbers));
+            && (names_keys(names) || (is_set_apart && (0..names.len()).any(heads_numbers)));
         if at == 0 && !below.is_empty() {
             return Ok(None);
         }

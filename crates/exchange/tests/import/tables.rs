@@ -90,6 +90,7 @@ fn faults_name_their_place() {
             "id,a\n1,01/01/2024\n2,03/04/2024\n",
             "line 3, column 2: \"03/04/2024\" could have the day",
         ),
+        ("name\nAda,x\nBob,2\n", "line 2, column 2: the row has 2 field(s)"),
         ("", "the file is empty"),
     ] {
         site.refuses(Import::new().nodes(&[], site.file("n.csv", text)), expected);
