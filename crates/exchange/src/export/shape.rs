@@ -16,6 +16,7 @@ pub(super) struct Shape<T> {
     pub(super) edges: Columns<T>,
     /// The key space that every node is in, if there is one.
     pub(super) space: Option<String>,
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet types its ids"))]
     pub(super) has_integer_names: bool,
     keyed_nodes: usize,
 }
