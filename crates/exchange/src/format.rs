@@ -101,20 +101,20 @@ pub(crate) fn survey(
 ) -> Result<Box<dyn Reader>> {
     let whole = matches!(input.content, Content::Graph);
     let asked = settings.format.filter(|_| whole);
-    if source.path().is_dir()
-        || asked == Some(Format::Parquet)
-        || source.head()?.starts_with(b"PAR1\x15")
-    {
+    if source.path().is_dir() || asked == Some(Format::Parquet) {
         return documents::survey_parquet(source, input, settings);
     }
     let (head, extension) = (source.head()?, source.extension());
+    if head.starts_with(b"PAR1\x15") {
+        return documents::survey_parquet(source, input, settings);
+    }
     for (name, extensions, magics) in FOREIGN {
         let named = settings.format.is_none() && extensions.contains(&extension.as_str());
         if named || magics.iter().any(|magic| head.starts_with(magic)) {
             return Err(unsupported(&source, name));
         }
     }
-    let encoding = text::encoding_of(&source, settings.encoding)?;
+    let encoding = text::encoding_of(&source, &head, settings.encoding)?;
     let format = match asked {
         Some(asked) => Some(asked),
         None => sniff(&source, encoding)?.or(Format::of_extension(&extension)),

@@ -14,12 +14,12 @@ pub const MAX_RECORD_BYTES: usize = 16 << 20;
 
 const CHUNK_BYTES: usize = 64 << 10;
 
-/// The encoding of `source`. A byte-order mark outranks what was `asked` for.
+/// The encoding of `source`, which starts with `head`. A byte-order mark outranks what was `asked` for.
 pub(crate) fn encoding_of(
     source: &Source,
+    head: &[u8],
     asked: Option<&'static Encoding>,
 ) -> Result<&'static Encoding> {
-    let head = source.head()?;
     if head.starts_with(b"\xFF\xFE\0\0") || head.starts_with(b"\0\0\xFE\xFF") {
         return Err(source.place().bad_file("UTF-32 cannot be read; save the file as UTF-8"));
     }
@@ -28,8 +28,8 @@ pub(crate) fn encoding_of(
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
         _ => UTF_8,
     };
-    let marked = Encoding::for_bom(&head).map(|(marked, _)| marked);
-    Ok(marked.or(asked).or_else(|| declared_in_xml(&head)).unwrap_or(unmarked))
+    let marked = Encoding::for_bom(head).map(|(marked, _)| marked);
+    Ok(marked.or(asked).or_else(|| declared_in_xml(head)).unwrap_or(unmarked))
 }
 
 /// A declaration that can be read as ASCII is not in UTF-16, whatever it says.

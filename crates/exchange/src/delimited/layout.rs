@@ -84,12 +84,8 @@ impl Layout {
         if let Some(index) = weight {
             columns[index].name = WEIGHT.into();
         }
-        let least_fields = names
-            .iter()
-            .collect::<Vec<_>>()
-            .iter()
-            .rposition(|name| !name.is_empty())
-            .map_or(0, |at| at + 1);
+        let least_fields =
+            names.len() - names.iter().rev().take_while(|name| name.is_empty()).count();
         Ok(Self {
             content,
             header: None,

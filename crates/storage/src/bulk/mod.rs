@@ -61,7 +61,7 @@ macro_rules! same_as_in_a_transaction {
         #[doc = concat!("See [`WriteTx::", stringify!($name), "`].")]
         pub fn $name $(<$lifetime>)? (&mut self, $($argument: $type),*) -> Result<$result> {
             self.nodes.store_rows(&mut self.tx)?;
-self.tx.$name($($argument),*)
+            self.tx.$name($($argument),*)
         }
     )+};
 }
