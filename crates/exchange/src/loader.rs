@@ -128,17 +128,9 @@ impl Loader {
         Ok(node.inspect(|&node| slot.cache.insert(key, node, &mut self.cache_room)))
     }
 
-    /// The node with the integer `key`, if that is cached. `soon` is a key that will be asked for.
     #[inline]
-    pub(crate) fn cached(
-        &self,
-        space: Space,
-        key: Option<i64>,
-        soon: Option<i64>,
-    ) -> Option<NodeId> {
-        let cache = &self.slots[space.0].cache;
-        soon.into_iter().for_each(|soon| cache.prefetch(soon));
-        cache.get_integer(key?)
+    pub(crate) fn cache(&self, space: Space) -> &KeyCache {
+        &self.slots[space.0].cache
     }
 
     /// The ends of an edge. Those that are absent are made with `new_label`, if there is one.

@@ -57,7 +57,7 @@ impl Source {
         let spool = spool().map_err(|error| Place::file(path).io(error))?;
         let source =
             Self { path: path.to_owned(), spool, monitor: monitor.clone(), farthest: 0.into() };
-        monitor.plan(2 * source.stored_path().metadata().map_or(0, |found| found.len()));
+        monitor.plan(2 * file_bytes(source.stored_path()));
         Ok(source)
     }
 
@@ -86,6 +86,12 @@ impl Source {
         self.farthest.store(0, Relaxed);
     }
 
+    /// Counts the bytes up to `position` as read.
+    pub(crate) fn reach(&self, position: u64) {
+        let before = self.farthest.fetch_max(position, Relaxed);
+        self.monitor.advance(position.saturating_sub(before));
+    }
+
     pub(crate) fn open(&self) -> Result<Box<dyn Read + Send + '_>> {
         let open = || -> io::Result<Box<dyn Read + Send + '_>> {
             let (mut file, mut magic) = (File::open(self.stored_path())?, Vec::new());
@@ -109,6 +115,11 @@ impl Source {
     }
 }
 
+/// The size of the file at `path`, for showing progress. Anything else has none.
+pub(crate) fn file_bytes(path: &Path) -> u64 {
+    path.metadata().ok().filter(|found| found.is_file()).map_or(0, |found| found.len())
+}
+
 struct Counted<'a> {
     source: &'a Source,
     file: File,
@@ -119,8 +130,7 @@ impl Read for Counted<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.file.read(buffer)?;
         self.position += count as u64;
-        let before = self.source.farthest.fetch_max(self.position, Relaxed);
-        self.source.monitor.advance(self.position.saturating_sub(before));
+        self.source.reach(self.position);
         Ok(count)
     }
 }

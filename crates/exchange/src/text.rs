@@ -123,6 +123,17 @@ impl<'a> Lines<'a> {
         Ok(length > 0)
     }
 
+    /// What follows the current line, as far as it has been decoded.
+    pub(crate) fn rest(&self) -> &str {
+        &self.text[self.current.end..]
+    }
+
+    /// Passes over the first `bytes` of [`rest`](Self::rest), which are so many whole `lines`.
+    pub(crate) fn skip(&mut self, bytes: usize, lines: u64) {
+        self.current.end += bytes;
+        self.number += lines;
+    }
+
     /// The next piece of the text, whatever lines it holds, for formats that have none. It is empty
     /// at the end.
     pub(crate) fn next_piece(&mut self) -> Result<&str> {

@@ -7,6 +7,9 @@ use crate::output::{self, Cell, Format};
 use crate::report::Result;
 
 #[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Example:
+  knotwork backup club.knot monday.knot")]
 pub(crate) struct Args {
     /// The database
     db: PathBuf,

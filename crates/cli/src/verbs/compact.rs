@@ -9,12 +9,18 @@ use crate::output::{self, Cell, Format};
 use crate::report::{Result, note};
 
 #[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Example:
+  knotwork compact club.knot")]
 pub(crate) struct Args {
     /// The database, which nothing else may have open
     db: PathBuf,
 }
 
 #[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Example:
+  knotwork repair club.knot")]
 pub(crate) struct RepairArgs {
     #[command(flatten)]
     target: Args,

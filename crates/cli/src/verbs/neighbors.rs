@@ -9,6 +9,10 @@ use crate::report::Result;
 use crate::{database, keys};
 
 #[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  knotwork neighbors club.knot Ada
+  knotwork neighbors club.knot Ada --dir both --type KNOWS")]
 pub(crate) struct Args {
     /// The database
     db: PathBuf,

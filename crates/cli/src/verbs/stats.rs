@@ -10,6 +10,10 @@ use crate::output::{self, Cell, Format};
 use crate::report::Result;
 
 #[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  knotwork stats club.knot
+  knotwork stats club.knot --format json")]
 pub(crate) struct Args {
     /// The database
     db: PathBuf,

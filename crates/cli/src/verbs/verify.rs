@@ -9,6 +9,9 @@ use crate::output::{self, Cell, Format};
 use crate::report::{Failure, Result, note};
 
 #[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Example:
+  knotwork verify club.knot")]
 pub(crate) struct Args {
     /// The database
     db: PathBuf,

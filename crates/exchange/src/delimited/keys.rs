@@ -2,7 +2,7 @@
 
 use knotwork_storage::Key;
 
-use super::rows::Row;
+use super::batch::Row;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Column {

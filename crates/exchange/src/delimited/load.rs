@@ -2,7 +2,8 @@
 
 use knotwork_storage::{PropId, Props};
 
-use super::rows::{Row, RowCounts};
+use super::batch::Row;
+use super::rows::RowCounts;
 use super::{Property, Reading, Table, header};
 use crate::declared::items;
 use crate::error::quoted;
@@ -12,6 +13,9 @@ use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, Loader, Space, Wanted};
 use crate::source::Source;
 use crate::spelling::Spelling;
 use crate::{DateOrder, DecimalMark, FileSummary, Result};
+
+/// For how many edges at a time the ends are fetched into the processor's cache.
+const WARM_ROWS: usize = 128;
 
 type Columns<'a> = [(&'a Property, PropId)];
 
@@ -24,7 +28,11 @@ impl Table {
     fn props<'r>(&self, row: &Row<'r>, columns: &Columns<'_>) -> Result<Props<'r>> {
         let mut props = Props::new();
         for &(&Property { index, reading, .. }, id) in columns {
-            if !self.is_absent(row.field(index)) {
+            if let (true, Reading::Inferred(Spelling::Int(_)), Some(integer)) =
+                (row.is_numeric, reading, row.integer(index))
+            {
+                props.push(id, integer);
+            } else if !self.is_absent(row.field(index)) {
                 props.push(id, reading.parse(row, index)?);
             }
         }
@@ -91,8 +99,12 @@ impl Table {
                 (None, Some(usual)) => usual,
                 (None, None) => *last.insert(loader.bulk.intern_type(ty.unwrap_or(DEFAULT_TYPE))?),
             };
-            let cached =
-                |(space, index)| loader.cached(space, row.integer(index), row.integer_ahead(index));
+            if row.line.is_multiple_of(WARM_ROWS as u64) {
+                for (space, index) in ends {
+                    loader.cache(space).warm(row.integers_ahead(index, WARM_ROWS));
+                }
+            }
+            let cached = |(space, index)| loader.cache(space).get_integer(row.integer(index)?);
             let key = |end: usize| {
                 let (space, index) = ends[end];
                 (space, self.keys.key(end, row.field(index)), row.place(index))

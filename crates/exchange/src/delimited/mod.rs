@@ -3,6 +3,7 @@
 //! An edge list is read as a table whose header may be left out and whose ends create nodes. This
 //! file surveys a table, and `load` loads it.
 
+mod batch;
 mod detect;
 pub(crate) mod header;
 mod keys;
@@ -15,10 +16,11 @@ mod typed;
 use encoding_rs::Encoding;
 use knotwork_storage::Value;
 
+use self::batch::Row;
 use self::keys::Keys;
 use self::layout::Layout;
 use self::records::{BLANKS, Dialect, Records};
-use self::rows::{Row, RowCounts};
+use self::rows::RowCounts;
 use self::typed::Role;
 use crate::declared::Declared;
 use crate::format::OnBadRow;
@@ -132,8 +134,13 @@ impl Table {
         let Layout { columns, keys, weight, .. } = &self.layout;
         let indexes = (0..columns.len()).filter(|&index| self.layout.is_property(index));
         let mut found: Vec<_> = indexes.map(|index| (index, Inference::default())).collect();
-        let mut seen = Keys::default();
+        let (mut seen, mut numeric_width) = (Keys::default(), None);
+        let are_inferred = found.iter().all(|(at, _)| columns[*at].role == Role::Property(None));
         self.each_row(&mut self.settings.on_bad_row(), |row| {
+            // One row of short integers tells all that any number of them would.
+            if are_inferred && row.is_numeric && numeric_width.replace(row.width()) == Some(row.width()) {
+                return Ok(());
+            }
             for (index, _) in &found {
                 if let Role::Property(Some(declared)) = columns[*index].role
                     && !self.is_absent(row.field(*index))
@@ -204,6 +211,10 @@ impl Table {
         let weights = Spelling::Float(self.settings.decimal_mark.unwrap_or(usual));
         let check =
             |row: &Records<'_>| self.layout.check(row, weights, self.settings.null.as_deref());
-        rows::each(records, check, on_bad_row, visit)
+        // A null marker or a header that is a number would make some such rows bad.
+        let is_numeral = |text: &str| text.parse::<u64>().is_ok();
+        let numerals_pass = !self.settings.null.as_deref().is_some_and(is_numeral)
+            && !self.layout.header.iter().flatten().any(is_numeral);
+        rows::each(records, check, numerals_pass, on_bad_row, visit)
     }
 }

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use csv::StringRecord;
 use encoding_rs::Encoding;
 
+use super::batch::Batch;
 use crate::error::Place;
 use crate::source::Source;
 use crate::text::Lines;
@@ -127,6 +128,14 @@ impl<'a> Records<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// Moves past the rows of plain integers, as wide as this row, that come next and are at hand.
+    pub(super) fn take_numeric(&mut self, batch: &mut Batch) {
+        let (line, width) = (self.lines.number() + 1, self.fields.len());
+        let (bytes, lines) =
+            batch.push_numeric(self.lines.rest(), line, self.dialect.delimiter, width);
+        self.lines.skip(bytes, lines);
     }
 
     fn split_quoted(&mut self, mut row: String) -> Result<()> {

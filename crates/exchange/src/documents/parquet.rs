@@ -19,7 +19,7 @@ use crate::import::{Content, Input, Settings};
 use crate::json::definition::Definitions;
 use crate::json::{Fault, Object, value};
 use crate::loader::{DEFAULT_LABEL, KEY_PROPERTY};
-use crate::source::Source;
+use crate::source::{Source, file_bytes};
 use crate::{FileSummary, Result};
 
 #[derive(Debug)]
@@ -57,6 +57,9 @@ pub(crate) fn survey_parquet(
     };
     for (table, content) in tables {
         parts.extend(files_of(&table)?.into_iter().map(|file| (file, content.clone())));
+    }
+    if root.is_dir() {
+        source.monitor.plan(parts.iter().map(|(path, _)| 2 * file_bytes(path)).sum());
     }
     let place = Place::file(&parts[0].0);
     let read = |text: String| {
@@ -292,11 +295,15 @@ impl Document for Parquet {
     }
 
     fn each(&self, visit: Visit<'_>) -> Result<FileSummary> {
+        let mut bytes_before = 0;
         for (path, content) in &self.parts {
             let (reader, file) = (open(path)?, Place::file(path));
             let columns = self.columns(&reader, content, file)?;
             let mut rows = guarded(file, || reader.get_row_iter(None))?;
-            for place in (1..).map(|number| file.line(number)) {
+            let (bytes, count) = (file_bytes(path), reader.metadata().file_metadata().num_rows());
+            for number in 1.. {
+                let (place, share) = (file.line(number), (number as f64 / count as f64).min(1.0));
+                self.source.reach(bytes_before + (bytes as f64 * share) as u64);
                 self.source.monitor.check()?;
                 let Some(row) = guarded(place, || rows.next().transpose())? else { break };
                 visit(
@@ -305,6 +312,7 @@ impl Document for Parquet {
                     place,
                 )?;
             }
+            bytes_before += bytes;
         }
         Ok(FileSummary::new(&self.source, "Parquet"))
     }

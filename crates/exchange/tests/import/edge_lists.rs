@@ -91,3 +91,23 @@ fn a_column_of_keys_written_as_floats_names_the_same_nodes() {
         (2, "the keys are text, since the one on line 2 is no integer")
     );
 }
+
+#[test]
+fn runs_of_plain_integers_read_as_any_other_rows_do() {
+    for ending in ["\n", "\r\n", "\r"] {
+        let row = |at: u32| match at % 1000 {
+            997 => format!("# {at}{ending}"),
+            998 => format!("{at},-{at}{ending}"),
+            _ => format!("{at},{},{}{ending}", at / 2, u64::from(at).pow(4)),
+        };
+        let text: String = (1..20_000).map(row).collect();
+        let edges = edges_of(&text);
+        assert_eq!(edges, edges_of(&text.replace(',', " , ")));
+        assert_eq!((edges.len(), &*edges[8]), (19_979, "9>4 weight=Int(6561)"));
+
+        let site = Site::new();
+        let file = site.file("g.txt", format!("{text}1,2,3,4{ending}"));
+        site.refuses(Import::new().graph(file), "20000");
+    }
+    assert_eq!(edges_of("1 2\n3 4\n05 5\n")[2], "05>5");
+}

@@ -10,6 +10,11 @@ use crate::verbs::neighbors::Direction;
 
 #[derive(Debug, clap::Args)]
 #[command(allow_negative_numbers = true)]
+#[command(after_help = "\
+Examples:
+  knotwork algo roads.knot pagerank --top 10
+  knotwork algo roads.knot sssp --source 17 --weight weight
+  knotwork algo roads.knot wcc --write component")]
 pub(crate) struct Args {
     /// The database
     pub(super) db: PathBuf,
