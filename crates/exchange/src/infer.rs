@@ -103,11 +103,15 @@ impl Habits {
         let proves =
             |this, not| columns.clone().any(|column| column.fits(this) && !column.fits(not));
         let allows_comma = mark.map_or(delimiter == b';', |mark| mark == Comma);
-        let point = delimiter == b',' || proves(Spelling::Float(Point), Spelling::Float(Comma));
-        let comma = allows_comma
-            && columns.clone().any(|column| {
-                column.has_comma && column.number(Comma).is_some() && column.number(Point).is_none()
-            });
+        let only_by_comma = columns
+            .clone()
+            .filter(|column| column.number(Comma).is_some() && column.number(Point).is_none());
+        let has_fractions = only_by_comma.clone().any(|column| column.has_comma);
+        let comma = allows_comma && has_fractions;
+        let point = (delimiter == b',' && !has_fractions)
+            || proves(Spelling::Float(Point), Spelling::Float(Comma));
+        // `1.234.567` may be no number at all, so it only casts doubt on `1.234`.
+        let has_groups = allows_comma && !point && only_by_comma.count() > 0;
         let [day, month] = [DayFirst, MonthFirst].map(Spelling::Date);
         let order = order.or(match (proves(day, month), proves(month, day)) {
             (true, false) => Some(DayFirst),
@@ -115,7 +119,12 @@ impl Habits {
             _ => None,
         });
         let proved = (point != comma).then_some(if point { Point } else { Comma });
-        Self { mark: mark.or(proved), order, allows_comma, mixes_marks: point && comma }
+        Self {
+            mark: mark.or(proved),
+            order,
+            allows_comma,
+            mixes_marks: (point && comma) || has_groups,
+        }
     }
 }
 

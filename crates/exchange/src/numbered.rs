@@ -27,6 +27,8 @@ pub(crate) struct Numbered {
     entries: u64,
     has_floats: bool,
     is_symmetric: bool,
+    /// Whether every entry has a value.
+    is_valued: bool,
 }
 
 enum Entry<'a> {
@@ -53,6 +55,7 @@ impl Numbered {
             entries: 0,
             has_floats: false,
             is_symmetric: false,
+            is_valued: false,
         };
         file.read_header()?;
         let mut has_floats = file.has_floats;
@@ -87,6 +90,7 @@ impl Numbered {
                     };
                     (self.has_floats, self.is_symmetric) =
                         (matches!(field, "real" | "double"), symmetry != "general");
+                    self.is_valued = field != "pattern";
                     continue;
                 }
                 [] => continue,
@@ -125,6 +129,9 @@ impl Numbered {
         };
         let names: &[_] = match (self.is_dimacs, words) {
             (true, ["n", _, mark]) => return Ok(Entry::Mark(index(0)?, mark)),
+            (false, [_, _]) if self.is_valued => {
+                return Err(place.bad_row("the entry has no value"));
+            }
             (true, ["a" | "e", _, _] | ["a" | "e", _, _, _]) | (false, [_, _] | [_, _, _]) => {
                 &["weight"]
             }
@@ -161,7 +168,8 @@ impl Numbered {
             }
         }
         // Many colouring files count each edge from both ends.
-        if entries != self.entries && !(undirected && 2 * entries == self.entries) && bad == 0 {
+        let is_whole = |count: u64| (entries.saturating_sub(bad)..=entries).contains(&count);
+        if !(is_whole(self.entries) || undirected && is_whole(self.entries / 2)) {
             let reason = format!(
                 "the file states {} entries but has {entries}; is it cut short?",
                 self.entries

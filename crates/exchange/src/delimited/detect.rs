@@ -48,7 +48,11 @@ pub(super) fn delimiter(source: &Source, dialect: Dialect, edge_list: bool) -> R
     if edge_list && blanks_part_keys(source, Dialect { delimiter, ..dialect })? {
         return Ok(BLANKS);
     }
-    if best == second && best.splits_first_row {
+    let (is_tied, rival) = match edge_list && lies_within_words(source, dialect, delimiter)? {
+        true => (true, BLANKS),
+        false => (best == second, rival),
+    };
+    if is_tied && best.splits_first_row {
         let (one, other) = (char::from(delimiter), char::from(rival));
         return Err(source.place().bad_file(format!(
             "either {one:?} or {other:?} could separate the fields; choose with --delimiter"
@@ -110,6 +114,39 @@ pub(super) fn below_title(
         }
     }
     Ok(best)
+}
+
+/// Fails if the header on `header_line` looks like a dated title, above a sure header.
+pub(super) fn check_first_row(source: &Source, dialect: Dialect, header_line: u64) -> Result<()> {
+    let mut rows = Vec::new();
+    sample(source, dialect, |row| rows.push((row.line, row.fields.clone())))?;
+    let mut rows = rows.iter().filter(|(line, _)| *line >= header_line).take(MAX_TITLE_ROWS + 1);
+    let is_dated = |name: &str| name.starts_with(|c: char| c.is_ascii_digit());
+    if rows.next().is_some_and(|(_, first)| !names_keys(first) && first.iter().any(is_dated))
+        && let Some((line, _)) = rows.find(|(_, row)| names_keys(row) && !row.iter().any(is_dated))
+    {
+        return Err(source.place().line(header_line).bad_file(format!(
+            "this could be the header or a title; say which with --skip-lines {} or --skip-lines {}",
+            header_line - 1,
+            line - 1
+        )));
+    }
+    Ok(())
+}
+
+/// Whether every row is words that hold `delimiter` themselves, as `a b 0,5` and `gi|1 gi|2` are.
+fn lies_within_words(source: &Source, dialect: Dialect, delimiter: u8) -> Result<bool> {
+    let mut all = None;
+    sample(source, Dialect { delimiter: BLANKS, ..dialect }, |row| {
+        let is_fraction = |word: &str| word.contains(',') && is_number(&word.replace(',', "."));
+        let is_qualified = |word: &str| word.trim_matches('|').contains('|');
+        *all.get_or_insert(true) &= match (delimiter, row.fields.len()) {
+            (b',', 3) => is_fraction(row.field(2)) && !row.field(1).contains(','),
+            (b'|', 2) => row.fields.iter().all(is_qualified),
+            _ => false,
+        };
+    })?;
+    Ok(all == Some(true))
 }
 
 /// Whether this dialect makes a first field like `1 2` or `a "b`, which is two keys rather than one.

@@ -53,11 +53,23 @@ pub(crate) fn ends(header: &StringRecord, place: Place<'_>) -> Result<[usize; 2]
             "the header has one column, and edges need two; check it, or set --delimiter",
         ));
     }
-    if let Some(ends) = named_ends(header) {
-        return Ok(ends);
+    let refuse = |doubt: &str| {
+        Err(place.bad_file(format!("{doubt}; call the columns of the ends source and target")))
+    };
+    match named_ends(header) {
+        Some([source, _]) if source > 1 && find(header, "start") == Some(source) => {
+            return refuse("start and end could be an edge's ends or its times");
+        }
+        Some(ends) => return Ok(ends),
+        None if header[0].is_empty() && header.len() > 2 => {
+            return refuse("the first column has no name, and could be row numbers");
+        }
+        None => {}
     }
-    let source = ENDS.iter().find_map(|(from, _)| find_end(header, from));
-    let target = ENDS.iter().find_map(|(_, to)| find_end(header, to));
+    // Alone, a start or an end is more likely a time.
+    let sure = || ENDS.iter().filter(|(from, _)| *from != "start");
+    let source = sure().find_map(|(from, _)| find_end(header, from));
+    let target = sure().find_map(|(_, to)| find_end(header, to));
     match (source, target) {
         (Some(source), Some(target)) => Ok([source, target]),
         // The first two columns would turn every edge round.

@@ -20,6 +20,7 @@ pub(super) struct Layout {
     pub(super) content: Content,
     /// The row that heads the file, if one does.
     pub(super) header: Option<StringRecord>,
+    pub(super) header_line: u64,
     pub(super) columns: Vec<Heading>,
     /// The column of a node's key, or those of an edge's source and target.
     pub(super) keys: Vec<usize>,
@@ -47,6 +48,7 @@ impl Layout {
         }
         Ok(Self {
             header: Some(rows.fields.clone()),
+            header_line: rows.line,
             ..Self::named(&rows.fields, content, rows.place())?
         })
     }
@@ -70,6 +72,10 @@ impl Layout {
             (Content::Graph, _, &[source], &[target]) => (Content::Edges { ty: None }, vec![source, target]),
             _ => return Err(place.bad_file("a table of nodes has one :ID or ~id, and one of edges has one :START_ID and one :END_ID, or ~from and ~to")),
         };
+        // Data frames write their row numbers first, under no name.
+        if names.get(0) == Some("") && !keys.contains(&0) {
+            columns[0].role = Role::Ignored;
+        }
         let has_roles = ids.len() + sources.len() > 0;
         let is_named = |column: &Heading| matches!(column.role, Role::Key | Role::Property(_));
         let stored = columns.iter().map(|column| if is_named(column) { &*column.name } else { "" });
@@ -89,6 +95,7 @@ impl Layout {
         Ok(Self {
             content,
             header: None,
+            header_line: 0,
             columns,
             keys,
             kinds,
@@ -160,9 +167,12 @@ impl Layout {
         if let Some(index) = self.weight {
             let weight = row.field(index);
             if !is_absent(weight) && !is_number(weight) && weights.parse(weight).is_none() {
+                let advice = match weight.starts_with('{') {
+                    true => "have NetworkX write with data=False, or with write_weighted_edgelist",
+                    false => "for decimal commas give --decimal comma",
+                };
                 return Err(place.field(index).bad_row(format!(
-                    "the weight {} is not a number like 12, -0.5 or 1e3 that fits in 64 bits; for \
-                     decimal commas give --decimal comma",
+                    "the weight {} is not a number like 12, -0.5 or 1e3 that fits in 64 bits; {advice}",
                     quoted(weight)
                 )));
             }

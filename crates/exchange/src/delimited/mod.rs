@@ -19,7 +19,7 @@ use knotwork_storage::Value;
 use self::batch::Row;
 use self::keys::Keys;
 use self::layout::Layout;
-use self::records::{BLANKS, Dialect, Records};
+use self::records::{BLANKS, Comments, Dialect, Records};
 use self::rows::RowCounts;
 use self::typed::Role;
 use crate::declared::Declared;
@@ -93,7 +93,15 @@ impl Table {
             }
             None => Layout::edge_list(source.place())?,
         };
-        let dialect = Dialect { comments: matches!(layout.content, Content::Graph), ..dialect };
+        let comments = match (&layout.content, dialect.comments) {
+            (Content::Graph, Comments::All) if layout.header.is_some() => Comments::Prose,
+            (Content::Graph, comments) => comments,
+            _ => Comments::None,
+        };
+        let dialect = Dialect { comments, ..dialect };
+        if settings.skip_lines.is_none() && layout.header.is_some() {
+            detect::check_first_row(&source, dialect, layout.header_line)?;
+        }
         let (settings, properties) = (settings.clone(), Vec::new());
         let mut table =
             Self { source, settings, dialect, layout, properties, keys: Keys::default() };
@@ -109,7 +117,9 @@ impl Table {
     ) -> Result<Dialect> {
         let whole = matches!(input.content, Content::Graph);
         let skip_lines = settings.skip_lines.unwrap_or(0);
-        let dialect = Dialect { encoding, delimiter: BLANKS, comments: whole, skip_lines };
+        let is_list = whole && settings.format != Some(Format::Csv);
+        let comments = if is_list { Comments::All } else { Comments::None };
+        let dialect = Dialect { encoding, delimiter: BLANKS, comments, skip_lines };
         let given = settings.delimiter.as_ref().map(std::slice::from_ref);
         if settings.skip_lines.is_none()
             && input.columns.is_none()
@@ -202,10 +212,12 @@ impl Table {
         on_bad_row: OnBadRow<'_>,
         visit: impl FnMut(&Row<'_>) -> Result<()>,
     ) -> Result<RowCounts> {
-        let mut records = Records::open(&self.source, self.dialect)?;
+        let skip_lines = self.dialect.skip_lines.max(self.layout.header_line.saturating_sub(1));
+        let mut records = Records::open(&self.source, Dialect { skip_lines, ..self.dialect })?;
         if self.layout.header.is_some() {
             records.advance()?;
         }
+
         let usual =
             if self.dialect.delimiter == b';' { DecimalMark::Comma } else { DecimalMark::Point };
         let weights = Spelling::Float(self.settings.decimal_mark.unwrap_or(usual));

@@ -22,13 +22,33 @@ pub(super) const BLANKS: u8 = b' ';
 pub(super) struct Dialect {
     pub(super) encoding: &'static Encoding,
     pub(super) delimiter: u8,
-    /// Whether a line that starts with `#` or `%` is a comment.
-    pub(super) comments: bool,
+    pub(super) comments: Comments,
     /// How many lines at the top are no part of the table.
     pub(super) skip_lines: u64,
 }
 
+/// Which of the lines that start with `#` or `%` are comments.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Comments {
+    None,
+    /// Those that do not look like rows, as `#ff0000,1,2` does.
+    Prose,
+    /// All but a row whose first field is that mark alone.
+    All,
+}
+
 impl Dialect {
+    #[inline]
+    fn is_comment(self, line: &str) -> bool {
+        let Some(rest) = line.trim_start().strip_prefix(['#', '%']) else { return false };
+        let (is_spaced, separates) = (rest.starts_with([' ', '\t']), |c| self.separates(c));
+        match self.comments {
+            Comments::None => false,
+            Comments::Prose => self.delimiter == BLANKS || is_spaced || !rest.contains(separates),
+            Comments::All => is_spaced || !rest.starts_with(separates),
+        }
+    }
+
     fn separates(self, c: char) -> bool {
         c == char::from(self.delimiter) || (self.delimiter == BLANKS && c == '\t')
     }
@@ -111,7 +131,7 @@ impl<'a> Records<'a> {
             self.fields.clear();
             if self.line <= dialect.skip_lines {
                 continue;
-            } else if dialect.comments && line.trim_start().starts_with(['#', '%']) {
+            } else if dialect.is_comment(line) {
                 self.comment_lines += 1;
             } else if self.line == 1 && declared_delimiter(line).is_some() {
                 continue;

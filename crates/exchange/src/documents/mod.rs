@@ -7,6 +7,8 @@ mod json;
 mod load;
 #[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "parquet")]
+mod parquet_values;
 mod serials;
 mod xml;
 

@@ -5,11 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
-use knotwork_storage::{Date, DateTime, Value};
-use parquet::basic::{LogicalType, TimeUnit};
+use knotwork_storage::Value;
+use parquet::basic::Type as Physical;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
 
+use super::parquet_values::{Longs, convert};
 use super::{Document, Element, Visit};
 use crate::delimited::header;
 use crate::error::{Place, quoted};
@@ -34,8 +35,7 @@ struct Parquet {
 struct Columns {
     /// The property that each holds, if any, and whether as tagged JSON.
     properties: Vec<Option<(String, bool)>>,
-    /// Which hold nanoseconds since 1970, which the row reader gives as plain integers.
-    nanoseconds: Vec<bool>,
+    longs: Vec<Longs>,
     keys: Vec<usize>,
     kind: Option<usize>,
     space: Option<usize>,
@@ -114,6 +114,18 @@ fn metadata(reader: &impl FileReader) -> Option<String> {
     pairs.iter().find(|pair| pair.key == METADATA_KEY)?.value.clone()
 }
 
+/// The column of a foreign table's keys, or those of its ends.
+fn key_columns(names: &StringRecord, content: &Content, place: Place<'_>) -> Result<Vec<usize>> {
+    match content {
+        _ if names.is_empty() => Err(place.bad_file("the table has no columns")),
+        Content::Nodes { .. } => Ok(vec![header::named_key(names).unwrap_or(0)]),
+        Content::Graph if !header::names_both_ends(names) => Err(place.bad_file(
+            "no columns are named like source and target; say what the table holds with --nodes or --edges",
+        )),
+        _ => Ok(header::ends(names, place)?.into()),
+    }
+}
+
 impl Parquet {
     fn columns(
         &self,
@@ -126,21 +138,12 @@ impl Parquet {
         let find = |wanted: &str| names.iter().position(|name| name == wanted);
         let (is_nodes, is_export) =
             (matches!(content, Content::Nodes { .. }), self.definitions.is_some());
-        let keys = match is_nodes {
-            _ if is_export => {
-                let wanted = if is_nodes { &SERIALS[..1] } else { &SERIALS[1..] };
-                wanted
-                    .iter()
-                    .map(|name| find(name))
-                    .collect::<Option<_>>()
-                    .ok_or_else(|| place.bad_file("the export lacks its ids"))?
-            }
-            _ if names.is_empty() => return Err(place.bad_file("the table has no columns")),
-            true => vec![header::named_key(&names).unwrap_or(0)],
-            false if matches!(content, Content::Graph) && !header::names_both_ends(&names) => {
-                return Err(place.bad_file("no columns are named like source and target; say what the table holds with --nodes or --edges"));
-            }
-            false => header::ends(&names, place)?.into(),
+        let keys = if is_export {
+            let wanted = if is_nodes { &SERIALS[..1] } else { &SERIALS[1..] };
+            let found = wanted.iter().map(|name| find(name)).collect::<Option<_>>();
+            found.ok_or_else(|| place.bad_file("the export lacks its ids"))?
+        } else {
+            key_columns(&names, content, place)?
         };
         let (kind, space) = (find(if is_nodes { LABELS } else { TYPE }), find(SPACE));
         let is_property = |at, name: &str| match keys.contains(&at) {
@@ -164,10 +167,9 @@ impl Parquet {
                     .for_each(|at| properties[at] = Some((property.clone(), tagged)));
             }
         }
-        let in_nanoseconds = |field: &parquet::schema::types::TypePtr| matches!(field.get_basic_info().logical_type_ref(), Some(LogicalType::Timestamp(time)) if time.unit == TimeUnit::NANOS);
         Ok(Columns {
             properties,
-            nanoseconds: fields.iter().map(in_nanoseconds).collect(),
+            longs: fields.iter().map(|field| Longs::of(field)).collect(),
             keys,
             kind,
             space,
@@ -180,14 +182,16 @@ impl Parquet {
         columns: &Columns,
         content: &Content,
     ) -> Result<Element, Fault> {
-        let cell = |at: usize| match &row[at] {
-            (_, Field::Long(count)) if columns.nanoseconds[at] => instant(*count, 1_000_000_000),
-            (name, field) => {
-                convert(field).map_err(|fault| format!("in {}, {fault}", quoted(name)))
-            }
+        let cell = |at: usize| {
+            let (name, field) = &row[at];
+            convert(field, columns.longs[at])
+                .map_err(|fault| format!("in {}, {fault}", quoted(name)))
         };
         let key = |end: usize| match cell(columns.keys[end])? {
             Value::Int(integer) => Ok(integer.to_string()),
+            Value::Float(float) if float.fract() == 0.0 && float.abs() < 2f64.powi(53) => {
+                Ok((float as i64).to_string())
+            }
             Value::String(text) if !text.is_empty() => Ok(text.into_owned()),
             other => Err(format!("{other:.60} is no key, which is text or an integer")),
         };
@@ -237,50 +241,6 @@ impl Parquet {
     }
 }
 
-fn instant(count: i64, per_second: i64) -> Result<Value<'static>, Fault> {
-    let nanoseconds = count.rem_euclid(per_second) * (1_000_000_000 / per_second);
-    DateTime::new(count.div_euclid(per_second), nanoseconds as u32, 0)
-        .map(Value::DateTime)
-        .ok_or_else(|| "the instant is invalid".into())
-}
-
-/// What would be rounded, and what has no like here, becomes text.
-fn convert(field: &Field) -> Result<Value<'static>, Fault> {
-    Ok(match *field {
-        Field::Null => Value::Null,
-        Field::Bool(value) => Value::Bool(value),
-        Field::Byte(value) => Value::Int(value.into()),
-        Field::Short(value) => Value::Int(value.into()),
-        Field::Int(value) => Value::Int(value.into()),
-        Field::Long(value) => Value::Int(value),
-        Field::UByte(value) => Value::Int(value.into()),
-        Field::UShort(value) => Value::Int(value.into()),
-        Field::UInt(value) => Value::Int(value.into()),
-        Field::ULong(value) => {
-            value.try_into().map_or_else(|_| value.to_string().into(), Value::Int)
-        }
-        Field::Float16(value) => Value::Float(value.into()),
-        Field::Float(value) => Value::Float(value.into()),
-        Field::Double(value) => Value::Float(value),
-        Field::Str(ref text) => text.clone().into(),
-        Field::Bytes(ref bytes) => Value::Bytes(bytes.data().to_vec().into()),
-        Field::Date(days) => Value::Date(Date::from_days(days.into())),
-        Field::TimestampMillis(count) => instant(count, 1_000)?,
-        Field::TimestampMicros(count) => instant(count, 1_000_000)?,
-        Field::ListInternal(ref list) => {
-            Value::List(list.elements().iter().map(convert).collect::<Result<_, _>>()?)
-        }
-        Field::Decimal(_) | Field::TimeMillis(_) | Field::TimeMicros(_) => {
-            let text = catch_unwind(AssertUnwindSafe(|| field.to_string()))
-                .map_err(|_| "the value is invalid")?;
-            text.trim_end_matches('.').to_owned().into()
-        }
-        Field::Group(_) | Field::MapInternal(_) => {
-            return Err("a struct or a map cannot be a property; flatten it".into());
-        }
-    })
-}
-
 impl Document for Parquet {
     fn source(&self) -> &Source {
         &self.source
@@ -295,10 +255,12 @@ impl Document for Parquet {
     }
 
     fn each(&self, visit: Visit<'_>) -> Result<FileSummary> {
-        let mut bytes_before = 0;
+        let (mut bytes_before, mut has_int96) = (0, false);
         for (path, content) in &self.parts {
             let (reader, file) = (open(path)?, Place::file(path));
             let columns = self.columns(&reader, content, file)?;
+            let leaves = reader.metadata().file_metadata().schema_descr().columns();
+            has_int96 |= leaves.iter().any(|leaf| leaf.physical_type() == Physical::INT96);
             let mut rows = guarded(file, || reader.get_row_iter(None))?;
             let (bytes, count) = (file_bytes(path), reader.metadata().file_metadata().num_rows());
             for number in 1.. {
@@ -314,6 +276,8 @@ impl Document for Parquet {
             }
             bytes_before += bytes;
         }
-        Ok(FileSummary::new(&self.source, "Parquet"))
+        let note = "INT96 timestamps are cut to milliseconds; to keep more, set spark.sql.parquet.outputTimestampType to TIMESTAMP_MICROS";
+        let notes = has_int96.then(|| note.into()).into_iter().collect();
+        Ok(FileSummary { notes, ..FileSummary::new(&self.source, "Parquet") })
     }
 }

@@ -7,6 +7,7 @@ use knotwork_storage::Value;
 use super::part::Part;
 use super::shape::{Shape, is_tidy, text};
 use super::{Exported, Step};
+use crate::delimited::header::names_both_ends;
 use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE};
 
 pub(super) fn write(part: &Part<'_>, out: &mut dyn Write) -> Step<Exported> {
@@ -30,6 +31,7 @@ pub(super) fn write(part: &Part<'_>, out: &mut dyn Write) -> Step<Exported> {
         );
         Ok(())
     })?;
+    let mut is_first = true;
     part.edges(|edge| {
         let mut fields = Vec::new();
         for end in edge.ends {
@@ -37,6 +39,11 @@ pub(super) fn write(part: &Part<'_>, out: &mut dyn Write) -> Step<Exported> {
             let is_plain = name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c));
             fields.push(if is_plain { name } else { format!("\"{}\"", name.replace('"', "\"\"")) });
         }
+        let is_heading = std::mem::take(&mut is_first) && names_both_ends(&fields.iter().collect());
+        exported.lose(
+            "the first edge looks like a header; import with --input-format edgelist",
+            is_heading.into(),
+        );
         let is_number = |value: &Value<'_>| {
             matches!(value, Value::Int(_))
                 || matches!(value, Value::Float(float) if float.is_finite())

@@ -111,3 +111,35 @@ fn runs_of_plain_integers_read_as_any_other_rows_do() {
     }
     assert_eq!(edges_of("1 2\n3 4\n05 5\n")[2], "05>5");
 }
+
+#[test]
+fn a_mark_under_a_header_starts_a_comment_only_in_prose() {
+    assert_eq!(edges_of("#,source,target\n1,10,11\n"), ["10>11 #=Int(1)"]);
+    assert_eq!(edges_of("#a,b\nsource,target\n#rust,#db\n# so, on\n#end\n"), ["#rust>#db"]);
+    let site = Site::new();
+    site.load(Import::new().graph(site.file("g.csv", "#a,b\nx,y\n")).format(Format::Csv)).unwrap();
+    assert_eq!(site.edges(), ["x>y"]);
+}
+
+#[test]
+fn the_ends_are_not_taken_from_row_numbers_times_or_titles() {
+    assert_eq!(edges_of(",source,target\n0,10,11\n"), ["10>11"]);
+    assert_eq!(edges_of("user,start,friend\n1,2,3\n"), ["1>2 friend=Int(3)"]);
+    let (site, matrix) = (Site::new(), "%%MatrixMarket matrix coordinate real general\n3 3");
+    for (text, expected) in [
+        (",a,b\n0,10,11\n", "could be row numbers"),
+        ("caller,callee,start,end\nann,bob,2020,2021\n", "ends or its times"),
+        ("a b 0,5\nb c 1,5\n", "choose with --delimiter"),
+        ("gi|1 gi|2\ngi|2 gi|3\n", "choose with --delimiter"),
+        ("0 1 {}\n", "data=False"),
+        ("source;target;n;m\n1;2;1.234;1.234.567\n", "--decimal"),
+        ("source,target,n,m\n1,2,\"1,234\",\"0,5\"\n", "--decimal"),
+        (&format!("{matrix} 2\n1 2 1.5\n2 3"), "has no value"),
+    ] {
+        site.refuses(Import::new().graph(site.file("g.txt", text)), expected);
+    }
+    let cut = site.file("g.txt", format!("{matrix} 5\n1 2 1\n3"));
+    site.refuses(Import::new().graph(cut).skip_bad_rows(true), "cut short");
+    let titled = site.file("n.csv", "Exported on Jan 5, 2024\nid,name\n1,a\n");
+    site.refuses(Import::new().nodes(&[], titled), "--skip-lines 0 or --skip-lines 1");
+}
