@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use knotwork_storage::{Error, Result};
+use knotwork_storage::{Cancel, Result};
 use parking_lot::Mutex;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
@@ -30,10 +30,6 @@ pub struct Context {
     helpers: Arc<OnceLock<Option<rayon::ThreadPool>>>,
 }
 
-/// Stops work from any thread. The work then fails with [`Error::Cancelled`].
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
-
 /// How far a run has come.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -44,18 +40,6 @@ pub struct Progress {
     pub done: u64,
     /// How many there are at most.
     pub total: u64,
-}
-
-impl Cancel {
-    /// One that has not been used.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Stops all work that has this, now and later.
-    pub fn cancel(&self) {
-        self.0.store(true, Relaxed);
-    }
 }
 
 impl std::fmt::Debug for Context {
@@ -102,7 +86,7 @@ impl Context {
 
     #[inline]
     pub(crate) fn check(&self) -> Result<()> {
-        if self.cancel.0.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        self.cancel.check()
     }
 
     /// Reports progress, and fails if the work is cancelled.

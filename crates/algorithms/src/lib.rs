@@ -34,7 +34,8 @@ mod values;
 mod view;
 
 pub use community::{LabelPropagation, Louvain, adamic_adar, jaccard, modularity};
-pub use context::{Cancel, Context, Progress};
+pub use context::{Context, Progress};
+pub use knotwork_storage::Cancel;
 pub use paths::{
     Route, Shortest, a_star, all_shortest_paths, bellman_ford, bfs, delta_stepping, dfs, dijkstra,
     k_hop, k_shortest_paths, shortest_path,

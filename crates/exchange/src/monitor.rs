@@ -1,8 +1,10 @@
 //! Watching and stopping an import or export from another thread.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+
+use knotwork_storage::Cancel;
 
 use crate::Result;
 
@@ -14,7 +16,7 @@ pub struct Monitor(Arc<State>);
 struct State {
     total: AtomicU64,
     done: AtomicU64,
-    cancelled: AtomicBool,
+    cancel: Cancel,
 }
 
 impl Monitor {
@@ -33,7 +35,7 @@ impl Monitor {
     /// Makes the work fail soon with [`Cancelled`](knotwork_storage::Error::Cancelled), leaving
     /// nothing behind. Once an import has begun to commit, it is too late.
     pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
+        self.0.cancel.cancel();
     }
 
     pub(crate) fn plan(&self, amount: u64) {
@@ -45,9 +47,6 @@ impl Monitor {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if self.0.cancelled.load(Relaxed) {
-            return Err(knotwork_storage::Error::Cancelled.into());
-        }
-        Ok(())
+        Ok(self.0.cancel.check()?)
     }
 }

@@ -174,6 +174,18 @@ impl ReadTx {
         space.kind.convert(key.into()).map_or(Ok(None), |key| index.get(key))
     }
 
+    /// The indexes of the key spaces that keep their keys in `property`.
+    pub fn key_indexes_on(
+        &self,
+        property: impl AsName<PropId>,
+    ) -> Result<impl Iterator<Item = IndexView<'_, NodeId>>> {
+        let property = property.as_name().find(self.store()?)?;
+        let is_on = move |found: &&Definition| {
+            KeySpace::of(found).is_some_and(|space| Some(space.property) == property)
+        };
+        Ok(self.definitions()?.iter().filter(is_on).map(|found| IndexView::new(self, found, None)))
+    }
+
     /// The space and key of `node`, if it exists and has a key.
     pub fn key_of(&self, node: NodeId) -> Result<Option<(KeySpace, Key<'static>)>> {
         let Some(node) = self.get_node(node)? else { return Ok(None) };

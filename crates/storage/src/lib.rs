@@ -39,6 +39,7 @@
 #![forbid(unsafe_code)]
 
 mod adjacency;
+mod attachments;
 mod bulk;
 mod changes;
 mod dump;
@@ -80,8 +81,8 @@ pub use knotwork_concurrency as store;
 pub use knotwork_concurrency::{Compacted, Durability, ReadPath, Recovery, TreeStats, ValueReader};
 pub use knotwork_search::{Analyzer, Bm25, Language, Metric, Split};
 pub use knotwork_types::{
-    CommitId, CommitNo, DatabaseId, EdgeId, Element, ElementId, Error, LabelId, NodeId, PropId,
-    Result, TypeId, Violation,
+    Cancel, CommitId, CommitNo, DatabaseId, EdgeId, Element, ElementId, Error, LabelId, NodeId,
+    PropId, Result, TypeId, Violation,
 };
 pub use metrics::{Counter, Gauge, StorageMetrics, Timing};
 pub use names::{AnyType, AsName, Name, NameId, Names, TypeFilter};
@@ -93,6 +94,8 @@ pub use search::{Hit, MAX_QUERY_TERMS, TextQuery, VectorQuery};
 pub use select::{EdgeRef, EdgeSelection, SelectedEdges, SelectionToken};
 pub use stats::Stats;
 pub use traverse::{Path, Step, Traversal};
-pub use value::{Date, DateTime, MAX_LIST_DEPTH, Value};
+pub use value::{
+    Date, DateTime, Duration, LocalDateTime, LocalTime, MAX_LIST_DEPTH, Time, Value, ZonedDateTime,
+};
 pub use views::{EdgeView, NodeView, Properties};
 pub use write::{DeleteMode, Savepoint, StreamKind, WriteTx};

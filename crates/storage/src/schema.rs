@@ -3,6 +3,7 @@
 use knotwork_concurrency::{TreeId, TreeKind, View};
 use knotwork_types::{DatabaseId, Decoder, Error, Result, varint};
 
+use crate::attachments::Attachments;
 use crate::index::definition::Cache;
 use crate::{Options, StorageMetrics};
 
@@ -68,6 +69,7 @@ pub(crate) struct Schema {
     pub(crate) inline_map_bytes: usize,
     pub(crate) options: Options,
     pub(crate) definitions: Cache,
+    pub(crate) attachments: Attachments,
 }
 
 impl Schema {
@@ -102,6 +104,7 @@ impl Schema {
             degrees: view.tree(DEGREES)?,
             options: options.clone(),
             definitions: Cache::default(),
+            attachments: Attachments::default(),
         }))
     }
 
@@ -134,6 +137,7 @@ impl Schema {
             inline_map_bytes,
             options: options.clone(),
             definitions: Cache::default(),
+            attachments: Attachments::default(),
         })
     }
 

@@ -49,9 +49,13 @@ pub(crate) fn kind(value: &Value<'_>) -> u8 {
         Value::String(_) => 4,
         Value::Bytes(_) => 5,
         Value::Date(_) => 6,
-        Value::DateTime(_) => 7,
-        Value::List(_) => 8,
-        _ => 9,
+        Value::DateTime(_) | Value::ZonedDateTime(_) => 7,
+        Value::LocalDateTime(_) => 8,
+        Value::Time(_) => 9,
+        Value::LocalTime(_) => 10,
+        Value::Duration(_) => 11,
+        Value::List(_) => 12,
+        _ => 13,
     }
 }
 
@@ -73,6 +77,18 @@ pub(crate) fn compare(a: &Value<'_>, b: &Value<'_>) -> Ordering {
         (Value::DateTime(a), Value::DateTime(b)) => {
             (a.seconds(), a.nanoseconds()).cmp(&(b.seconds(), b.nanoseconds()))
         }
+        (Value::ZonedDateTime(a), _) => compare(&a.instant().into(), b),
+        (_, Value::ZonedDateTime(_)) => compare(b, a).reverse(),
+        (Value::LocalDateTime(a), Value::LocalDateTime(b)) => a.cmp(b),
+        (Value::LocalTime(a), Value::LocalTime(b)) => a.cmp(b),
+        (Value::Time(a), Value::Time(b)) => {
+            let [a, b] = [a, b].map(|time| {
+                time.local().nanoseconds() as i64 - i64::from(time.offset_seconds()) * 1_000_000_000
+            });
+            a.cmp(&b)
+        }
+        (Value::Duration(a), Value::Duration(b)) => (a.months(), a.days(), a.total_nanoseconds())
+            .cmp(&(b.months(), b.days(), b.total_nanoseconds())),
         (Value::List(a), Value::List(b)) => compare_all(a, b),
         (Value::Vector(a), Value::Vector(b)) => compare_all(&floats(a), &floats(b)),
         _ => Ordering::Equal,

@@ -1,6 +1,8 @@
 //! Random properties. Those that are indexed come from small pools, so that values meet.
 
-use knotwork_storage::{Date, DateTime, Value};
+use knotwork_storage::{
+    Date, DateTime, Duration, LocalDateTime, LocalTime, Time, Value, ZonedDateTime,
+};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
@@ -11,7 +13,8 @@ const WORDS: [&str; 8] = ["the", "knot", "knots", "Knotted", "rope", "ropé", "s
 fn any(rng: &mut impl Rng) -> Value<'static> {
     // Either side of both inline limits, and of several chunks.
     let size = [0, 3, 3, 47, 48, 49, 130, 900][rng.random_range(0..8)];
-    match rng.random_range(0..12) {
+    match rng.random_range(0..13) {
+        12 => other_time(rng),
         0 => Value::Null,
         1 => rng.random::<bool>().into(),
         2 => f64::from_bits(rng.random()).into(),
@@ -22,6 +25,22 @@ fn any(rng: &mut impl Rng) -> Value<'static> {
         7 => Value::Vector(vec![rng.random(); size / 4].into()),
         8 | 9 => rng.random_range('a'..='z').to_string().repeat(size).into(),
         _ => (rng.random::<i64>() >> rng.random_range(0..64)).into(),
+    }
+}
+
+fn other_time(rng: &mut impl Rng) -> Value<'static> {
+    let (clock, count) =
+        (LocalTime::new(rng.random_range(0..3) << 44).unwrap(), rng.random_range(-1..2));
+    match rng.random_range(0..5) {
+        0 => clock.into(),
+        1 => Time::new(clock, count * 20_000).into(),
+        2 => LocalDateTime::new(Date::from_days(count.into()), clock).into(),
+        3 => Duration::new(count.into(), rng.random_range(-1..2), rng.random_range(-2..2)).into(),
+        _ => ZonedDateTime::new(
+            DateTime::new(count.into(), 0, 60).unwrap(),
+            &"z".repeat(rng.random_range(1..65)),
+        )
+        .into(),
     }
 }
 

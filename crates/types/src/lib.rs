@@ -13,6 +13,7 @@
 //! ```
 
 #[doc(hidden)]
+mod cancel;
 pub mod cpu;
 mod decoder;
 mod element;
@@ -22,6 +23,7 @@ mod id;
 pub mod ordered;
 pub mod varint;
 
+pub use cancel::Cancel;
 pub use decoder::Decoder;
 pub use element::{Element, ElementId};
 pub use error::{Error, Result, Violation};

@@ -85,8 +85,13 @@ pub(super) fn text(value: &Value<'_>) -> String {
         Value::String(text) => text.to_string(),
         Value::Float(float) if float.is_infinite() => float.to_string().replace("inf", "Infinity"),
         Value::Float(float) => format!("{float:?}"),
-        Value::Date(date) => date.to_string(),
-        Value::DateTime(instant) => instant.to_string(),
+        Value::Date(_)
+        | Value::DateTime(_)
+        | Value::ZonedDateTime(_)
+        | Value::LocalDateTime(_)
+        | Value::Time(_)
+        | Value::LocalTime(_)
+        | Value::Duration(_) => value.to_string(),
         other => value::encode(other).to_string(),
     }
 }

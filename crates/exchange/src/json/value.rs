@@ -19,6 +19,11 @@ pub(crate) fn encode(value: &Value<'_>) -> Json {
         Value::Bytes(bytes) => json!({ "$bytes": BASE64_STANDARD.encode(bytes) }),
         Value::Date(date) => json!({ "$date": date.to_string() }),
         Value::DateTime(instant) => json!({ "$datetime": instant.to_string() }),
+        Value::ZonedDateTime(time) => json!({ "$zoneddatetime": time.to_string() }),
+        Value::LocalDateTime(time) => json!({ "$localdatetime": time.to_string() }),
+        Value::Time(time) => json!({ "$time": time.to_string() }),
+        Value::LocalTime(time) => json!({ "$localtime": time.to_string() }),
+        Value::Duration(time) => json!({ "$duration": time.to_string() }),
         Value::List(items) => items.iter().map(encode).collect(),
         Value::Vector(floats) => {
             json!({ "$vector": Json::from_iter(floats.iter().map(|&float| encode(&f64::from(float).into()))) })
@@ -87,6 +92,11 @@ fn untag(raw: &RawValue) -> Option<Value<'static>> {
         "$bytes" => BASE64_STANDARD.decode(text()?).ok().map(|bytes| Value::Bytes(bytes.into())),
         "$date" => text()?.parse().ok().map(Value::Date),
         "$datetime" => text()?.parse().ok().map(Value::DateTime),
+        "$zoneddatetime" => text()?.parse().ok().map(Value::ZonedDateTime),
+        "$localdatetime" => text()?.parse().ok().map(Value::LocalDateTime),
+        "$time" => text()?.parse().ok().map(Value::Time),
+        "$localtime" => text()?.parse().ok().map(Value::LocalTime),
+        "$duration" => text()?.parse().ok().map(Value::Duration),
         "$vector" => {
             let float = |item: &RawValue| match Object::of(item) {
                 Ok(special) => special.required::<String>("$float").ok()?.parse().ok(),

@@ -31,6 +31,8 @@ fn value() -> impl Strategy<Value = Value<'static>> {
                 DateTime::new(seconds, nanos, offset).unwrap()
             )
         ),
+        (0..5_u8, any::<[i64; 3]>(), 0..86_400_000_000_000_u64, -86_399..86_400)
+            .prop_map(other_time),
         vec(proptest::num::f32::NORMAL, 1..4).prop_map(|floats| Value::Vector(floats.into())),
     ];
     leaf.prop_recursive(2, 6, 3, |item| {
@@ -189,4 +191,16 @@ fn parquet_that_is_damaged_or_not_said_to_be_nodes_is_refused() {
     };
     // The format has no checksums, so damage to a value goes unseen. No damage may panic.
     assert!((0..bytes.len()).filter(is_refused).count() > bytes.len() / 4);
+}
+
+fn other_time((kind, [a, b, c], clock, offset): (u8, [i64; 3], u64, i32)) -> Value<'static> {
+    use knotwork_storage::{Duration, LocalDateTime, LocalTime, Time, ZonedDateTime};
+    let local = LocalTime::new(clock).unwrap();
+    match kind {
+        0 => local.into(),
+        1 => Time::new(local, offset).into(),
+        2 => LocalDateTime::new(Date::from_days(a), local).into(),
+        3 => ZonedDateTime::new(DateTime::new(a, 7, offset).unwrap(), "Etc/GMT+1").into(),
+        _ => Duration::new(a, b, i128::from(c >> (clock % 64)) * 999).into(),
+    }
 }

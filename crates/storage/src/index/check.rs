@@ -78,6 +78,14 @@ impl Definition {
         if self.properties.iter().any(|&id| subject.stored(id).is_none()) {
             return Ok(());
         }
+        if let Spec::KeySpace { kind, .. } = &self.spec {
+            // The row must say what the index says, or a scan and a lookup would disagree.
+            let value = subject.value(self.properties[0])?;
+            let key = Value::from(kind.key_for(value.clone())?);
+            if key != value {
+                return Err(Error::invalid(format!("in its key space, the key {value} is {key}")));
+            }
+        }
         let mut key = Vec::with_capacity(32);
         self.put_key(subject, None, &mut key)?;
         // Nearly always no entry even starts alike, which one seek shows.
@@ -167,7 +175,7 @@ fn admits<'a>(
                 | (FieldType::String, STRING)
                 | (FieldType::Bytes, BYTES)
                 | (FieldType::Date, DATE)
-                | (FieldType::DateTime, DATETIME)
+                | (FieldType::DateTime, DATETIME | ZONED)
                 | (FieldType::List, LIST)
         ),
     })

@@ -25,6 +25,10 @@ const STRING: u8 = 0xA0;
 const BYTES: u8 = 0xA8;
 const DATE: u8 = 0xB0;
 const DATETIME: u8 = 0xB8;
+const LOCAL_DATETIME: u8 = 0xC0;
+const TIME: u8 = 0xC4;
+const LOCAL_TIME: u8 = 0xC8;
+const DURATION: u8 = 0xD0;
 const LIST: u8 = 0xE0;
 const VECTOR: u8 = 0xE8;
 
@@ -68,15 +72,22 @@ pub(crate) fn put(out: &mut Vec<u8>, value: &Value<'_>) {
         Value::Int(_) | Value::Float(_) => put_number(out, Number::of(value)),
         Value::String(text) => put_bytes(out, STRING, text.as_bytes()),
         Value::Bytes(bytes) => put_bytes(out, BYTES, bytes),
-        Value::Date(date) => {
-            out.push(DATE);
-            ordered::put_i64(out, date.days());
-        }
+        Value::Date(date) => put_time(out, DATE, &[date.days()], None),
         Value::DateTime(instant) => {
-            out.push(DATETIME);
-            ordered::put_i64(out, instant.seconds());
-            ordered::put_u64(out, instant.nanoseconds().into());
+            put_time(out, DATETIME, &[instant.seconds()], Some(instant.nanoseconds().into()))
         }
+        Value::ZonedDateTime(zoned) => put(out, &zoned.instant().into()),
+        Value::LocalDateTime(local) => {
+            put_time(out, LOCAL_DATETIME, &[local.date().days()], Some(local.time().nanoseconds()))
+        }
+        Value::Time(time) => put_time(out, TIME, &[time.utc_nanoseconds()], None),
+        Value::LocalTime(time) => put_time(out, LOCAL_TIME, &[], Some(time.nanoseconds())),
+        Value::Duration(span) => put_time(
+            out,
+            DURATION,
+            &[span.months(), span.days(), span.seconds()],
+            Some(span.nanoseconds().into()),
+        ),
         Value::List(items) => {
             out.push(LIST);
             items.iter().for_each(|item| put(out, item));
@@ -105,6 +116,12 @@ fn put_number(out: &mut Vec<u8>, number: Option<Number>) {
     };
     out.push(kind);
     out.extend(bits.to_be_bytes());
+}
+
+fn put_time(out: &mut Vec<u8>, kind: u8, parts: &[i64], nanoseconds: Option<u64>) {
+    out.push(kind);
+    parts.iter().for_each(|&part| ordered::put_i64(out, part));
+    nanoseconds.into_iter().for_each(|nanoseconds| ordered::put_u64(out, nanoseconds));
 }
 
 fn put_bytes(out: &mut Vec<u8>, kind: u8, bytes: &[u8]) {

@@ -11,6 +11,12 @@ use crate::{ReadTx, WriteTx};
 pub const AUTOMATIC_INDEX: &str = "automatic";
 
 impl ReadTx {
+    /// A number that changes whenever an index, constraint or key space comes or goes, so that what
+    /// was planned with them can be kept until then.
+    pub fn definitions_stamp(&self) -> Result<u64> {
+        Ok(self.store()?.counter(super::definition::DEFINITIONS))
+    }
+
     /// Every index, in the order of the names. Those of unique constraints and key spaces are listed
     /// as such.
     pub fn indexes(&self) -> Result<Vec<(String, Index)>> {

@@ -24,6 +24,7 @@ pub(crate) type Ordinal = [u64; 3];
 const NUMBERS: Range<u64> = 1..4;
 const DATE: u64 = 4;
 const DATETIME: u64 = 5;
+const LOCAL_DATETIME: u64 = 6;
 
 /// `None` for a value that cannot be an ordinal. Null stands for an absent one.
 pub(super) fn of(value: &Value<'_>) -> Option<Ordinal> {
@@ -33,6 +34,10 @@ pub(super) fn of(value: &Value<'_>) -> Option<Ordinal> {
         Value::Date(date) => [DATE, major(date.days()), 0],
         Value::DateTime(instant) => {
             [DATETIME, major(instant.seconds()), instant.nanoseconds().into()]
+        }
+        Value::ZonedDateTime(zoned) => return of(&zoned.instant().into()),
+        Value::LocalDateTime(local) => {
+            [LOCAL_DATETIME, major(local.date().days()), local.time().nanoseconds()]
         }
         _ => match Number::of(value)? {
             Number::Below(bits) => [NUMBERS.start, 0, bits],

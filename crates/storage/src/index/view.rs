@@ -59,6 +59,14 @@ impl<'tx, Id: ElementId> IndexView<'tx, Id> {
             .ok_or_else(|| definition.damaged(view))
     }
 
+    /// How many elements it holds.
+    pub fn total(&self) -> Result<u64> {
+        match self.source.property {
+            Some(_) => self.count(&Lookup::new()),
+            None => Ok(self.source.tx.map(self.source.definition.trees[0])?.len()),
+        }
+    }
+
     /// Exactly how many elements `lookup` finds, in O(log n). Where it names a value of over 250
     /// bytes or so, the rows of those that start alike are read too.
     pub fn count(&self, lookup: &Lookup) -> Result<u64> {

@@ -7,6 +7,7 @@
 
 pub(crate) mod map;
 pub(crate) mod stored;
+mod times;
 
 use knotwork_concurrency::TreeId;
 use knotwork_types::{Decoder, LabelId, NodeId, TypeId, varint};

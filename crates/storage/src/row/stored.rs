@@ -7,16 +7,18 @@
 //! | 4 | Float | 8 bytes |
 //! | 8 | Datetime | Zigzag seconds, nanoseconds, zigzag offset |
 //! | 5, 6, 9, 10 | String, bytes, list, vector | Size, then the *body* |
-//! | 11 | One of those four, moved to the VStore | Its tag as a byte, then the body's `VRef` |
+//! | 13, 14 | The [other kinds of time](super::times) | The same |
+//! | 11 | One of those six, moved to the VStore | Its tag as a byte, then the body's `VRef` |
 //! | 12 | A whole map, moved to the VStore | Its `VRef` |
 //!
-//! A list's body is each item's tag, as a byte, and payload. Tags 13 to 15 are left for later kinds.
+//! A list's body is each item's tag, as a byte, and payload. Tag 15 is left for later kinds.
 
 use std::borrow::Cow;
 
 use knotwork_concurrency::VRef;
 use knotwork_types::{Decoder, varint};
 
+use super::times::{self, DURATION, LOCAL_DATETIME, LOCAL_TIME, TIME};
 use crate::{Date, DateTime, MAX_LIST_DEPTH, Value};
 
 const NULL: u8 = 0;
@@ -32,6 +34,8 @@ pub(crate) const LIST: u8 = 9;
 pub(crate) const VECTOR: u8 = 10;
 const MOVED: u8 = 11;
 pub(crate) const MOVED_MAP: u8 = 12;
+const OTHER_TIME: u8 = 13;
+pub(crate) const ZONED: u8 = 14;
 
 /// A value that is known to be well delimited, but is not decoded yet.
 #[derive(Clone, Debug)]
@@ -77,6 +81,9 @@ impl<'a> Stored<'a> {
     #[inline(always)]
     pub(crate) fn of(value: &'a Value<'_>) -> Self {
         let inline = |tag, body| Self::Inline { tag, body };
+        let time = |kind, nanoseconds, rest: &[i64]| {
+            inline(OTHER_TIME, times::body(kind, nanoseconds, rest).into())
+        };
         match value {
             Value::Null => Self::Scalar(Scalar::Null),
             Value::Bool(value) => Self::Scalar(Scalar::Bool(*value)),
@@ -84,6 +91,19 @@ impl<'a> Stored<'a> {
             Value::Float(value) => Self::Scalar(Scalar::Float(*value)),
             Value::Date(value) => Self::Scalar(Scalar::Date(*value)),
             Value::DateTime(value) => Self::Scalar(Scalar::DateTime(*value)),
+            Value::ZonedDateTime(zoned) => inline(ZONED, times::zoned_body(zoned).into()),
+            Value::LocalTime(local) => time(LOCAL_TIME, local.nanoseconds(), &[]),
+            Value::Time(seen) => {
+                time(TIME, seen.local().nanoseconds(), &[seen.offset_seconds().into()])
+            }
+            Value::LocalDateTime(local) => {
+                time(LOCAL_DATETIME, local.time().nanoseconds(), &[local.date().days()])
+            }
+            Value::Duration(span) => time(
+                DURATION,
+                span.nanoseconds().into(),
+                &[span.seconds(), span.days(), span.months()],
+            ),
             Value::String(text) => inline(STRING, text.as_bytes().into()),
             Value::Bytes(bytes) => inline(BYTES, Cow::Borrowed(bytes)),
             Value::List(items) => inline(LIST, list_body(items).into()),
@@ -114,11 +134,7 @@ impl<'a> Stored<'a> {
             Self::Scalar(Scalar::Int(value)) => varint::put_signed(out, *value),
             Self::Scalar(Scalar::Float(value)) => out.extend_from_slice(&value.to_le_bytes()),
             Self::Scalar(Scalar::Date(date)) => varint::put_signed(out, date.days()),
-            Self::Scalar(Scalar::DateTime(instant)) => {
-                varint::put_signed(out, instant.seconds());
-                varint::put(out, instant.nanoseconds().into());
-                varint::put_signed(out, instant.offset_seconds().into());
-            }
+            Self::Scalar(Scalar::DateTime(instant)) => times::put_instant(out, *instant),
             Self::Inline { body, .. } => varint::put_bytes(out, body),
             Self::Moved { tag, body } => {
                 out.push(*tag);
@@ -135,15 +151,8 @@ impl<'a> Stored<'a> {
             INT => Scalar::Int(from.signed()?),
             FLOAT => Scalar::Float(f64::from_le_bytes(from.array()?)),
             DATE => Scalar::Date(Date::from_days(from.signed()?)),
-            DATETIME => {
-                let (seconds, nanoseconds) = (from.signed()?, from.varint_u32()?);
-                Scalar::DateTime(DateTime::new(
-                    seconds,
-                    nanoseconds,
-                    from.signed()?.try_into().ok()?,
-                )?)
-            }
-            STRING | BYTES | LIST | VECTOR => {
+            DATETIME => Scalar::DateTime(times::read_instant(from)?),
+            STRING | BYTES | LIST | VECTOR | OTHER_TIME | ZONED => {
                 return Some(Self::Inline { tag, body: from.bytes()?.into() });
             }
             MOVED => return Some(Self::Moved { tag: from.byte()?, body: VRef::read(from)? }),
@@ -190,6 +199,8 @@ fn decode_within(tag: u8, body: Cow<'_, [u8]>, depth: usize) -> Option<Value<'_>
         (STRING, Cow::Borrowed(body)) => std::str::from_utf8(body).ok().map(Value::from),
         (STRING, Cow::Owned(body)) => String::from_utf8(body).ok().map(Value::from),
         (BYTES, body) => Some(Value::Bytes(body)),
+        (OTHER_TIME, body) => times::decode(&body),
+        (ZONED, body) => times::decode_zoned(&body),
         (VECTOR, body) => {
             let (floats, rest) = body.as_chunks();
             rest.is_empty()

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Date, DateTime, Value};
+use super::{Date, DateTime, Duration, LocalDateTime, LocalTime, Time, Value, ZonedDateTime};
 
 macro_rules! from {
     ($variant:ident: $($source:ty),+) => {$(
@@ -22,6 +22,11 @@ from!(String: &'a str, &'a String, String, Cow<'a, str>);
 from!(Bytes: &'a [u8], Vec<u8>);
 from!(Date: Date);
 from!(DateTime: DateTime);
+from!(ZonedDateTime: ZonedDateTime);
+from!(LocalDateTime: LocalDateTime);
+from!(Time: Time);
+from!(LocalTime: LocalTime);
+from!(Duration: Duration);
 
 impl<'a, const N: usize> From<&'a [u8; N]> for Value<'a> {
     fn from(bytes: &'a [u8; N]) -> Self {

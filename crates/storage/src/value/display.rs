@@ -41,6 +41,11 @@ fn write(out: &mut Limited<'_, '_>, value: &Value<'_>, depth: usize) -> fmt::Res
         Value::Bytes(bytes) => write!(out, "b\"{}\"", bytes.escape_ascii()),
         Value::Date(date) => write!(out, "{date}"),
         Value::DateTime(instant) => write!(out, "{instant}"),
+        Value::ZonedDateTime(value) => write!(out, "{value}"),
+        Value::LocalDateTime(value) => write!(out, "{value}"),
+        Value::Time(value) => write!(out, "{value}"),
+        Value::LocalTime(value) => write!(out, "{value}"),
+        Value::Duration(value) => write!(out, "{value}"),
         Value::Vector(floats) => write!(out, "vector({floats:?})"),
         Value::List(_) if depth == MAX_LIST_DEPTH => out.write_str("[…]"),
         Value::List(items) => {

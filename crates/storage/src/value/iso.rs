@@ -1,10 +1,10 @@
-//! Reading dates and instants back from the ISO 8601 that they print as.
+//! Reading dates and times back from the ISO 8601 that they print as.
 
 use std::str::FromStr;
 
 use knotwork_types::Error;
 
-use super::{Date, DateTime};
+use super::{Date, DateTime, LocalDateTime, LocalTime, Time, ZonedDateTime};
 
 impl Date {
     /// The day with this year, month (from 1) and day of the month, if there is one.
@@ -26,24 +26,29 @@ impl Date {
     }
 }
 
-/// `1815-12-10`. A year outside 0 to 9999 starts with its sign.
-impl FromStr for Date {
-    type Err = Error;
+macro_rules! parsed_by {
+    ($($(#[$doc:meta])* $type:ty: $parse:ident, $advice:literal;)+) => {$(
+        $(#[$doc])*
+        impl FromStr for $type {
+            type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
-        date(text).ok_or_else(|| Error::invalid("a date is written like 1815-12-10"))
-    }
+            fn from_str(text: &str) -> Result<Self, Error> {
+                $parse(text).ok_or_else(|| Error::invalid($advice))
+            }
+        }
+    )+};
 }
 
-/// `1833-06-05T19:30:00.25+01:00`. The offset is needed, the seconds are not, and a space may stand
-/// for the `T`.
-impl FromStr for DateTime {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        instant(text)
-            .ok_or_else(|| Error::invalid("an instant is written like 1833-06-05T19:30:00Z"))
-    }
+parsed_by! {
+    /// `1815-12-10`. A year outside 0 to 9999 starts with its sign.
+    Date: date, "a date is written like 1815-12-10";
+    /// `1833-06-05T19:30:00.25+01:00`. The offset is needed, the seconds are not, and a space may
+    /// stand for the `T`.
+    DateTime: instant, "an instant is written like 1833-06-05T19:30:00Z";
+    LocalTime: local_time, "a local time is written like 19:30:00";
+    Time: time, "a time is written like 19:30:00+01:00";
+    LocalDateTime: local_date_time, "a local datetime is written like 1833-06-05T19:30:00";
+    ZonedDateTime: zoned, "a zoned datetime is written like 2024-06-05T19:30:00+02:00[Europe/Oslo]";
 }
 
 fn two_digits(text: &str) -> Option<u8> {
@@ -71,21 +76,44 @@ fn seconds(clock: &str) -> Option<i32> {
     Some(below(hours, 24)? * 3600 + below(minutes, 60)? * 60 + below(seconds, 60)?)
 }
 
-fn instant(text: &str) -> Option<DateTime> {
-    let (day, time) = text.split_once(['T', ' '])?;
-    let (time, zone) = time.split_at(time.find(['Z', '+', '-'])?);
+fn local_time(text: &str) -> Option<LocalTime> {
+    let (clock, fraction) = match text.split_once('.') {
+        Some((clock, fraction)) if clock.len() == 8 && fraction.len() <= 9 => (clock, fraction),
+        Some(_) => return None,
+        None => (text, "0"),
+    };
+    let nanoseconds = fraction.parse::<u64>().ok()? * 10_u64.pow(9 - fraction.len() as u32);
+    LocalTime::new(seconds(clock)? as u64 * 1_000_000_000 + nanoseconds)
+}
+
+fn time(text: &str) -> Option<Time> {
+    let (clock, zone) = text.split_at(text.find(['Z', '+', '-'])?);
     let offset = match zone.split_at(1) {
         ("Z", "") => 0,
         ("+", offset) => seconds(offset)?,
         ("-", offset) => -seconds(offset)?,
         _ => return None,
     };
-    let (clock, fraction) = match time.trim_end().split_once('.') {
-        Some((clock, fraction)) if clock.len() == 8 && fraction.len() <= 9 => (clock, fraction),
-        Some(_) => return None,
-        None => (time.trim_end(), "0"),
-    };
-    let nanoseconds = fraction.parse::<u32>().ok()? * 10_u32.pow(9 - fraction.len() as u32);
-    let since_1970 = i128::from(date(day)?.days()) * 86_400 + i128::from(seconds(clock)? - offset);
-    DateTime::new(since_1970.try_into().ok()?, nanoseconds, offset)
+    Time::new(local_time(clock.trim_end())?, offset)
+}
+
+fn local_date_time(text: &str) -> Option<LocalDateTime> {
+    let (day, clock) = text.split_once(['T', ' '])?;
+    Some(LocalDateTime::new(date(day)?, local_time(clock)?))
+}
+
+fn instant(text: &str) -> Option<DateTime> {
+    let (day, clock) = text.split_once(['T', ' '])?;
+    let (day, time) = (date(day)?, time(clock)?);
+    let (seconds, fraction) = (
+        time.utc_nanoseconds().div_euclid(1_000_000_000),
+        time.local().nanoseconds() % 1_000_000_000,
+    );
+    let since_1970 = i128::from(day.days()) * 86_400 + i128::from(seconds);
+    DateTime::new(since_1970.try_into().ok()?, fraction as u32, time.offset_seconds())
+}
+
+fn zoned(text: &str) -> Option<ZonedDateTime> {
+    let (seen, zone) = text.strip_suffix(']')?.split_once('[')?;
+    ZonedDateTime::new(instant(seen)?, zone)
 }

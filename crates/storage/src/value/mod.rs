@@ -2,11 +2,15 @@
 
 mod convert;
 mod display;
+mod duration;
 mod iso;
+mod local;
 mod time;
 
 use std::borrow::Cow;
 
+pub use self::duration::Duration;
+pub use self::local::{LocalDateTime, LocalTime, Time, ZonedDateTime};
 pub use self::time::{Date, DateTime};
 
 /// How deep lists may lie within lists.
@@ -38,6 +42,16 @@ pub enum Value<'a> {
     Date(Date),
     /// An instant, with the offset from UTC at which it was seen.
     DateTime(DateTime),
+    /// An instant with the name of its time zone.
+    ZonedDateTime(ZonedDateTime),
+    /// A day and a time of it, in no particular place.
+    LocalDateTime(LocalDateTime),
+    /// A time of day with its offset from UTC.
+    Time(Time),
+    /// A time of day in no particular place.
+    LocalTime(LocalTime),
+    /// A length of time.
+    Duration(Duration),
     /// Values of any kinds, up to [`MAX_LIST_DEPTH`] lists deep.
     List(Vec<Value<'a>>),
     /// A vector of 32-bit floats. One that holds a NaN cannot be stored.
@@ -56,6 +70,11 @@ impl Value<'_> {
             Self::Bytes(value) => Value::Bytes(value.into_owned().into()),
             Self::Date(value) => Value::Date(value),
             Self::DateTime(value) => Value::DateTime(value),
+            Self::ZonedDateTime(value) => Value::ZonedDateTime(value),
+            Self::LocalDateTime(value) => Value::LocalDateTime(value),
+            Self::Time(value) => Value::Time(value),
+            Self::LocalTime(value) => Value::LocalTime(value),
+            Self::Duration(value) => Value::Duration(value),
             Self::List(items) => Value::List(items.into_iter().map(Value::into_owned).collect()),
             Self::Vector(value) => Value::Vector(value.into_owned().into()),
         }
@@ -117,6 +136,11 @@ impl<'b> PartialEq<Value<'b>> for Value<'_> {
             (Self::Bytes(a), Value::Bytes(b)) => a == b,
             (Self::Date(a), Value::Date(b)) => a == b,
             (Self::DateTime(a), Value::DateTime(b)) => a == b,
+            (Self::ZonedDateTime(a), Value::ZonedDateTime(b)) => a == b,
+            (Self::LocalDateTime(a), Value::LocalDateTime(b)) => a == b,
+            (Self::Time(a), Value::Time(b)) => a == b,
+            (Self::LocalTime(a), Value::LocalTime(b)) => a == b,
+            (Self::Duration(a), Value::Duration(b)) => a == b,
             (Self::List(a), Value::List(b)) => a == b,
             (Self::Vector(a), Value::Vector(b)) => a.iter().map(bits).eq(b.iter().map(bits)),
             _ => false,

@@ -81,17 +81,34 @@ impl std::fmt::Display for Date {
 impl std::fmt::Display for DateTime {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let local = i128::from(self.seconds) + i128::from(self.offset_seconds);
-        let (time, offset) = (local.rem_euclid(86_400), self.offset_seconds.unsigned_abs());
         write_day(f, local.div_euclid(86_400))?;
-        write!(f, "T{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60)?;
-        f.write_str(
-            format!(".{:09}", self.nanoseconds).trim_end_matches('0').trim_end_matches('.'),
-        )?;
-        let sign = if self.offset_seconds < 0 { '-' } else { '+' };
-        match (offset / 3600, offset / 60 % 60, offset % 60) {
-            (0, 0, 0) => f.write_str("Z"),
-            (hours, minutes, 0) => write!(f, "{sign}{hours:02}:{minutes:02}"),
-            (hours, minutes, seconds) => write!(f, "{sign}{hours:02}:{minutes:02}:{seconds:02}"),
-        }
+        f.write_str("T")?;
+        write_clock(f, local.rem_euclid(86_400) as u32, self.nanoseconds)?;
+        write_offset(f, self.offset_seconds)
+    }
+}
+
+pub(super) fn write_clock(
+    f: &mut std::fmt::Formatter<'_>,
+    seconds: u32,
+    nanoseconds: u32,
+) -> std::fmt::Result {
+    write!(f, "{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)?;
+    write_fraction(f, nanoseconds)
+}
+
+pub(super) fn write_fraction(
+    f: &mut std::fmt::Formatter<'_>,
+    nanoseconds: u32,
+) -> std::fmt::Result {
+    f.write_str(format!(".{nanoseconds:09}").trim_end_matches('0').trim_end_matches('.'))
+}
+
+pub(super) fn write_offset(f: &mut std::fmt::Formatter<'_>, seconds: i32) -> std::fmt::Result {
+    let (sign, offset) = (if seconds < 0 { '-' } else { '+' }, seconds.unsigned_abs());
+    match (offset / 3600, offset / 60 % 60, offset % 60) {
+        (0, 0, 0) => f.write_str("Z"),
+        (hours, minutes, 0) => write!(f, "{sign}{hours:02}:{minutes:02}"),
+        (hours, minutes, seconds) => write!(f, "{sign}{hours:02}:{minutes:02}:{seconds:02}"),
     }
 }

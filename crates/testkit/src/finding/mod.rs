@@ -31,7 +31,12 @@ pub(crate) fn compare(tx: &ReadTx, model: &Model, rng: &mut impl Rng) -> Result<
                 let property = crate::values::property_name(rng);
                 let nodes = model.nodes.iter().map(|(id, node)| (id.0, &node.props));
                 let scalars = nodes
-                    .filter(|(_, props)| rules::kind(&rules::value_of(props, &property)) < 8)
+                    .filter(|(_, props)| {
+                        !matches!(
+                            rules::value_of(props, &property),
+                            Value::List(_) | Value::Vector(_)
+                        )
+                    })
                     .collect();
                 lookups::compare(
                     tx.automatic_index(&property)?.unwrap(),

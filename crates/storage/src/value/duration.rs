@@ -1,0 +1,110 @@
+//! Lengths of time.
+
+use std::fmt;
+use std::str::FromStr;
+
+use knotwork_types::Error;
+
+use super::time::write_fraction;
+
+const SECOND: i128 = 1_000_000_000;
+
+/// A length of time in months, days and seconds. The three are kept apart, since months differ in
+/// their days and days in their seconds. Each may be negative.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+// Without padding it leaves a `Value` at four words.
+#[repr(Rust, packed(4))]
+pub struct Duration {
+    months: i64,
+    days: i64,
+    seconds: i64,
+    nanoseconds: u32,
+}
+
+impl Duration {
+    /// `None` if the nanoseconds come to more seconds than 64 bits hold.
+    pub fn new(months: i64, days: i64, nanoseconds: i128) -> Option<Self> {
+        let seconds = nanoseconds.div_euclid(SECOND).try_into().ok()?;
+        Some(Self { months, days, seconds, nanoseconds: nanoseconds.rem_euclid(SECOND) as u32 })
+    }
+
+    /// Its months, with twelve for each year.
+    pub fn months(self) -> i64 {
+        self.months
+    }
+
+    /// Its days, with seven for each week.
+    pub fn days(self) -> i64 {
+        self.days
+    }
+
+    /// Its hours, minutes and seconds, as whole seconds rounded down.
+    pub fn seconds(self) -> i64 {
+        self.seconds
+    }
+
+    /// Nanoseconds past [`seconds`](Self::seconds).
+    pub fn nanoseconds(self) -> u32 {
+        self.nanoseconds
+    }
+
+    /// All that it has besides months and days, in nanoseconds.
+    pub fn total_nanoseconds(self) -> i128 {
+        i128::from(self.seconds) * SECOND + i128::from(self.nanoseconds)
+    }
+}
+
+/// As ISO 8601 has it, with a sign on each part: `P1Y2M-3DT4H0.5S`.
+impl fmt::Display for Duration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let part = |f: &mut fmt::Formatter<'_>, count: i128, unit| match count {
+            0 => Ok(()),
+            _ => write!(f, "{count}{unit}"),
+        };
+        let (months, time) = (i128::from(self.months), self.total_nanoseconds());
+        f.write_str("P")?;
+        part(f, months / 12, 'Y')?;
+        part(f, months % 12, 'M')?;
+        part(f, self.days.into(), 'D')?;
+        if time == 0 {
+            return f.write_str(if *self == Self::default() { "T0S" } else { "" });
+        }
+        f.write_str("T")?;
+        part(f, time / (3600 * SECOND), 'H')?;
+        part(f, time / (60 * SECOND) % 60, 'M')?;
+        let rest = time % (60 * SECOND);
+        if rest != 0 {
+            write!(f, "{}{}", if rest < 0 { "-" } else { "" }, rest.abs() / SECOND)?;
+            write_fraction(f, (rest.abs() % SECOND) as u32)?;
+            f.write_str("S")?;
+        }
+        Ok(())
+    }
+}
+
+/// What it prints as. Only the seconds may have a fraction.
+impl FromStr for Duration {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        parse(text).ok_or_else(|| Error::invalid("a duration is written like P1Y2M3DT4H5M6.5S"))
+    }
+}
+
+fn parse(text: &str) -> Option<Duration> {
+    let text = text.strip_prefix('P').filter(|parts| parts.len() > 1)?;
+    let (mut calendar, mut clock) = text.split_once('T').unwrap_or((text, ""));
+    let take = |rest: &mut &str, unit: char| {
+        let Some((count, after)) = rest.split_once(unit) else { return Some(0) };
+        *rest = after;
+        count.parse::<i64>().ok().map(i128::from)
+    };
+    let months = 12 * take(&mut calendar, 'Y')? + take(&mut calendar, 'M')?;
+    let days = take(&mut calendar, 'D')?;
+    let minutes = 60 * take(&mut clock, 'H')? + take(&mut clock, 'M')?;
+    let seconds = if clock.is_empty() { "0" } else { clock.strip_suffix('S')? };
+    let (whole, fraction) = seconds.split_once('.').unwrap_or((seconds, ""));
+    let is_exact = calendar.is_empty() && fraction.len() <= 9 && (1..=20).contains(&whole.len());
+    let rest: i128 = format!("{whole}{fraction:0<9}").parse().ok().filter(|_| is_exact)?;
+    Duration::new(months.try_into().ok()?, days.try_into().ok()?, minutes * 60 * SECOND + rest)
+}
