@@ -6,6 +6,7 @@ mod conformance;
 mod scale;
 mod sim;
 mod stress;
+mod tck;
 mod tidy;
 
 use std::path::{Path, PathBuf};
@@ -24,6 +25,14 @@ enum Task {
     Conformance {
         /// The folder that holds the data sets
         data: PathBuf,
+    },
+    /// Run the openCypher TCK; it fails if any scenario does that is not known to
+    Tck {
+        /// The folder that holds the kit's `features` and `graphs`
+        kit: PathBuf,
+        /// Only the scenarios whose names contain this
+        #[arg(default_value = "")]
+        filter: String,
     },
     /// Run one layer's Criterion bench, or Knotwork beside its peers
     Bench {
@@ -94,6 +103,11 @@ fn script(path: &str, packages: &[&str]) -> Result {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Tidy => tidy::run(),
+        Task::Tck { kit, filter } => match tck::run(&kit, &filter) {
+            // The tally stays the last line.
+            Ok(false) => return ExitCode::FAILURE,
+            outcome => outcome.map(drop),
+        },
         Task::Conformance { data } => {
             build("knotwork-cli", "knotwork").and_then(|command| conformance::run(&data, &command))
         }

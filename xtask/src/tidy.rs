@@ -18,6 +18,7 @@ const LAYERS: &[&str] = &[
     "storage",
     "algorithms",
     "exchange",
+    "query",
     "knotwork",
     "cli",
     "testkit",

@@ -20,6 +20,8 @@
 //! |---|---|---|
 //! | `algorithms` | On | CSR views and the algorithms on them |
 //! | `exchange` | On | Reading graphs from files |
+//! | `query` | On | The openCypher-compatible query language |
+//! | `parquet` | Off | Import and export of Parquet |
 //! | `suitesparse` | Off | Handing views to SuiteSparse:GraphBLAS, which must be installed |
 //! | `degree-cache` | Off | The option to keep degrees in a tree of their own |
 
@@ -29,6 +31,8 @@
 pub use knotwork_algorithms as algorithms;
 #[cfg(feature = "exchange")]
 pub use knotwork_exchange as exchange;
+#[cfg(feature = "query")]
+pub use knotwork_query::{self as query, Query, params};
 pub use knotwork_storage::*;
 
 /// Runs the README's example as a test.

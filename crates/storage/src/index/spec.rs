@@ -16,6 +16,12 @@ pub enum Scope {
 }
 
 impl Scope {
+    /// The label or the type.
+    pub fn name(&self) -> &str {
+        let (Self::Label(name) | Self::Type(name)) = self;
+        name
+    }
+
     /// The nodes that have `label`.
     pub fn label(label: impl Into<String>) -> Self {
         Self::Label(label.into())

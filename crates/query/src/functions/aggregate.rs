@@ -1,0 +1,141 @@
+//! The functions that make one value of many rows.
+
+use crate::datum::{self, Datum, Kinds as K};
+use crate::syntax::ast::Arithmetic;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Aggregator {
+    CountRows,
+    Count,
+    Sum,
+    Mean,
+    Min,
+    Max,
+    Collect,
+    SampleDeviation,
+    Deviation,
+    NearestPercentile,
+    Percentile,
+}
+
+/// In the order of the enum.
+const ALL: [(Aggregator, &str, &[K]); 11] = [
+    (Aggregator::CountRows, "count(*)", &[]),
+    (Aggregator::Count, "count", &[K::ANY]),
+    (Aggregator::Sum, "sum", &[K::AMOUNT]),
+    (Aggregator::Mean, "avg", &[K::AMOUNT]),
+    (Aggregator::Min, "min", &[K::ANY]),
+    (Aggregator::Max, "max", &[K::ANY]),
+    (Aggregator::Collect, "collect", &[K::ANY]),
+    (Aggregator::SampleDeviation, "stDev", &[K::NUMBER]),
+    (Aggregator::Deviation, "stDevP", &[K::NUMBER]),
+    (Aggregator::NearestPercentile, "percentileDisc", &[K::NUMBER; 2]),
+    (Aggregator::Percentile, "percentileCont", &[K::NUMBER; 2]),
+];
+
+impl Aggregator {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        ALL.iter().find(|(_, known, _)| known.eq_ignore_ascii_case(name)).map(|row| row.0)
+    }
+
+    pub(super) fn names() -> impl Iterator<Item = &'static str> {
+        ALL[1..].iter().map(|row| row.1)
+    }
+
+    /// Its name, and what it takes.
+    pub(crate) fn signature(self) -> (&'static str, &'static [K]) {
+        (ALL[self as usize].1, ALL[self as usize].2)
+    }
+
+    /// Whether it needs all the values at the end.
+    pub(crate) fn keeps_values(self) -> bool {
+        !matches!(
+            self,
+            Self::CountRows | Self::Count | Self::Sum | Self::Mean | Self::Min | Self::Max
+        )
+    }
+}
+
+/// What one function has seen of one group.
+#[derive(Default)]
+pub(crate) struct Accumulator {
+    count: i64,
+    /// The sum, the extreme, or the percentile that is asked for.
+    value: Datum,
+    values: Vec<Datum>,
+}
+
+impl Accumulator {
+    #[inline]
+    pub(crate) fn count(&mut self, rows: i64) -> Result<()> {
+        self.count = self.count.checked_add(rows).ok_or_else(Error::overflow)?;
+        Ok(())
+    }
+
+    /// Takes a value that is not null, and that has been counted.
+    pub(crate) fn add(&mut self, function: Aggregator, value: Datum) -> Result<()> {
+        use Aggregator::*;
+        let wanted = function.signature().1[0];
+        if !value.kind().meets(wanted) {
+            return Err(value.is_not(wanted));
+        }
+        match function {
+            CountRows | Count => {}
+            _ if function.keeps_values() => self.values.push(value),
+            _ if self.value.is_null() => self.value = value,
+            Min => self.value = std::mem::take(&mut self.value).min(value),
+            Max => self.value = std::mem::take(&mut self.value).max(value),
+            _ => {
+                self.value = match datum::apply(Arithmetic::Add, &self.value, &value) {
+                    // A mean has no need of a sum that fits.
+                    Err(_) if function == Mean => (self.value.number()? + value.number()?).into(),
+                    sum => sum?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn set_percentile(&mut self, percentile: Datum) -> Result<()> {
+        if !(0.0..=1.0).contains(&percentile.number()?) {
+            return Err(Error::argument("a percentile must be from 0.0 to 1.0"));
+        }
+        self.value = percentile;
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self, function: Aggregator) -> Result<Datum> {
+        use Aggregator::*;
+        match function {
+            CountRows | Count => Ok(self.count.into()),
+            Sum if self.value.is_null() => Ok(Datum::Int(0)),
+            Sum | Min | Max => Ok(self.value),
+            Mean => datum::apply(Arithmetic::Divide, &self.value, &(self.count as f64).into()),
+            Collect => Datum::list(self.values),
+            SampleDeviation | Deviation => {
+                let numbers = self.values.iter().map(Datum::number).collect::<Result<Vec<_>>>()?;
+                let mean = numbers.iter().sum::<f64>() / numbers.len() as f64;
+                let squares = numbers.iter().fold(0.0, |sum, number| sum + (number - mean).powi(2));
+                let freedom =
+                    numbers.len().saturating_sub(usize::from(function == SampleDeviation));
+                Ok((squares / freedom.max(1) as f64).sqrt().into())
+            }
+            NearestPercentile | Percentile if self.values.is_empty() => Ok(Datum::Null),
+            NearestPercentile | Percentile => {
+                self.values.sort_unstable();
+                let (share, count) = (self.value.number()?, self.values.len() as f64);
+                if function == NearestPercentile {
+                    return Ok(self
+                        .values
+                        .swap_remove(((share * count).ceil() as usize).saturating_sub(1)));
+                }
+                let place = share * (count - 1.0);
+                let [below, above] =
+                    [place.floor(), place.ceil()].map(|at| self.values[at as usize].number());
+                let below = below?;
+                Ok((below + (above? - below) * place.fract()).into())
+            }
+        }
+    }
+}

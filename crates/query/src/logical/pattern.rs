@@ -1,0 +1,78 @@
+//! What a MATCH looks for, in no particular order.
+
+use knotwork_storage::Dir;
+
+use super::{Expr, Slot, Symbol};
+use crate::syntax::ast::Shortest;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pattern {
+    /// The nodes that it has to find. Any other end of an edge is in the row already.
+    pub(crate) nodes: Vec<Slot>,
+    pub(crate) edges: Vec<PatternEdge>,
+    /// The named paths.
+    pub(crate) paths: Vec<(Slot, Expr)>,
+    /// Labels, properties and WHERE, all alike.
+    pub(crate) conditions: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PatternEdge {
+    pub(crate) slot: Slot,
+    /// Whether the edge is in the row already.
+    pub(crate) given: bool,
+    pub(crate) left: Slot,
+    pub(crate) right: Slot,
+    /// From left to right.
+    pub(crate) hop: Hop,
+    /// With this, the slot is a list of as many edges.
+    pub(crate) length: Option<(u64, u64)>,
+    pub(crate) shortest: Option<Shortest>,
+    /// The edges of one MATCH clause, which have one number here, must all differ.
+    pub(crate) clause: usize,
+}
+
+/// Which of a node's edges may be followed.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Hop {
+    pub(crate) dir: Dir,
+    /// In order, each once. Any type will do if there are none.
+    pub(crate) types: Vec<Symbol>,
+}
+
+impl Hop {
+    pub(crate) fn reversed(&self) -> Self {
+        let dir = match self.dir {
+            Dir::Out => Dir::In,
+            Dir::In => Dir::Out,
+            Dir::Both => Dir::Both,
+        };
+        Self { dir, types: self.types.clone() }
+    }
+
+    /// The types that both allow, unless there are none.
+    pub(crate) fn common_types(&self, other: &Self) -> Option<Vec<Symbol>> {
+        if self.types.is_empty() || other.types.is_empty() {
+            return Some([&self.types[..], &other.types].concat());
+        }
+        let common: Vec<_> =
+            self.types.iter().copied().filter(|ty| other.types.contains(ty)).collect();
+        (!common.is_empty()).then_some(common)
+    }
+}
+
+impl PatternEdge {
+    /// Whether the two must differ, and might not.
+    pub(crate) fn is_rival_of(&self, other: &Self) -> bool {
+        self.clause == other.clause && self.hop.common_types(&other.hop).is_some()
+    }
+
+    /// The hop from its end `from`, and the other end.
+    pub(crate) fn seen_from(&self, from: Slot) -> (Hop, Slot) {
+        if from == self.left {
+            (self.hop.clone(), self.right)
+        } else {
+            (self.hop.reversed(), self.left)
+        }
+    }
+}

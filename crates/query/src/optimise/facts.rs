@@ -1,0 +1,152 @@
+//! What the graph's counts say of one pattern.
+
+use knotwork_storage::Dir;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::access::Access;
+use super::{Demand, Planner};
+use crate::Result;
+use crate::logical::{Expr, Kind, Pattern, PatternEdge, Slot, Symbol};
+use crate::syntax::ast::{Test, Unary};
+
+pub(super) struct Facts {
+    /// With its conditions taken out.
+    pub(super) pattern: Pattern,
+    pub(super) demand: Demand,
+    /// The slots that it fills.
+    pub(super) unknown: FxHashSet<Slot>,
+    /// Those of them that anything reads, and in how many places.
+    pub(super) used: FxHashMap<Slot, usize>,
+    pub(super) conditions: Vec<Condition>,
+    /// The ways to find each node and edge directly.
+    pub(super) accesses: Vec<Access>,
+    /// How many nodes have each node's rarest label, and how many edges have each edge's types.
+    pub(super) sizes: FxHashMap<Slot, f64>,
+    pub(super) all_nodes: f64,
+    pub(super) all_edges: f64,
+}
+
+pub(super) struct Condition {
+    pub(super) test: Expr,
+    /// The unknown slots that it waits for.
+    pub(super) needs: Vec<Slot>,
+    /// The share of rows that it lets through.
+    pub(super) share: f64,
+    pub(super) cost: f64,
+}
+
+impl Condition {
+    fn new(test: Expr, unknown: &FxHashSet<Slot>) -> Self {
+        let (share, cost) = match &test.kind {
+            // The sizes take account of labels.
+            Kind::HasLabel(..) => (1.0, 1.0),
+            Kind::Test(Test::Equal, ..) => (0.05, 1.5),
+            Kind::Test(Test::In | Test::StartsWith, ..) => (0.1, 1.5),
+            Kind::Test(Test::NotEqual, ..) | Kind::Unary(Unary::IsNotNull, _) => (0.9, 1.5),
+            Kind::Subquery { .. } => (0.5, 10.0),
+            Kind::Unary(Unary::Not, inner) if matches!(inner.kind, Kind::Subquery { .. }) => {
+                (0.5, 10.0)
+            }
+            _ => (0.4, 2.0),
+        };
+        let mut needs =
+            if test.is_volatile() { unknown.iter().copied().collect() } else { test.reads() };
+        needs.retain(|slot| unknown.contains(slot));
+        Self { test, needs, share, cost }
+    }
+}
+
+impl Planner<'_> {
+    pub(super) fn facts(&mut self, mut pattern: Pattern, demand: Demand) -> Result<Facts> {
+        let edges = pattern.edges.iter().filter(|edge| !edge.given).map(|edge| edge.slot);
+        let paths = pattern.paths.iter().map(|(slot, _)| *slot);
+        let unknown: FxHashSet<_> =
+            pattern.nodes.iter().copied().chain(edges).chain(paths).collect();
+        let (all_nodes, all_edges) = (self.tx.node_count()?, self.tx.edge_count()?);
+
+        let (mut conditions, mut labels) = (Vec::new(), Vec::new());
+        for test in std::mem::take(&mut pattern.conditions) {
+            if let Kind::HasLabel(slot, label) = test.kind
+                && pattern.nodes.contains(&slot)
+                && self.premises.optimised
+            {
+                let count = self.tx.label_count(self.name(label))?;
+                labels.push((slot, count, label));
+                if count == all_nodes && !self.writes {
+                    self.uses[slot] -= 1;
+                    if !self.premises.universal.contains(&label) {
+                        self.premises.universal.push(label);
+                    }
+                    continue;
+                }
+            }
+            conditions.push(Condition::new(test, &unknown));
+        }
+        // Labels first and subqueries last, but otherwise as written.
+        conditions.sort_by_key(|condition| (condition.cost > 1.0, condition.cost > 2.0));
+        labels.sort_unstable();
+
+        let used = unknown
+            .iter()
+            .map(|&slot| (slot, self.uses[slot]))
+            .filter(|(_, uses)| *uses > 0)
+            .collect();
+        let (all_nodes, all_edges) = (all_nodes.max(1) as f64, all_edges.max(1) as f64);
+        let (accesses, sizes) = (Vec::new(), FxHashMap::default());
+        let mut facts = Facts {
+            pattern,
+            demand,
+            unknown,
+            used,
+            conditions,
+            accesses,
+            sizes,
+            all_nodes,
+            all_edges,
+        };
+        for slot in facts.pattern.nodes.clone() {
+            let own = labels.iter().filter(|(owner, ..)| *owner == slot);
+            let size = own.clone().next().map_or(all_nodes, |(_, count, _)| (*count).max(1) as f64);
+            facts.sizes.insert(slot, size);
+            self.list_accesses(
+                &mut facts,
+                slot,
+                false,
+                &own.map(|label| label.2).collect::<Vec<_>>(),
+            )?;
+        }
+        for edge in facts.pattern.edges.clone() {
+            facts.sizes.insert(edge.slot, self.edge_count(&edge.hop.types)?.max(1.0));
+            if !edge.given && edge.length.is_none() && edge.hop.types.len() <= 1 {
+                self.list_accesses(&mut facts, edge.slot, true, &edge.hop.types)?;
+            }
+        }
+        Ok(facts)
+    }
+
+    fn edge_count(&self, types: &[Symbol]) -> Result<f64> {
+        let counts = types.iter().map(|&ty| self.tx.type_count(self.name(ty)));
+        Ok(if types.is_empty() { self.tx.edge_count() } else { counts.sum() }? as f64)
+    }
+}
+
+impl Facts {
+    pub(super) fn size(&self, slot: Slot) -> f64 {
+        self.sizes.get(&slot).copied().unwrap_or(self.all_nodes)
+    }
+
+    /// How many ways there are to match `edge` with both its ends. The edges of a type are taken to
+    /// join just the labels that the pattern says they do.
+    pub(super) fn matches(&self, edge: &PatternEdge) -> f64 {
+        let ways = self.size(edge.slot) * if edge.hop.dir == Dir::Both { 2.0 } else { 1.0 };
+        let fitting = self.size(edge.left) * self.size(edge.right) / self.all_nodes.powi(2);
+        if edge.hop.types.is_empty() { ways * fitting } else { ways }
+    }
+
+    /// How many of those there are for one node at its end `from`.
+    pub(super) fn fan_out(&self, edge: &PatternEdge, from: Slot) -> f64 {
+        let one = self.matches(edge) / self.size(from);
+        let Some((_, most)) = edge.length else { return one };
+        (1..=most.clamp(1, 5)).map(|length| one.max(1.0).powi(length as i32)).sum()
+    }
+}

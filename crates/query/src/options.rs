@@ -1,0 +1,56 @@
+//! Limits on one run of a statement.
+
+use std::time::Duration;
+
+use knotwork_storage::Cancel;
+
+/// How a statement is run; see [`Query::query_with`](crate::Query::query_with).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct QueryOptions {
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) memory: usize,
+    pub(crate) cancel: Option<Cancel>,
+    pub(crate) optimise: bool,
+}
+
+impl Default for QueryOptions {
+    fn default() -> Self {
+        Self {
+            timeout: None,
+            memory: if usize::BITS < 64 { 1 << 30 } else { 2 << 30 },
+            cancel: None,
+            optimise: true,
+        }
+    }
+}
+
+impl QueryOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Fails with [`ErrorKind::Timeout`](crate::ErrorKind) once this long has passed since the call,
+    /// counting the time that the caller spends between rows. By default there is no limit.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Fails with [`ErrorKind::Limit`](crate::ErrorKind) when the rows and values that the statement
+    /// holds come to about this many bytes. The default is 2 GiB, or 1 GiB with 32-bit addresses.
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// Fails with [`ErrorKind::Cancelled`](crate::ErrorKind) soon after `cancel` is used, from any thread.
+    pub fn cancelled_by(self, cancel: &Cancel) -> Self {
+        Self { cancel: Some(cancel.clone()), ..self }
+    }
+
+    /// With false, each pattern is searched in the order in which it is written, with no index. The
+    /// rows are the same, which makes this a check on the optimiser.
+    pub fn optimise(self, optimise: bool) -> Self {
+        Self { optimise, ..self }
+    }
+}

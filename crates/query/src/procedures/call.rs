@@ -1,0 +1,108 @@
+//! One call of a procedure.
+
+use knotwork_storage::ReadTx;
+
+use super::{Field, Procedure, Type};
+use crate::datum::Datum;
+use crate::exec::{Cx, Table, Watch, import};
+use crate::logical::Slot;
+use crate::{Error, ErrorKind, FromValue, Result, Value};
+
+/// What a [`Procedure`] is given: its arguments, the graph, and a place for its rows.
+pub struct ProcedureCall<'a> {
+    procedure: &'a Procedure,
+    tx: &'a ReadTx,
+    arguments: Vec<Value>,
+    yields: &'a [(usize, Slot)],
+    rows: &'a mut Table,
+    pub(super) watch: Watch,
+}
+
+impl<'a> ProcedureCall<'a> {
+    /// The graph as the statement sees it.
+    pub fn tx(&self) -> &'a ReadTx {
+        self.tx
+    }
+
+    /// One value for each input, with defaults filled in.
+    pub fn arguments(&self) -> &[Value] {
+        &self.arguments
+    }
+
+    /// The argument at `index`, as a `T`. Ask for an `Option` to allow null.
+    pub fn argument<T: FromValue>(&self, index: usize) -> Result<T> {
+        let (Some(value), Some(input)) =
+            (self.arguments.get(index), self.procedure.inputs.get(index))
+        else {
+            return Err(self.fault(format!("has no argument {index}")));
+        };
+        let refuse =
+            || Error::argument(format!("`{}` cannot be {:.80}", input.name, value.to_string()));
+        T::from_value(value).ok_or_else(refuse)
+    }
+
+    /// Gives a row, with a value for each output. It fails if the statement should stop.
+    pub fn emit(&mut self, row: impl IntoIterator<Item = Value>) -> Result<()> {
+        self.check()?;
+        let values =
+            row.into_iter().map(|value| import(self.tx, &value)).collect::<Result<Vec<_>>>()?;
+        let outputs = &self.procedure.outputs;
+        if values.len() != outputs.len()
+            || !values.iter().zip(outputs).all(|(value, output)| output.takes(value))
+        {
+            return Err(self.fault("gave a row that does not fit its outputs".into()));
+        }
+        self.rows.push(self.yields.iter().map(|&(output, _)| values[output].clone()))
+    }
+
+    /// Fails if the statement has been cancelled or has run out of time. Call it during long work.
+    pub fn check(&self) -> Result<()> {
+        self.watch.check()
+    }
+
+    fn fault(&self, what: String) -> Error {
+        Error::new(ErrorKind::Procedure, format!("the procedure `{}` {what}", self.procedure.name))
+    }
+}
+
+impl std::fmt::Debug for ProcedureCall<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("ProcedureCall").field(self.procedure).field(&self.arguments).finish()
+    }
+}
+
+impl Field {
+    fn takes(&self, value: &Datum) -> bool {
+        value.kind().is_within(self.ty.kinds())
+    }
+}
+
+impl Procedure {
+    /// Adds the outputs that `yields` names, for each of its rows, to `rows`.
+    pub(crate) fn run(
+        &self,
+        cx: &mut Cx<'_>,
+        watch: Watch,
+        given: &[Datum],
+        yields: &[(usize, Slot)],
+        rows: &mut Table,
+    ) -> Result<()> {
+        let (mut arguments, mut charge) = (Vec::new(), cx.charge());
+        for (at, input) in self.inputs.iter().enumerate() {
+            arguments.push(match given.get(at) {
+                Some(Datum::Int(int)) if input.ty == Type::Float => Value::Float(*int as f64),
+                Some(value) if input.takes(value) => cx.export(value, &mut charge)?,
+                Some(value) => return Err(value.is_not(input.ty.kinds())),
+                None => input.default.clone().unwrap_or_default(),
+            });
+        }
+        (self.body)(&mut ProcedureCall {
+            procedure: self,
+            tx: cx.tx,
+            arguments,
+            yields,
+            rows,
+            watch,
+        })
+    }
+}

@@ -1,0 +1,164 @@
+//! Procedures: what CALL calls.
+
+#[cfg(feature = "algorithms")]
+mod algorithms;
+mod call;
+mod catalog;
+mod registry;
+mod search;
+mod settings;
+
+use std::sync::Arc;
+
+pub use self::call::ProcedureCall;
+pub(crate) use self::registry::Registry;
+use crate::datum::Kinds;
+use crate::{Result, Value};
+
+type Body = dyn Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync;
+
+/// A function of yours that statements can CALL. It may read the graph, and gives rows.
+///
+/// ```
+/// use knotwork_query::{Procedure, Query, Type, params};
+/// # let graph = knotwork_storage::Graph::open_in_memory()?;
+///
+/// Procedure::new("text.words", |call| {
+///     let text: String = call.argument(0)?;
+///     text.split(' ').try_for_each(|word| call.emit([word.into()]))
+/// })
+/// .input("text", Type::String)
+/// .output("word", Type::String)
+/// .register(&graph)?;
+///
+/// let tx = graph.read()?;
+/// let rows = tx.query("CALL text.words('a rose is') YIELD word RETURN count(*)", params! {})?;
+/// assert_eq!(rows.single::<i64>()?, 3);
+/// # Ok::<(), knotwork_query::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Procedure {
+    pub(crate) name: String,
+    description: String,
+    pub(crate) inputs: Vec<Field>,
+    pub(crate) outputs: Vec<Field>,
+    body: Arc<Body>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub(crate) name: String,
+    pub(crate) ty: Type,
+    default: Option<Value>,
+}
+
+/// What a procedure takes or gives. Null is of every type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Type {
+    /// Any value.
+    Any,
+    /// True or false.
+    Bool,
+    /// An integer.
+    Int,
+    /// A float. An integer that is passed for it becomes one.
+    Float,
+    /// An integer or a float.
+    Number,
+    /// Text.
+    String,
+    /// A list or a vector.
+    List,
+    /// A map.
+    Map,
+    /// A node.
+    Node,
+    /// An edge.
+    Edge,
+    /// A path.
+    Path,
+}
+
+impl Type {
+    pub(crate) fn kinds(self) -> Kinds {
+        match self {
+            Self::Any => Kinds::ANY,
+            Self::Bool => Kinds::BOOL,
+            Self::Int => Kinds::INT,
+            Self::Float | Self::Number => Kinds::NUMBER,
+            Self::String => Kinds::TEXT,
+            Self::List => Kinds::LIST,
+            Self::Map => Kinds::MAP,
+            Self::Node => Kinds::NODE,
+            Self::Edge => Kinds::EDGE,
+            Self::Path => Kinds::PATH,
+        }
+    }
+}
+
+impl Procedure {
+    /// One with no inputs or outputs yet. Its name may have dots, and matches in any case.
+    pub fn new(
+        name: impl Into<String>,
+        body: impl Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
+        let (description, inputs, outputs) = Default::default();
+        Self { name: name.into(), description, inputs, outputs, body: Arc::new(body) }
+    }
+
+    /// Adds an argument.
+    pub fn input(mut self, name: impl Into<String>, ty: Type) -> Self {
+        self.inputs.push(Field { name: name.into(), ty, default: None });
+        self
+    }
+
+    /// Adds an argument that may be left out, if all after it are too.
+    pub fn optional_input(
+        mut self,
+        name: impl Into<String>,
+        ty: Type,
+        default: impl Into<Value>,
+    ) -> Self {
+        self.inputs.push(Field { name: name.into(), ty, default: Some(default.into()) });
+        self
+    }
+
+    /// Adds a column to its rows. One with no columns passes on each row that it is called for.
+    pub fn output(mut self, name: impl Into<String>, ty: Type) -> Self {
+        self.outputs.push(Field { name: name.into(), ty, default: None });
+        self
+    }
+
+    /// Sets what SHOW PROCEDURES says of it.
+    pub fn description(self, description: impl Into<String>) -> Self {
+        Self { description: description.into(), ..self }
+    }
+
+    /// How many arguments must be given.
+    pub(crate) fn required(&self) -> usize {
+        self.inputs.iter().rposition(|input| input.default.is_none()).map_or(0, |last| last + 1)
+    }
+
+    fn signature(&self) -> String {
+        let list = |fields: &[Field]| {
+            let field = |Field { name, ty, default }: &Field| {
+                format!(
+                    "{name}: {ty:?}{}",
+                    default.as_ref().map_or(String::new(), |value| format!(" = {value}"))
+                )
+            };
+            fields.iter().map(field).collect::<Vec<_>>().join(", ")
+        };
+        format!("{}({}) YIELD {}", self.name, list(&self.inputs), list(&self.outputs))
+            .trim_end_matches(" YIELD ")
+            .into()
+    }
+}
+
+impl std::fmt::Debug for Procedure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.signature())
+    }
+}

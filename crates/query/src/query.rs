@@ -1,0 +1,116 @@
+//! The calls that transactions gain.
+
+use std::borrow::{Borrow, Cow};
+
+use knotwork_storage::{ReadTx, WriteTx};
+
+use crate::cache::Cache;
+use crate::{Params, QueryOptions, Result, Rows, Statement};
+
+mod sealed {
+    pub trait Transaction {
+        fn reading(&self) -> &knotwork_storage::ReadTx;
+    }
+
+    pub trait Source {
+        fn statement(
+            &self,
+            tx: &knotwork_storage::ReadTx,
+        ) -> crate::Result<std::borrow::Cow<'_, crate::Statement>>;
+    }
+}
+
+/// Runs statements on a [`ReadTx`] or a [`WriteTx`]. Import it to have `tx.query(..)`.
+pub trait Query<'tx>: sealed::Transaction + Sized {
+    /// Runs one statement, given as text or [prepared](Self::prepare).
+    ///
+    /// One that only reads does its work as the rows are taken. One that writes has done all of it
+    /// by the time that this returns: or if it fails, none, and the transaction can go on.
+    fn query(self, statement: impl AsStatement, params: impl Borrow<Params>) -> Result<Rows<'tx>> {
+        self.query_with(statement, params, &QueryOptions::new())
+    }
+
+    /// The same, with limits.
+    fn query_with(
+        self,
+        statement: impl AsStatement,
+        params: impl Borrow<Params>,
+        options: &QueryOptions,
+    ) -> Result<Rows<'tx>>;
+
+    /// Parses and checks a statement, to be run in this transaction or in later ones.
+    ///
+    /// The last few hundred texts are remembered anyway, so this saves little more than a lookup.
+    fn prepare(self, text: &str) -> Result<Statement> {
+        sealed::Source::statement(text, self.reading()).map(Cow::into_owned)
+    }
+}
+
+/// A [`Statement`], or the text of one.
+pub trait AsStatement: sealed::Source {}
+
+impl sealed::Transaction for &ReadTx {
+    fn reading(&self) -> &ReadTx {
+        self
+    }
+}
+
+impl<'tx> Query<'tx> for &'tx ReadTx {
+    fn query_with(
+        self,
+        statement: impl AsStatement,
+        params: impl Borrow<Params>,
+        options: &QueryOptions,
+    ) -> Result<Rows<'tx>> {
+        statement.statement(self)?.read(self, params.borrow(), options)
+    }
+}
+
+impl sealed::Transaction for &mut WriteTx {
+    fn reading(&self) -> &ReadTx {
+        self
+    }
+}
+
+impl<'tx> Query<'tx> for &'tx mut WriteTx {
+    fn query_with(
+        self,
+        statement: impl AsStatement,
+        params: impl Borrow<Params>,
+        options: &QueryOptions,
+    ) -> Result<Rows<'tx>> {
+        match statement.statement(self)? {
+            writing if writing.writes() => writing.write(self, params.borrow(), options),
+            reading => reading.read(self, params.borrow(), options),
+        }
+    }
+}
+
+impl sealed::Source for Statement {
+    fn statement(&self, _: &ReadTx) -> Result<Cow<'_, Statement>> {
+        Ok(Cow::Borrowed(self))
+    }
+}
+
+impl sealed::Source for str {
+    fn statement(&self, tx: &ReadTx) -> Result<Cow<'_, Statement>> {
+        tx.attachment::<Cache>().statement(tx, self).map(Cow::Owned)
+    }
+}
+
+impl sealed::Source for String {
+    fn statement(&self, tx: &ReadTx) -> Result<Cow<'_, Statement>> {
+        self.as_str().statement(tx)
+    }
+}
+
+impl<T: sealed::Source + ?Sized> sealed::Source for &T {
+    fn statement(&self, tx: &ReadTx) -> Result<Cow<'_, Statement>> {
+        T::statement(self, tx)
+    }
+}
+
+impl AsStatement for Statement {}
+impl AsStatement for str {}
+impl AsStatement for String {}
+impl<T: AsStatement + ?Sized> AsStatement for &T {}

@@ -1,0 +1,206 @@
+//! What a statement gives.
+
+use std::sync::Arc;
+
+use knotwork_storage::ReadTx;
+use self_cell::{MutBorrow, self_cell};
+
+use crate::exec::{Cx, Pipeline, Run};
+use crate::plan::Plan;
+use crate::syntax::ast::Mode;
+use crate::{Error, ErrorKind, FromValue, Phase, PlanStep, Result, Summary, Value};
+
+/// The rows of a statement. As an iterator, it ends after an error.
+pub struct Rows<'tx> {
+    columns: Arc<[String]>,
+    /// The run, while it may have more rows.
+    live: Option<Live<'tx>>,
+    ready: std::vec::IntoIter<Vec<Value>>,
+    summary: Summary,
+    plan: Vec<PlanStep>,
+}
+
+/// One row: a value for each column.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    columns: Arc<[String]>,
+    values: Vec<Value>,
+}
+
+/// A column's name, or its place from zero.
+pub trait Column: sealed::Column {}
+
+mod sealed {
+    pub trait Column: std::fmt::Debug {
+        fn place(&self, columns: &[String]) -> Option<usize>;
+    }
+}
+
+impl Column for usize {}
+impl Column for &str {}
+
+impl sealed::Column for usize {
+    fn place(&self, _: &[String]) -> Option<usize> {
+        Some(*self)
+    }
+}
+
+impl sealed::Column for &str {
+    fn place(&self, columns: &[String]) -> Option<usize> {
+        columns.iter().position(|column| column == self)
+    }
+}
+
+type Owned<'tx> = (&'tx ReadTx, Arc<Plan>, MutBorrow<Run>);
+type Running<'a> = (Pipeline<'a>, Cx<'a>);
+
+self_cell! {
+    /// A pipeline, with the plan and the run that it borrows.
+    struct Live<'tx> {
+        owner: Owned<'tx>,
+        #[not_covariant]
+        dependent: Running,
+    }
+}
+
+impl<'tx> Rows<'tx> {
+    pub(crate) fn read(tx: &'tx ReadTx, plan: Arc<Plan>, mut run: Run) -> Result<Self> {
+        let columns = plan.logical.columns.clone();
+        if plan.logical.mode == Mode::Explain {
+            return Ok(Self::explaining(plan.explain(None)));
+        } else if plan.logical.mode == Mode::Profile || columns.is_empty() {
+            // No row will be asked for before the work is needed.
+            let rows = all_rows(&mut Cx::new(tx, &plan, &mut run), &plan);
+            let rows = rows.map_err(|error| error.within(&plan.logical.text, Phase::Run))?;
+            return Ok(Self::ready(&plan, &run, rows, Summary::default()));
+        }
+        let live = Live::new((tx, plan, MutBorrow::new(run)), |(tx, plan, run)| {
+            let cx = Cx::new(tx, plan, run.borrow_mut());
+            (Pipeline::new(&plan.steps, &cx), cx)
+        });
+        let (ready, summary, plan) = Default::default();
+        Ok(Self { columns, live: Some(live), ready, summary, plan })
+    }
+
+    pub(crate) fn ready(plan: &Plan, run: &Run, rows: Vec<Vec<Value>>, summary: Summary) -> Self {
+        let steps = run.profile.as_ref().map_or(Vec::new(), |profile| plan.explain(Some(profile)));
+        Self {
+            columns: plan.logical.columns.clone(),
+            live: None,
+            ready: rows.into_iter(),
+            summary,
+            plan: steps,
+        }
+    }
+
+    fn explaining(plan: Vec<PlanStep>) -> Self {
+        let row = |step: &PlanStep| {
+            let operator = format!("{}{}", "  ".repeat(step.depth), step.operator);
+            vec![
+                operator.into(),
+                step.details.as_str().into(),
+                step.estimate.map(|rows| rows.round() as i64).into(),
+            ]
+        };
+        let (columns, ready) =
+            (["operator", "details", "estimate"].map(String::from), plan.iter().map(row));
+        Self {
+            columns: columns.into(),
+            live: None,
+            ready: Vec::from_iter(ready).into_iter(),
+            summary: Summary::default(),
+            plan,
+        }
+    }
+
+    /// The names of the columns. A statement with no RETURN has none, and no rows.
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// What the statement changed.
+    pub fn summary(&self) -> Summary {
+        self.summary
+    }
+
+    /// The plan, under PROFILE or EXPLAIN. Under EXPLAIN, the rows show it too.
+    pub fn plan(&self) -> &[PlanStep] {
+        &self.plan
+    }
+
+    /// The first column of the only row. It fails if there is none, or more than one.
+    pub fn single<T: FromValue>(mut self) -> Result<T> {
+        match (self.next().transpose()?, self.next().transpose()?) {
+            (Some(row), None) => row.get(0),
+            (first, _) => {
+                let found = if first.is_some() { "more" } else { "none" };
+                Err(Error::argument(format!("expected one row, but there are {found}")))
+            }
+        }
+    }
+}
+
+fn all_rows<'a>(cx: &mut Cx<'a>, plan: &'a Plan) -> Result<Vec<Vec<Value>>> {
+    let (mut pipeline, mut charge, mut rows) =
+        (Pipeline::new(&plan.steps, cx), cx.charge(), Vec::new());
+    while pipeline.next(cx)? {
+        rows.extend(Some(cx.columns(&mut charge)?).filter(|row| !row.is_empty()));
+    }
+    Ok(rows)
+}
+
+impl Iterator for Rows<'_> {
+    type Item = Result<Row>;
+
+    fn next(&mut self) -> Option<Result<Row>> {
+        let values = match &mut self.live {
+            None => self.ready.next().map(Ok),
+            Some(live) => live.with_dependent_mut(|(_, plan, _), (pipeline, cx)| {
+                let row = pipeline
+                    .next(cx)
+                    .and_then(|has_row| has_row.then(|| cx.columns(&mut cx.charge())).transpose());
+                row.map_err(|error| error.within(&plan.logical.text, Phase::Run)).transpose()
+            }),
+        };
+        self.live.take_if(|_| !matches!(values, Some(Ok(_))));
+        Some(values?.map(|values| Row { columns: self.columns.clone(), values }))
+    }
+}
+
+impl std::fmt::Debug for Rows<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Rows").field("columns", &self.columns).finish_non_exhaustive()
+    }
+}
+
+impl Row {
+    /// The value in a column, as a `T`. Ask for an `Option` to allow null.
+    pub fn get<T: FromValue>(&self, column: impl Column) -> Result<T> {
+        let value = column.place(&self.columns).and_then(|place| self.values.get(place));
+        let value = value.ok_or_else(|| {
+            Error::argument(format!("there is no column {column:?} among {:?}", self.columns))
+        })?;
+        T::from_value(value).ok_or_else(|| {
+            let (found, wanted) = (value.to_string(), std::any::type_name::<T>());
+            Error::new(
+                ErrorKind::Type,
+                format!("column {column:?} has {found:.80}, which is no `{wanted}`"),
+            )
+        })
+    }
+
+    /// The names of the columns.
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// The values, in the order of the columns.
+    pub fn values(&self) -> &[Value] {
+        &self.values
+    }
+
+    /// The same, without a copy.
+    pub fn into_values(self) -> Vec<Value> {
+        self.values
+    }
+}

@@ -1,0 +1,130 @@
+//! A compiled statement, and how a run of it starts.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use knotwork_storage::{ReadTx, WriteTx};
+
+use crate::datum::Datum;
+use crate::exec::{self, Run};
+use crate::logical::{Logical, Step};
+use crate::plan::Plan;
+use crate::procedures::Registry;
+use crate::syntax::ast::Mode;
+use crate::{Error, ErrorKind, Params, Phase, QueryOptions, Result, Rows, check, optimise, syntax};
+
+/// A statement that has been parsed and checked; see [`Query::prepare`](crate::Query::prepare).
+///
+/// It belongs to no transaction, and is cheap to clone and to share among threads. It is planned when
+/// it first runs, and again when the indexes change or the graph has doubled or halved.
+#[derive(Clone)]
+pub struct Statement(Arc<Compiled>);
+
+struct Compiled {
+    logical: Arc<Logical>,
+    writes: bool,
+    plan: Mutex<Option<Arc<Plan>>>,
+}
+
+impl Statement {
+    pub(crate) fn new(tx: &ReadTx, text: &str) -> Result<Self> {
+        let logical = syntax::parse(text)
+            .and_then(|tree| check::check(text, &tree, &tx.attachment::<Registry>()));
+        let logical = Arc::new(logical.map_err(|error| error.within(text, Phase::Compile))?);
+        let writes = logical.mode != Mode::Explain && logical.steps.iter().any(Step::writes);
+        Ok(Self(Arc::new(Compiled { logical, writes, plan: Mutex::new(None) })))
+    }
+
+    /// Its text.
+    pub fn text(&self) -> &str {
+        &self.0.logical.text
+    }
+
+    /// The names of its parameters, in the order in which they are first used.
+    pub fn parameters(&self) -> impl Iterator<Item = &str> {
+        self.0.logical.parameters.iter().map(|(name, _)| name.as_str())
+    }
+
+    /// Whether it needs a write transaction.
+    pub fn writes(&self) -> bool {
+        self.0.writes
+    }
+
+    pub(crate) fn read<'tx>(
+        &self,
+        tx: &'tx ReadTx,
+        params: &Params,
+        options: &QueryOptions,
+    ) -> Result<Rows<'tx>> {
+        if self.writes() {
+            let refusal = Error::new(
+                ErrorKind::ReadOnly,
+                "this statement makes changes, so it needs a write transaction",
+            );
+            return Err(refusal.within(self.text(), Phase::Compile));
+        }
+        let (plan, run) = self.start(tx, params, options)?;
+        Rows::read(tx, plan, run)
+    }
+
+    pub(crate) fn write<'tx>(
+        &self,
+        tx: &mut WriteTx,
+        params: &Params,
+        options: &QueryOptions,
+    ) -> Result<Rows<'tx>> {
+        let (plan, mut run) = self.start(tx, params, options)?;
+        let written = tx.atomically(|tx| exec::write(tx, &plan, &mut run));
+        let (rows, summary) = written.map_err(|error| error.within(self.text(), Phase::Run))?;
+        Ok(Rows::ready(&plan, &run, rows, summary))
+    }
+
+    fn start(
+        &self,
+        tx: &ReadTx,
+        params: &Params,
+        options: &QueryOptions,
+    ) -> Result<(Arc<Plan>, Run)> {
+        let planned = self
+            .values(tx, params)
+            .and_then(|values| Ok((self.plan(tx, &values, options.optimise)?, values)));
+        let (plan, values) = planned.map_err(|error| error.within(self.text(), Phase::Compile))?;
+        Run::new(&plan, values, options).map(|run| (plan, run))
+    }
+
+    fn values(&self, tx: &ReadTx, params: &Params) -> Result<Vec<Datum>> {
+        let (logical, mut values) =
+            (&self.0.logical, Vec::with_capacity(self.0.logical.parameters.len()));
+        for (name, span) in &logical.parameters {
+            let value = match params.get(name) {
+                Some(value) => exec::import(tx, value),
+                // A plan can be shown without them: the planner guesses at those that it lacks.
+                None if logical.mode == Mode::Explain => break,
+                None => Err(Error::new(
+                    ErrorKind::ParameterMissing,
+                    format!("the parameter `${name}` has no value"),
+                )),
+            };
+            values.push(value.map_err(|error| error.at(*span))?);
+        }
+        Ok(values)
+    }
+
+    fn plan(&self, tx: &ReadTx, values: &[Datum], optimised: bool) -> Result<Arc<Plan>> {
+        let kept = || self.0.plan.lock().unwrap_or_else(PoisonError::into_inner);
+        let last = kept().clone().filter(|_| self.0.logical.mode != Mode::Explain);
+        if let Some(plan) = last
+            && plan.suits(tx, optimised)?
+        {
+            return Ok(plan);
+        }
+        let plan = Arc::new(optimise::plan(tx, &self.0.logical, values, optimised)?);
+        *kept() = Some(plan.clone());
+        Ok(plan)
+    }
+}
+
+impl std::fmt::Debug for Statement {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Statement").field(&self.text()).finish()
+    }
+}

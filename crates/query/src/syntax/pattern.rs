@@ -1,0 +1,143 @@
+//! Paths of nodes and edges, and their labels.
+
+use knotwork_storage::Dir;
+
+use super::ast::{Edge, Element, Labels, Logic, Path, Shortest};
+use super::lexer::Kind;
+use super::parser::Parser;
+use crate::Result;
+
+const SHORTEST: &[(&str, Shortest)] =
+    &[("shortestPath (", Shortest::One), ("allShortestPaths (", Shortest::All)];
+
+impl Parser<'_> {
+    /// Whether a path with at least one edge starts at `index`, and not an expression in brackets.
+    pub(super) fn is_pattern_at(&self, index: usize) -> bool {
+        if !self.is_at(index, "(") {
+            return SHORTEST.iter().any(|(words, _)| self.is_at(index, words));
+        }
+        let skip = |at: usize, symbol| at + usize::from(self.is_at(at, symbol));
+        let after_name = index + 1 + usize::from(self.is_name_at(index + 1));
+        let is_node = [")", ":", "{", "WHERE"].iter().any(|word| self.is_at(after_name, word));
+        let first_dash = skip(self.token(index).partner + 1, "<");
+        let second_dash = match self.is_at(first_dash + 1, "[") {
+            true => self.token(first_dash + 1).partner + 1,
+            false => first_dash + 1,
+        };
+        is_node
+            && self.is_at(first_dash, "-")
+            && self.is_at(second_dash, "-")
+            && self.is_at(skip(second_dash + 1, ">"), "(")
+    }
+
+    pub(super) fn path(&mut self) -> Result<Path> {
+        let start = self.span();
+        let name = self.is_at(self.at + 1, "=").then(|| self.name("a path")).transpose()?;
+        self.at += usize::from(name.is_some());
+        let shortest = self.choose(SHORTEST);
+        let mut brackets = usize::from(shortest.is_some());
+        while self.is("( (") {
+            (self.at, brackets) = (self.at + 1, brackets + 1);
+        }
+        let (mut nodes, mut edges) = (vec![self.node_pattern()?], Vec::new());
+        while self.is("-") || self.is("< -") {
+            edges.push(self.edge_pattern()?);
+            nodes.push(self.node_pattern()?);
+        }
+        (0..brackets).try_for_each(|_| self.expect(")"))?;
+        Ok(Path { name, shortest, nodes, edges, span: self.since(start) })
+    }
+
+    fn node_pattern(&mut self) -> Result<Element> {
+        if !self.eat("(") {
+            return self.expected("a node such as `(n:Label)`");
+        }
+        let mut node = self.element_head()?;
+        self.element_tail(&mut node, ")").map(|()| node)
+    }
+
+    fn edge_pattern(&mut self) -> Result<Edge> {
+        let (start, points_left) = (self.span(), self.eat("<"));
+        let (mut element, mut length) = (Element::default(), None);
+        self.expect("-")?;
+        if self.eat("[") {
+            element = self.element_head()?;
+            length = self.eat("*").then(|| self.length());
+            self.element_tail(&mut element, "]")?;
+        }
+        self.expect("-")?;
+        let dir = match (points_left, self.eat(">")) {
+            (false, true) => Dir::Out,
+            (true, false) => Dir::In,
+            _ => Dir::Both,
+        };
+        Ok(Edge { element: Element { span: self.since(start), ..element }, dir, length })
+    }
+
+    fn element_head(&mut self) -> Result<Element> {
+        let span = self.token(self.at - 1).span;
+        let is_named = self.is_name_at(self.at) && !self.is("WHERE");
+        let name = is_named.then(|| self.name("a variable")).transpose()?;
+        let labels = self.is(":").then(|| self.labels()).transpose()?;
+        Ok(Element { name, labels, span, ..Element::default() })
+    }
+
+    fn element_tail(&mut self, element: &mut Element, closer: &str) -> Result<()> {
+        if self.is("{") || matches!(self.peek(), Kind::Parameter(_)) {
+            element.properties = Some(Box::new(self.nested(Self::atom)?));
+        }
+        element.filter = self.after("WHERE")?.map(Box::new);
+        self.expect(closer)?;
+        element.span = self.since(element.span);
+        Ok(())
+    }
+
+    fn length(&mut self) -> (u64, u64) {
+        let least = self.count();
+        let most = if self.eat("..") { self.count() } else { least };
+        (least.unwrap_or(1), most.unwrap_or(u64::MAX))
+    }
+
+    fn count(&mut self) -> Option<u64> {
+        let Kind::Integer(count) = *self.peek() else { return None };
+        self.at += 1;
+        Some(count)
+    }
+
+    /// `:A:B`, `:A|B`, `:A&!(B|C)` and so on.
+    pub(super) fn labels(&mut self) -> Result<Labels> {
+        self.expect(":")?;
+        self.any_labels()
+    }
+
+    fn any_labels(&mut self) -> Result<Labels> {
+        let mut alternatives = vec![self.all_labels()?];
+        while self.bar != Some(self.at) && (self.eat("| :") || self.eat("|")) {
+            alternatives.push(self.all_labels()?);
+        }
+        Ok(joined(Logic::Or, alternatives))
+    }
+
+    fn all_labels(&mut self) -> Result<Labels> {
+        let mut parts = vec![self.label()?];
+        while self.eat("&") || self.eat(":") {
+            parts.push(self.label()?);
+        }
+        Ok(joined(Logic::And, parts))
+    }
+
+    fn label(&mut self) -> Result<Labels> {
+        if self.eat("!") {
+            Ok(Labels::Not(Box::new(self.nested(Self::label)?)))
+        } else if self.eat("(") {
+            let inner = self.nested(|parser| parser.nested(Self::any_labels))?;
+            self.expect(")").map(|()| inner)
+        } else {
+            self.name("a label or a type").map(Labels::Name)
+        }
+    }
+}
+
+fn joined(logic: Logic, parts: Vec<Labels>) -> Labels {
+    <[Labels; 1]>::try_from(parts).map_or_else(|parts| Labels::Joined(logic, parts), |[only]| only)
+}
