@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod conformance;
+mod cypher;
 mod scale;
 mod sim;
 mod stress;
@@ -49,6 +50,11 @@ enum Task {
     Spark,
     /// Time an import of CSV beside Ladybug's
     Ladybug,
+    /// Time queries beside the direct calls and beside Ladybug
+    Cypher {
+        /// The edge list in which to count triangles, such as SNAP's facebook_combined.txt
+        edge_list: PathBuf,
+    },
     /// Load, reopen and traverse a generated graph, and report the rates
     Scale(scale::Arguments),
     /// Cut the power, fail calls and damage files on the simulated disk
@@ -123,6 +129,7 @@ fn main() -> ExitCode {
         Task::Networkx => script("xtask/networkx_check.py", &["networkx", "scipy"]),
         Task::Spark => script("xtask/spark_example.py", &["pyspark"]),
         Task::Ladybug => script("benches/peers/ladybug_import.py", &["ladybug", "numpy"]),
+        Task::Cypher { edge_list } => cypher::run(&edge_list),
         Task::Scale(arguments) => scale::run(&arguments),
         Task::Sim(arguments) => sim::run(&arguments),
         Task::Stress { filter } => build("knotwork-testkit", "knotwork-actor")

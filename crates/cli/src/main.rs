@@ -9,6 +9,7 @@ mod database;
 mod keys;
 mod output;
 mod report;
+mod size;
 mod verbs;
 mod watch;
 
@@ -30,6 +31,7 @@ Examples:
   knotwork stats roads.knot
   knotwork neighbors roads.knot 17 --dir both
   knotwork algo roads.knot pagerank --top 10
+  knotwork query roads.knot 'MATCH (n {id: 17})-->(m) RETURN m.id'
   knotwork export roads.knot roads.jsonl"
 )]
 struct Command {

@@ -73,10 +73,19 @@ pub(crate) fn rows<const N: usize>(
     columns: [&str; N],
     rows: impl IntoIterator<Item = Result<[Cell; N]>>,
 ) -> Result {
+    any_rows(format, &columns, rows.into_iter().map(|row| row.map(Vec::from)))
+}
+
+/// The same, for columns that are known only now.
+pub(crate) fn any_rows(
+    format: Format,
+    columns: &[&str],
+    rows: impl IntoIterator<Item = Result<Vec<Cell>>>,
+) -> Result {
     let (mut out, rows) = (BufWriter::new(io::stdout().lock()), rows.into_iter());
     match format {
-        Format::Table => write_table(&mut out, columns, rows)?,
-        Format::Csv => write_csv(&mut out, columns, rows)?,
+        Format::Table => write_table(&mut out, lines(columns, rows, Cell::into_shown))?,
+        Format::Csv => write_csv(&mut out, lines(columns, rows, Cell::into_text))?,
         Format::Json => {
             out.write_all(b"[")?;
             for (index, row) in rows.enumerate() {
@@ -98,18 +107,23 @@ pub(crate) fn line(text: impl std::fmt::Display) -> Result {
     Ok(writeln!(io::stdout(), "{text}")?)
 }
 
-fn object<const N: usize>(columns: [&str; N], row: [Cell; N]) -> Json {
-    columns.into_iter().zip(row.map(Cell::into_json)).collect()
+fn object(columns: &[&str], row: Vec<Cell>) -> Json {
+    columns.iter().copied().zip(row.into_iter().map(Cell::into_json)).collect()
 }
 
-fn write_csv<const N: usize>(
-    out: impl Write,
-    columns: [&str; N],
-    rows: impl Iterator<Item = Result<[Cell; N]>>,
-) -> Result {
+/// The header and then the rows, as text.
+fn lines(
+    columns: &[&str],
+    rows: impl Iterator<Item = Result<Vec<Cell>>>,
+    show: fn(Cell) -> String,
+) -> impl Iterator<Item = Result<Vec<String>>> {
+    let header = columns.iter().map(|&name| Cell::new(name)).collect();
+    [Ok(header)].into_iter().chain(rows).map(move |row| Ok(row?.into_iter().map(show).collect()))
+}
+
+fn write_csv(out: impl Write, lines: impl Iterator<Item = Result<Vec<String>>>) -> Result {
     let mut writer = csv::Writer::from_writer(out);
-    let rows = rows.map(|row| row.map(|row| row.map(Cell::into_text)));
-    for row in std::iter::once(Ok(columns.map(String::from))).chain(rows) {
+    for row in lines {
         // The crate's own conversion hides the kind, by which a closed pipe is known.
         writer.write_record(row?).map_err(|error| match error.kind() {
             csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
@@ -119,24 +133,17 @@ fn write_csv<const N: usize>(
     Ok(writer.flush()?)
 }
 
-fn write_table<const N: usize>(
-    mut out: impl Write,
-    columns: [&str; N],
-    rows: impl Iterator<Item = Result<[Cell; N]>>,
-) -> Result {
-    let mut rows = rows.map(|row| row.map(|row| row.map(Cell::into_shown))).fuse();
-    let mut first = vec![columns.map(String::from)];
-    for row in rows.by_ref().take(MEASURED_ROWS) {
-        first.push(row?);
-    }
-    let widths: [usize; N] = std::array::from_fn(|index| {
+fn write_table(mut out: impl Write, lines: impl Iterator<Item = Result<Vec<String>>>) -> Result {
+    let mut rows = lines.fuse();
+    let first = rows.by_ref().take(1 + MEASURED_ROWS).collect::<Result<Vec<_>>>()?;
+    let widths = Vec::from_iter((0..first[0].len()).map(|index| {
         let widest = first.iter().map(|row| row[index].chars().count()).max();
         widest.unwrap_or(0).min(MAX_COLUMN_CHARS)
-    });
+    }));
     for row in first.into_iter().map(Ok).chain(rows) {
         let row = row?;
         let Some((last, others)) = row.split_last() else { break };
-        for (cell, width) in others.iter().zip(widths) {
+        for (cell, width) in others.iter().zip(&widths) {
             write!(out, "{cell:width$}  ")?;
         }
         writeln!(out, "{last}")?;

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use knotwork::exchange;
+use knotwork::{exchange, query};
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
@@ -15,19 +15,39 @@ pub(crate) enum Failure {
     Usage(String),
     /// The work could not be done: exit code 1.
     Work(String),
+    /// A statement failed, and its message shows the place: exit code 1.
+    Statement(String),
     /// The reader of the results has seen enough: exit code 0.
     ClosedPipe,
 }
 
 impl Failure {
     pub(crate) fn exit(self) -> ExitCode {
-        let (message, code) = match self {
-            Self::Usage(message) => (message, 2),
-            Self::Work(message) => (message, 1),
-            Self::ClosedPipe => return ExitCode::SUCCESS,
-        };
-        note(format_args!("error: {message}"));
-        ExitCode::from(code)
+        self.show();
+        ExitCode::from(match self {
+            Self::Usage(_) => 2,
+            Self::Work(_) | Self::Statement(_) => 1,
+            Self::ClosedPipe => 0,
+        })
+    }
+
+    pub(crate) fn show(&self) {
+        match self {
+            Self::Usage(message) | Self::Work(message) => note(format_args!("error: {message}")),
+            Self::Statement(lines) => format!("error: {lines}").lines().for_each(note),
+            Self::ClosedPipe => {}
+        }
+    }
+}
+
+impl From<query::Error> for Failure {
+    fn from(error: query::Error) -> Self {
+        match error.kind() {
+            query::ErrorKind::Cancelled => {
+                Self::Work("interrupted; the statement changed nothing".into())
+            }
+            _ => Self::Statement(error.to_string()),
+        }
     }
 }
 

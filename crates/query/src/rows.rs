@@ -128,6 +128,22 @@ impl<'tx> Rows<'tx> {
         &self.plan
     }
 
+    /// Takes all the rows that are left into memory, so that they outlive the transaction.
+    pub fn detach(mut self) -> Result<Rows<'static>> {
+        let ready = self
+            .by_ref()
+            .map(|row| row.map(Row::into_values))
+            .collect::<Result<Vec<_>>>()?
+            .into_iter();
+        Ok(Rows {
+            columns: self.columns,
+            live: None,
+            ready,
+            summary: self.summary,
+            plan: self.plan,
+        })
+    }
+
     /// The first column of the only row. It fails if there is none, or more than one.
     pub fn single<T: FromValue>(mut self) -> Result<T> {
         match (self.next().transpose()?, self.next().transpose()?) {

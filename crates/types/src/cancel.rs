@@ -26,3 +26,10 @@ impl Cancel {
         if self.0.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 }
+
+/// One that is cancelled while the flag is set, which a signal handler can do.
+impl From<Arc<AtomicBool>> for Cancel {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}

@@ -144,19 +144,19 @@ fn air_routes(database: &Database<'_>, folder: &Path) -> Result {
     same((miles.len(), miles.iter().max(), &*mean), (50_637, Some(&9_526), "1212.918"))
 }
 
-/// The flag for an LDBC table, which is called `Label` or `Source_type_Target`.
+/// The flag for an LDBC table, which is called `Label` or `Source_ofType_Target`.
 fn ldbc_table(name: &str, file: &str) -> String {
+    let spaced = |c: char| c.is_uppercase().then_some('_').into_iter().chain(c.to_uppercase());
     match name.split('_').nth(1) {
-        Some(ty) => format!("--edges={ty}={file}"),
+        Some(ty) => format!("--edges={}={file}", String::from_iter(ty.chars().flat_map(spaced))),
+        None if matches!(name, "Post" | "Comment") => format!("--nodes={name}:Message={file}"),
         None => format!("--nodes={name}={file}"),
     }
 }
 
 fn lsqb(database: &Database<'_>, folder: &Path, counts: [u64; 2]) -> Result {
-    let tables = stems(folder)?
-        .into_iter()
-        .map(|name| ldbc_table(&name, &format!("{}/{name}.csv", folder.display())));
-    database.import(&Vec::from_iter(tables), counts).map(drop)
+    let table = |name: String| ldbc_table(&name, &format!("{}/{name}.csv", folder.display()));
+    database.import(&Vec::from_iter(stems(folder)?.into_iter().map(table)), counts).map(drop)
 }
 
 fn interactive(database: &Database<'_>, folder: &Path) -> Result {

@@ -6,6 +6,7 @@
 mod cranfield;
 mod formats;
 mod graphs;
+mod queries;
 
 use std::collections::BTreeSet;
 use std::fmt::Debug;
@@ -23,6 +24,7 @@ pub fn run(data: &Path, knotwork: &Path) -> Result {
     let mut tally = Tally::default();
     graphs::run(&mut tally, data, database);
     formats::run(&mut tally, data, database);
+    queries::run(&mut tally, database);
     for (check, outcome) in cranfield::checks(&data.join("cranfield")) {
         tally.record(&check, outcome);
     }

@@ -7,6 +7,7 @@ mod completions;
 mod export;
 mod import;
 mod neighbors;
+mod query;
 mod stats;
 mod verify;
 
@@ -25,6 +26,8 @@ pub(crate) enum Verb {
     Neighbors(neighbors::Args),
     /// Run an algorithm on the whole graph
     Algo(Box<algo::Args>),
+    /// Run Cypher statements, or open a shell for them
+    Query(query::Args),
     /// Check everything that is stored, and list what is wrong
     Verify(verify::Args),
     /// Copy the newest commit to a new file, while others go on writing
@@ -46,6 +49,7 @@ impl Verb {
             Self::Stats(args) => stats::run(&args, format),
             Self::Neighbors(args) => neighbors::run(&args, format),
             Self::Algo(args) => algo::run(&args, format),
+            Self::Query(args) => query::run(&args, format),
             Self::Verify(args) => verify::run(&args, format),
             Self::Backup(args) => backup::run(&args, format),
             Self::Compact(args) => compact::run(&args, format),

@@ -5,6 +5,7 @@
 mod exporting;
 mod importing;
 mod maintaining;
+mod querying;
 mod reading;
 
 use std::process::Command;

@@ -6,8 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::access::Access;
 use super::{Demand, Planner};
 use crate::Result;
-use crate::logical::{Expr, Kind, Pattern, PatternEdge, Slot, Symbol};
+use crate::logical::{Expr, Hop, Kind, Pattern, PatternEdge, Slot, Symbol};
 use crate::syntax::ast::{Test, Unary};
+
+const SAMPLED_NODES: u64 = 32;
 
 pub(super) struct Facts {
     /// With its conditions taken out.
@@ -22,6 +24,8 @@ pub(super) struct Facts {
     pub(super) accesses: Vec<Access>,
     /// How many nodes have each node's rarest label, and how many edges have each edge's types.
     pub(super) sizes: FxHashMap<Slot, f64>,
+    /// How many ways there are to match each edge with both its ends.
+    matches: FxHashMap<Slot, f64>,
     pub(super) all_nodes: f64,
     pub(super) all_edges: f64,
 }
@@ -92,7 +96,7 @@ impl Planner<'_> {
             .filter(|(_, uses)| *uses > 0)
             .collect();
         let (all_nodes, all_edges) = (all_nodes.max(1) as f64, all_edges.max(1) as f64);
-        let (accesses, sizes) = (Vec::new(), FxHashMap::default());
+        let (accesses, sizes, matches) = Default::default();
         let mut facts = Facts {
             pattern,
             demand,
@@ -101,6 +105,7 @@ impl Planner<'_> {
             conditions,
             accesses,
             sizes,
+            matches,
             all_nodes,
             all_edges,
         };
@@ -116,12 +121,35 @@ impl Planner<'_> {
             )?;
         }
         for edge in facts.pattern.edges.clone() {
-            facts.sizes.insert(edge.slot, self.edge_count(&edge.hop.types)?.max(1.0));
+            let size = self.edge_count(&edge.hop.types)?.max(1.0);
+            let ways = if edge.hop.dir == Dir::Both { 2.0 * size } else { size };
+            let mut matches = ways;
+            for end in [edge.left, edge.right] {
+                if let Some(&(_, count, label)) = labels.iter().find(|(owner, ..)| *owner == end)
+                    && (count as f64) < all_nodes
+                {
+                    matches *=
+                        (self.edges_at(label, count, &edge.seen_from(end).0)? / ways).min(1.0);
+                }
+            }
+            facts.sizes.insert(edge.slot, size);
+            facts.matches.insert(edge.slot, matches.max(0.5));
             if !edge.given && edge.length.is_none() && edge.hop.types.len() <= 1 {
                 self.list_accesses(&mut facts, edge.slot, true, &edge.hop.types)?;
             }
         }
         Ok(facts)
+    }
+
+    /// About how many edges `hop` allows from the `count` nodes with `label`, by the first few.
+    fn edges_at(&self, label: Symbol, count: u64, hop: &Hop) -> Result<f64> {
+        let types = Vec::from_iter(hop.types.iter().map(|&ty| self.name(ty)));
+        let types = (!types.is_empty()).then_some(&types);
+        let sample = self.tx.nodes_with_label(self.name(label))?.take(SAMPLED_NODES as usize);
+        let edges =
+            sample.map(|node| self.tx.degree(node?, hop.dir, types)).sum::<Result<u64, _>>()?;
+        // That those have none does not show that the rest have none.
+        Ok(edges.max(1) as f64 * (count as f64 / SAMPLED_NODES as f64).max(1.0))
     }
 
     fn edge_count(&self, types: &[Symbol]) -> Result<f64> {
@@ -135,15 +163,11 @@ impl Facts {
         self.sizes.get(&slot).copied().unwrap_or(self.all_nodes)
     }
 
-    /// How many ways there are to match `edge` with both its ends. The edges of a type are taken to
-    /// join just the labels that the pattern says they do.
     pub(super) fn matches(&self, edge: &PatternEdge) -> f64 {
-        let ways = self.size(edge.slot) * if edge.hop.dir == Dir::Both { 2.0 } else { 1.0 };
-        let fitting = self.size(edge.left) * self.size(edge.right) / self.all_nodes.powi(2);
-        if edge.hop.types.is_empty() { ways * fitting } else { ways }
+        self.matches[&edge.slot]
     }
 
-    /// How many of those there are for one node at its end `from`.
+    /// How many matches `edge` has for one node at its end `from`.
     pub(super) fn fan_out(&self, edge: &PatternEdge, from: Slot) -> f64 {
         let one = self.matches(edge) / self.size(from);
         let Some((_, most)) = edge.length else { return one };

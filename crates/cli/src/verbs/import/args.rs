@@ -61,7 +61,7 @@ pub(crate) struct Args {
     #[arg(long)]
     skip_bad_rows: bool,
     /// The heap to work in, such as 512M or 2G
-    #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value = "320M")]
+    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse, default_value = "320M")]
     pub(super) memory: usize,
 }
 
@@ -105,20 +105,6 @@ fn parse_delimiter(text: &str) -> Result<char, &'static str> {
         "space" => Ok(' '),
         _ => text.parse().map_err(|_| "it is not one character, `tab` or `space`"),
     }
-}
-
-fn parse_size(text: &str) -> Result<usize, &'static str> {
-    let (digits, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let shift = match unit.trim().to_ascii_lowercase().as_str() {
-        "" | "b" => Some(0),
-        "k" | "kb" | "kib" => Some(10),
-        "m" | "mb" | "mib" => Some(20),
-        "g" | "gb" | "gib" => Some(30),
-        _ => None,
-    };
-    let bytes = shift.and_then(|shift| digits.parse::<usize>().ok()?.checked_mul(1 << shift));
-    bytes.filter(|&bytes| bytes >= 1 << 20).ok_or("it is not a size of 1M or more, such as 512M")
 }
 
 /// Splits `NAME=FILE`. A file whose own path holds `=` is taken whole.

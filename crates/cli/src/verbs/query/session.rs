@@ -1,0 +1,219 @@
+//! Running statements one after another, each in a transaction of its own or in an explicit one.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use knotwork::query::{Params, PlanStep, QueryOptions, Row, Rows, Statement};
+use knotwork::{Graph, Query, ReadTx, WriteTx};
+
+use super::values;
+use crate::database;
+use crate::output::{self, Cell, Format};
+use crate::report::{Failure, Result, note};
+use crate::watch::Interrupts;
+
+const HELP: &str = "\
+End a statement with a semicolon. Tab completes names, and Ctrl-C stops a statement.
+  :begin            Start a transaction; without one, each statement commits
+  :commit           Keep its changes
+  :rollback         Drop them
+  :param NAME=JSON  Set $NAME
+  :timing           Switch the display of times
+  :help             Show this
+  :quit             Leave, as Ctrl-D does";
+
+pub(super) struct Session {
+    path: PathBuf,
+    /// The explicit transaction.
+    transaction: Option<WriteTx>,
+    /// The database, and whether it is open for writing. That waits until it must be, so that other
+    /// processes can write meanwhile.
+    open: Option<(Graph, bool)>,
+    params: Params,
+    options: QueryOptions,
+    format: Format,
+    interrupts: Interrupts,
+    pub(super) is_timed: bool,
+    pub(super) has_quit: bool,
+}
+
+impl Session {
+    pub(super) fn new(
+        path: &Path,
+        params: Params,
+        options: QueryOptions,
+        format: Format,
+    ) -> Result<Self> {
+        let (path, interrupts) = (path.into(), Interrupts::new()?);
+        let options = options.cancelled_by(&interrupts.cancel());
+        Ok(Self {
+            path,
+            transaction: None,
+            open: None,
+            params,
+            options,
+            format,
+            interrupts,
+            is_timed: false,
+            has_quit: false,
+        })
+    }
+
+    pub(super) fn is_in_transaction(&self) -> bool {
+        self.transaction.is_some()
+    }
+
+    fn graph(&mut self, writable: bool) -> Result<&Graph> {
+        let open = match self.open.take() {
+            Some((graph, can_write)) if can_write || !writable => (graph, can_write),
+            _ if !self.path.try_exists().unwrap_or(true) => {
+                let created = Graph::open(&self.path)?;
+                note(format_args!("note: created {}", self.path.display()));
+                (created, true)
+            }
+            _ => (
+                if writable { database::write(&self.path) } else { database::read(&self.path) }?,
+                writable,
+            ),
+        };
+        Ok(&self.open.insert(open).0)
+    }
+
+    /// Runs `read` on what a statement would see now.
+    pub(super) fn reading<T>(&mut self, read: impl FnOnce(&ReadTx) -> Result<T>) -> Result<T> {
+        match &self.transaction {
+            Some(tx) => read(tx),
+            // A mistyped statement should not leave a new database behind.
+            None if self.open.is_none() && !self.path.exists() => {
+                read(&Graph::open_in_memory()?.read()?)
+            }
+            None => read(&self.graph(false)?.read()?),
+        }
+    }
+
+    /// Lets other processes write, unless a transaction is open.
+    pub(super) fn release(&mut self) -> Result {
+        let writer = self.open.take_if(|(_, can_write)| *can_write && self.transaction.is_none());
+        Ok(writer.map_or(Ok(()), |(graph, _)| graph.close())?)
+    }
+
+    pub(super) fn close(mut self) -> Result {
+        let was_open = self.transaction.take().is_some();
+        self.release()?;
+        if was_open {
+            Err(Failure::Work("a transaction was left open, and is rolled back".into()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs a statement or a command.
+    pub(super) fn execute(&mut self, text: &str) -> Result {
+        let command = text.trim_end().trim_end_matches(';');
+        let (word, rest) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
+        let refuse = |message: &str| Err(Failure::Statement(message.into()));
+        match (&*word.trim_start_matches(':').to_ascii_lowercase(), rest, self.is_in_transaction())
+        {
+            _ if self.has_quit => {}
+            ("begin", "", false) => self.transaction = Some(self.graph(true)?.write()?),
+            ("begin", "", true) => return refuse("a transaction is open already"),
+            ("commit" | "rollback", "", false) => {
+                return refuse("no transaction is open; :begin starts one");
+            }
+            ("commit", "", true) => {
+                self.transaction.take().map_or(Ok(()), |tx| tx.commit().map(drop))?
+            }
+            ("rollback", "", true) => self.transaction = None,
+            _ if !text.starts_with(':') => return self.statement(text),
+            ("param", ..) => match values::parameter(rest) {
+                Ok((name, value)) => self.params.set(name, value),
+                Err(reason) => return refuse(&reason),
+            },
+            ("timing", "" | "on" | "off", _) => {
+                self.is_timed = rest == "on" || rest.is_empty() && !self.is_timed
+            }
+            ("help", ..) => HELP.lines().for_each(note),
+            ("quit" | "exit", ..) => self.has_quit = true,
+            _ => return refuse("there is no such command; :help lists them"),
+        }
+        Ok(())
+    }
+
+    fn statement(&mut self, text: &str) -> Result {
+        let (start, _working) = (Instant::now(), self.interrupts.working());
+        let statement = self.reading(|tx| Ok(tx.prepare(text)?))?;
+        let count = self.run(&statement)?;
+        if self.is_timed {
+            let rows = count.map_or(String::new(), |count| {
+                format!("{count} row{}, ", if count == 1 { "" } else { "s" })
+            });
+            note(format_args!("{rows}{:.3} ms", start.elapsed().as_secs_f64() * 1e3));
+        }
+        Ok(())
+    }
+
+    /// Gives the number of rows, if it has columns.
+    fn run(&mut self, statement: &Statement) -> Result<Option<u64>> {
+        let (params, options, format) = (self.params.clone(), self.options.clone(), self.format);
+        if let Some(tx) = &mut self.transaction {
+            return print(tx.query_with(statement, params, &options)?, format);
+        } else if !statement.writes() {
+            return print(
+                self.graph(false)?.read()?.query_with(statement, params, &options)?,
+                format,
+            );
+        }
+        let mut tx = self.graph(true)?.write()?;
+        // Nothing is shown until it is committed.
+        let rows = tx.query_with(statement, params, &options)?.detach()?;
+        tx.commit()?;
+        print(rows, format)
+    }
+}
+
+fn print(mut rows: Rows<'_>, format: Format) -> Result<Option<u64>> {
+    let (columns, summary, mut count) = (rows.columns().to_vec(), rows.summary().to_string(), 0);
+    let first = rows.next().transpose()?;
+    if !columns.is_empty() || format == Format::Json {
+        let cells = |row: Row| {
+            row.into_values().into_iter().map(|value| values::cell(value, format)).collect()
+        };
+        let all = first
+            .map(Ok)
+            .into_iter()
+            .chain(&mut rows)
+            .inspect(|_| count += 1)
+            .map(|row| Ok(cells(row?)));
+        output::any_rows(format, &Vec::from_iter(columns.iter().map(String::as_str)), all)?;
+    }
+    if rows.plan().iter().any(|step| step.rows.is_some()) {
+        print_profile(rows.plan(), format)?;
+    }
+    if !summary.is_empty() {
+        note(summary);
+    }
+    Ok((!columns.is_empty()).then_some(count))
+}
+
+/// In a format for programs, standard output has the results alone.
+fn print_profile(steps: &[PlanStep], format: Format) -> Result {
+    let operator = |step: &PlanStep| format!("{}{}", "  ".repeat(step.depth), step.operator);
+    if format != Format::Table {
+        let line = |step| {
+            format!("{}: {} row(s); {}", operator(step), step.rows.unwrap_or(0), step.details)
+        };
+        steps.iter().map(line).for_each(note);
+        return Ok(());
+    }
+    let row = |step: &PlanStep| {
+        let estimate = step.estimate.map(|rows| rows.round() as u64);
+        Ok([
+            Cell::new(operator(step)),
+            Cell::new(&*step.details),
+            Cell::new(estimate),
+            Cell::new(step.rows),
+        ])
+    };
+    output::line("")?;
+    output::rows(format, ["operator", "details", "estimate", "rows"], steps.iter().map(row))
+}

@@ -1,0 +1,140 @@
+//! Statements, parameters, rows, errors and procedures, as a program uses them.
+
+use knotwork_query::{ErrorKind, Node, Phase, Procedure, Query, Type, Value, params};
+use knotwork_storage::{Date, Dir, Graph, KeyKind, NodeId, Options, props};
+
+use crate::{graph_with, lines, run};
+
+#[test]
+fn a_read_transaction_keeps_its_snapshot_and_refuses_to_write() {
+    let graph = Graph::open_in_memory().unwrap();
+    let create = |graph: &Graph| {
+        let mut tx = graph.write().unwrap();
+        assert_eq!(
+            tx.query("UNWIND range(1, 100) AS i CREATE (:N)", params! {})
+                .unwrap()
+                .summary()
+                .nodes_created,
+            100
+        );
+        tx.commit().unwrap();
+    };
+    create(&graph);
+    let tx = graph.read().unwrap();
+    let mut rows = tx.query("MATCH (n:N) RETURN n", params! {}).unwrap();
+    assert_eq!(rows.next().unwrap().unwrap().get::<Node>("n").unwrap().labels, ["N"]);
+    create(&graph);
+    assert_eq!(std::thread::scope(|scope| scope.spawn(|| rows.count()).join().unwrap()), 99);
+    let refusal = tx.query("MATCH (n:None) FOREACH (x IN [] | DELETE n)", params! {}).unwrap_err();
+    assert_eq!((refusal.kind(), refusal.phase()), (ErrorKind::ReadOnly, Phase::Compile));
+}
+
+#[test]
+fn rows_stream_and_end_after_an_error() {
+    let mut tx = graph_with(&[]);
+    let mut rows =
+        tx.query("UNWIND [2, 0, 1] AS i\nRETURN 'é', 4 / i AS half", params! {}).unwrap();
+    assert_eq!(rows.next().unwrap().unwrap().get::<i64>(1).unwrap(), 2);
+    let error = rows.next().unwrap().unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "division by zero (line 2, column 13)\n  RETURN 'é', 4 / i AS half\n              ^"
+    );
+    assert_eq!((error.phase(), error.position().unwrap().offset), (Phase::Run, 35));
+    assert!(rows.next().is_none());
+}
+
+#[test]
+fn parameters_are_values_and_never_text() {
+    let mut tx = graph_with(&[]);
+    let node = tx.create_node("A", props! {}).unwrap();
+    let values: [Value; 5] = [
+        "'}) DETACH DELETE n //".into(),
+        b"\0\xFF".as_slice().into(),
+        vec![0.5_f32].into(),
+        Date::from_days(i64::MIN).into(),
+        vec![vec![1], vec![]].into(),
+    ];
+    for value in values {
+        let params = params! { "n" => node, "v" => value.clone() };
+        let stored =
+            tx.query("WITH $n AS n SET n.v = $v RETURN n.v", &params).unwrap().single::<Value>();
+        assert_eq!(stored.unwrap(), value);
+        assert_eq!(
+            tx.query("MATCH (n {v: $v}) RETURN n", &params).unwrap().single::<NodeId>().unwrap(),
+            node
+        );
+    }
+    assert_eq!(
+        tx.query("RETURN $absent", params! {}).unwrap_err().kind(),
+        ErrorKind::ParameterMissing
+    );
+    let error = tx.query("RETURN `\x1b[2J`", params! {}).unwrap_err().to_string();
+    assert!(error.contains("\\u{1b}[2J") && !error.contains('\x1b'), "{error}");
+}
+
+#[test]
+fn a_prepared_statement_follows_the_graph() {
+    let mut tx = graph_with(&["CREATE (:A {x: 1}), (:A {x: 1})"]);
+    let statement = tx.prepare("MATCH (n:A {x: $x}) RETURN count(*)").unwrap();
+    assert_eq!((Vec::from_iter(statement.parameters()), statement.writes()), (vec!["x"], false));
+    let changes = [
+        ("RETURN 1", 2),
+        ("CREATE ({x: 1})", 2),
+        ("CREATE INDEX i FOR (a:A) ON (a.x)", 2),
+        ("DROP INDEX i", 2),
+    ];
+    for (change, count) in changes.into_iter().chain([("MATCH (n) SET n:A", 3)]) {
+        run(&mut tx, change);
+        assert_eq!(
+            tx.query(&statement, params! { "x" => 1 }).unwrap().single::<i64>().unwrap(),
+            count,
+            "{change}"
+        );
+    }
+    assert_eq!(
+        graph_with(&[]).query(&statement, params! { "x" => 1 }).unwrap().single::<i64>().unwrap(),
+        0
+    );
+}
+
+#[test]
+fn keyed_and_unkeyed_nodes_are_found_alike() {
+    let mut tx = Options::new().distinct_nodes(true).open_in_memory().unwrap().write().unwrap();
+    let space = tx.create_key_space("people", "id", KeyKind::Int).unwrap();
+    (0..200).for_each(|key| assert!(tx.create_keyed_node(space, key, "P", props! {}).is_ok()));
+    assert_eq!(
+        run(&mut tx, "UNWIND [7, 300, 300, '7'] AS id MERGE (p:P {id: id}) RETURN collect(id(p))"),
+        ["[8, 201, 201, 202]"]
+    );
+    run(&mut tx, "MATCH (a {id: 7}), (b {id: 300}) CREATE (a)-[:T]->(b), (a)-[:T]->(b)");
+    assert_eq!(tx.degree(NodeId(8), Dir::Out, "T").unwrap(), 2);
+    assert_eq!(run(&mut tx, "MATCH ({id: 7.0})-->(b) RETURN b.id"), ["300", "300"]);
+    let refused = ["MATCH (p {id: 7}) SET p.id = 8", "MATCH (p {id: 7}) SET p.id = '999'"];
+    assert_eq!(
+        refused.map(|text| tx.query(text, params! {}).unwrap_err().kind()),
+        [ErrorKind::Constraint, ErrorKind::Argument]
+    );
+}
+
+#[test]
+fn a_procedure_belongs_to_its_graph_and_can_be_replaced() {
+    let graph = Graph::open_in_memory().unwrap();
+    let register = |answer: Value| {
+        let procedure = Procedure::new("my.answer", move |call| call.emit([answer.clone()]));
+        procedure
+            .optional_input("unused", Type::Int, 0)
+            .output("answer", Type::Int)
+            .register(&graph)
+            .unwrap();
+        lines(graph.read().unwrap().query("CALL my.Answer()", params! {}).unwrap())
+            .map_err(|error| error.kind())
+    };
+    assert_eq!(register(41.into()), Ok(vec!["41".into()]));
+    assert_eq!(register(42.into()), Ok(vec!["42".into()]));
+    assert_eq!(register("no integer".into()), Err(ErrorKind::Procedure));
+    assert_eq!(
+        graph_with(&[]).query("CALL my.answer()", params! {}).unwrap_err().kind(),
+        ErrorKind::Procedure
+    );
+}
