@@ -27,7 +27,7 @@ enum Task {
         /// The folder that holds the data sets
         data: PathBuf,
     },
-    /// Run the openCypher TCK; it fails if any scenario does that is not known to
+    /// Run the openCypher TCK, and fail if any scenario does
     Tck {
         /// The folder that holds the kit's `features` and `graphs`
         kit: PathBuf,

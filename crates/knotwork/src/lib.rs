@@ -47,3 +47,7 @@ struct Guide;
 #[cfg(all(doctest, feature = "algorithms"))]
 #[doc = include_str!("../../../docs/algorithms.md")]
 struct Algorithms;
+
+#[cfg(all(doctest, feature = "query"))]
+#[doc = include_str!("../../../docs/query.md")]
+struct Queries;

@@ -9,12 +9,9 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 
-/// The scenarios that are known to fail. `docs/query.md` says why.
-const KNOWN_FAILURES: &[&str] = &[];
-
-/// Says whether all that failed were known to.
+/// Says whether all passed.
 pub fn run(kit: &Path, filter: &str) -> Result<bool> {
-    let (mut files, mut passed, mut failed, mut regressed) = (Vec::new(), 0, 0, 0);
+    let (mut files, mut passed, mut failed) = (Vec::new(), 0, 0);
     find_features(kit, &mut files).map_err(|error| format!("{}: {error}", kit.display()))?;
     files.sort();
     for file in &files {
@@ -26,17 +23,12 @@ pub fn run(kit: &Path, filter: &str) -> Result<bool> {
                 passed += 1;
                 continue;
             };
-            let is_known = KNOWN_FAILURES.iter().any(|known| scenario.name.contains(known));
-            println!(
-                "{}  {}\n    {reason}",
-                if is_known { "known" } else { "FAIL " },
-                scenario.name
-            );
-            (failed, regressed) = (failed + 1, regressed + usize::from(!is_known));
+            println!("FAIL  {}\n    {reason}", scenario.name);
+            failed += 1;
         }
     }
     println!("{passed} passed, {failed} failed");
-    Ok(passed > 0 && regressed == 0)
+    Ok(passed > 0 && failed == 0)
 }
 
 fn find_features(folder: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
