@@ -2,10 +2,11 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use knotwork_pager::{FreeList, Pager, Slots};
 use knotwork_types::{DatabaseId, Error, Result};
+use knotwork_vfs::host::Instant;
 use knotwork_vfs::{File, Fs, OpenMode, Process};
 use knotwork_wal::Log;
 use parking_lot::{Condvar, Mutex};
@@ -242,22 +243,18 @@ impl Store {
     fn take_writer(&self) -> Result<Box<Writer>> {
         self.0.files.check_process()?;
         let writing = self.0.writing.as_ref().ok_or(Error::ReadOnly)?;
-        let (mut idle, mut deadline) = (writing.idle.lock(), None);
+        let (mut idle, mut since) = (writing.idle.lock(), None);
         loop {
             if let Some(writer) = idle.writer.take() {
                 return Ok(writer);
             }
             let timeout = self.0.files.options.lock_timeout;
-            match *deadline.get_or_insert_with(|| Instant::now().checked_add(timeout)) {
-                None => writing.returned.wait(&mut idle),
-                Some(deadline) if Instant::now() < deadline => {
-                    writing.returned.wait_until(&mut idle, deadline);
-                }
-                Some(_) => {
-                    let reason = "another write transaction is open";
-                    return Err(Error::Locked { path: self.path().to_owned(), reason });
-                }
+            let left = timeout.saturating_sub(since.get_or_insert_with(Instant::now).elapsed());
+            if left.is_zero() {
+                let reason = "another write transaction is open";
+                return Err(Error::Locked { path: self.path().to_owned(), reason });
             }
+            writing.returned.wait_for(&mut idle, left);
         }
     }
 

@@ -1,5 +1,6 @@
 //! Limits on one run of a statement.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use knotwork_storage::Cancel;
@@ -11,7 +12,17 @@ pub struct QueryOptions {
     pub(crate) timeout: Option<Duration>,
     pub(crate) memory: usize,
     pub(crate) cancel: Option<Cancel>,
+    pub(crate) poll: Option<Poll>,
     pub(crate) optimise: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Poll(pub(crate) Arc<dyn Fn() -> bool + Send + Sync>);
+
+impl std::fmt::Debug for Poll {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Poll")
+    }
 }
 
 impl Default for QueryOptions {
@@ -20,6 +31,7 @@ impl Default for QueryOptions {
             timeout: None,
             memory: if usize::BITS < 64 { 1 << 30 } else { 2 << 30 },
             cancel: None,
+            poll: None,
             optimise: true,
         }
     }
@@ -46,6 +58,11 @@ impl QueryOptions {
     /// Fails with [`ErrorKind::Cancelled`](crate::ErrorKind) soon after `cancel` is used, from any thread.
     pub fn cancelled_by(self, cancel: &Cancel) -> Self {
         Self { cancel: Some(cancel.clone()), ..self }
+    }
+
+    /// Fails in the same way once `should_stop` says so. The working thread asks it thousands of times a second.
+    pub fn cancelled_when(self, should_stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { poll: Some(Poll(Arc::new(should_stop))), ..self }
     }
 
     /// With false, each pattern is searched in the order in which it is written, with no index. The

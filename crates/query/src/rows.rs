@@ -70,7 +70,9 @@ impl<'tx> Rows<'tx> {
             return Ok(Self::explaining(plan.explain(None)));
         } else if plan.logical.mode == Mode::Profile || columns.is_empty() {
             // No row will be asked for before the work is needed.
-            let rows = all_rows(&mut Cx::new(tx, &plan, &mut run), &plan);
+            let mut cx = Cx::new(tx, &plan, &mut run);
+            let rows = all_rows(&mut Pipeline::new(&plan.steps, &cx), &mut cx);
+            drop(cx);
             let rows = rows.map_err(|error| error.within(&plan.logical.text, Phase::Run))?;
             return Ok(Self::ready(&plan, &run, rows, Summary::default()));
         }
@@ -128,17 +130,18 @@ impl<'tx> Rows<'tx> {
         &self.plan
     }
 
-    /// Takes all the rows that are left into memory, so that they outlive the transaction.
+    /// Takes all the rows that are left, within the memory limit, so that they outlive the transaction.
     pub fn detach(mut self) -> Result<Rows<'static>> {
-        let ready = self
-            .by_ref()
-            .map(|row| row.map(Row::into_values))
-            .collect::<Result<Vec<_>>>()?
-            .into_iter();
+        if let Some(live) = &mut self.live {
+            let rest = live.with_dependent_mut(|(_, plan, _), (pipeline, cx)| {
+                all_rows(pipeline, cx).map_err(|error| error.within(&plan.logical.text, Phase::Run))
+            });
+            self.ready = rest?.into_iter();
+        }
         Ok(Rows {
             columns: self.columns,
             live: None,
-            ready,
+            ready: self.ready,
             summary: self.summary,
             plan: self.plan,
         })
@@ -156,9 +159,8 @@ impl<'tx> Rows<'tx> {
     }
 }
 
-fn all_rows<'a>(cx: &mut Cx<'a>, plan: &'a Plan) -> Result<Vec<Vec<Value>>> {
-    let (mut pipeline, mut charge, mut rows) =
-        (Pipeline::new(&plan.steps, cx), cx.charge(), Vec::new());
+fn all_rows<'a>(pipeline: &mut Pipeline<'a>, cx: &mut Cx<'a>) -> Result<Vec<Vec<Value>>> {
+    let (mut charge, mut rows) = (cx.charge(), Vec::new());
     while pipeline.next(cx)? {
         rows.extend(Some(cx.columns(&mut charge)?).filter(|row| !row.is_empty()));
     }

@@ -1,6 +1,8 @@
 //! Watching what a graph does.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use knotwork_concurrency::vfs::host::Instant;
 
 /// Receives measurements, on the thread that does the work. Each method does nothing by default.
 #[allow(unused_variables, reason = "the names document the methods")]

@@ -24,6 +24,7 @@ mod backend;
 mod file;
 mod fork;
 mod fs;
+pub mod host;
 mod lock_table;
 mod mapping;
 mod memory;

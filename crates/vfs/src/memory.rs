@@ -1,7 +1,6 @@
 //! Files kept on the heap.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind, IoSlice};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -97,7 +96,7 @@ impl Vfs for MemoryVfs {
     }
 
     fn random(&self) -> io::Result<u64> {
-        Ok(RandomState::new().hash_one(0u8))
+        crate::host::random()
     }
 }
 

@@ -1,10 +1,11 @@
 //! Committing, through the log or as a checkpoint.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use knotwork_pager::Pages;
 use knotwork_types::{CommitId, Result};
+use knotwork_vfs::host::Instant;
 use knotwork_wal::Durability;
 
 use super::Writer;

@@ -1,9 +1,9 @@
 //! Finding out which commits are still read, so that the pager can reuse the rest.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use knotwork_types::{CommitNo, Result};
+use knotwork_vfs::host::Instant;
 
 use super::Writer;
 use crate::Status;

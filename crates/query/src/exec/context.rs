@@ -2,8 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::time::{Instant, SystemTime};
 
+use knotwork_storage::store::vfs::host::{self, Instant};
 use knotwork_storage::{Cancel, NodeView, ReadTx};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
@@ -14,6 +14,7 @@ use super::memory::{Charge, Meter};
 use super::test::Shortcuts;
 use super::{Pipeline, Profile};
 use crate::datum::Datum;
+use crate::options::Poll;
 use crate::plan::Plan;
 use crate::syntax::ast::Mode;
 use crate::{Error, ErrorKind, QueryOptions, Result};
@@ -52,12 +53,16 @@ pub(crate) struct Cx<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Watch {
     cancel: Option<Cancel>,
+    poll: Option<Poll>,
     deadline: Option<Instant>,
 }
 
 impl Watch {
     pub(crate) fn check(&self) -> Result<()> {
         self.cancel.as_ref().map_or(Ok(()), Cancel::check)?;
+        if self.poll.as_ref().is_some_and(|poll| (poll.0)()) {
+            return Err(knotwork_storage::Error::Cancelled.into());
+        }
         match self.deadline {
             Some(deadline) if Instant::now() >= deadline => {
                 Err(Error::new(ErrorKind::Timeout, "the statement ran out of time"))
@@ -67,18 +72,10 @@ impl Watch {
     }
 }
 
-/// Nanoseconds since 1970.
-pub(crate) fn clock() -> i128 {
-    match SystemTime::now().duration_since(SystemTime::UNIX_EPOCH) {
-        Ok(since) => since.as_nanos() as i128,
-        Err(before) => -(before.duration().as_nanos() as i128),
-    }
-}
-
 impl Run {
     pub(crate) fn new(plan: &Plan, parameters: Vec<Datum>, options: &QueryOptions) -> Result<Self> {
         let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let watch = Watch { cancel: options.cancel.clone(), deadline };
+        let watch = Watch { cancel: options.cancel.clone(), poll: options.poll.clone(), deadline };
         watch.check()?;
         Ok(Self {
             slots: vec![Datum::Null; plan.slots],
@@ -120,7 +117,7 @@ impl Run {
 
     /// The time, which stands still once it has been asked.
     pub(crate) fn now(&mut self) -> i128 {
-        *self.now.get_or_insert_with(clock)
+        *self.now.get_or_insert_with(host::since_1970)
     }
 
     pub(crate) fn random(&mut self) -> Result<&mut SmallRng> {
@@ -129,7 +126,9 @@ impl Run {
             let refuse = |error| {
                 Error::new(ErrorKind::Storage, format!("the system has no randomness: {error}"))
             };
-            getrandom::fill(&mut seed).map_err(refuse)?;
+            for part in seed.as_chunks_mut().0 {
+                *part = host::random().map_err(refuse)?.to_le_bytes();
+            }
         }
         Ok(self.random.get_or_insert_with(|| SmallRng::from_seed(seed)))
     }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Cx;
-use crate::Result;
 use crate::datum::{self, Datum, Kinds, Path};
 use crate::functions::Function;
 use crate::logical::{Expr, Kind, Slot, Symbol};
 use crate::syntax::ast::{Arithmetic, Logic, Unary};
+use crate::{ErrorKind, Result};
 
 impl<'a> Cx<'a> {
     #[inline]
@@ -57,6 +57,10 @@ impl<'a> Cx<'a> {
                 self.slots[*slot] = self.evaluate(value)?;
                 self.evaluate(body)
             }
+            Kind::Attempt(test) => self.evaluate(test).or_else(|error| match error.kind() {
+                ErrorKind::Type | ErrorKind::Argument | ErrorKind::Arithmetic => Ok(true.into()),
+                _ => Err(error),
+            }),
             Kind::Unary(operator, operand) => self.unary(*operator, operand),
             Kind::Logic(logic, operands) => self.logic(*logic, operands).map(Datum::from),
             Kind::Arithmetic(first, rest) => self.arithmetic(first, rest),

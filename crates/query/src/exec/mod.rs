@@ -21,7 +21,7 @@ mod test;
 mod transfer;
 mod write;
 
-pub(crate) use self::context::{Cx, Run, Watch, clock};
+pub(crate) use self::context::{Cx, Run, Watch};
 pub(crate) use self::memory::Table;
 pub(crate) use self::pipeline::{Pipeline, Profile};
 pub(crate) use self::relational::row_count;

@@ -120,7 +120,7 @@ impl<'a> Cx<'a> {
 
     /// The whole text must match. That takes time in step with its length, whatever the pattern.
     fn matches(&mut self, text: &str, pattern: &Arc<str>) -> Result<bool> {
-        self.spend(8 + text.len() / 16)?;
+        self.spend(8 + text.len())?;
         let patterns = &mut self.shortcuts.get_or_insert_default().patterns;
         if let Some(known) = patterns.get(pattern) {
             return Ok(known.is_match(text));

@@ -1,9 +1,10 @@
 //! Functions that make dates, times and durations.
 
+use knotwork_storage::store::vfs::host::since_1970;
+
 use super::{Function, function};
 use crate::Result;
 use crate::datum::{Datum, Kinds as K};
-use crate::exec::clock;
 use crate::time::{self, Shape, Unit};
 
 const ZONE: K = K::TEXT.or(K::MAP);
@@ -21,7 +22,7 @@ macro_rules! family {
                 .map(Datum::from)),
             family!($name, ".statement", |cx, a| time::now($shape, cx.now(), a.first())
                 .map(Datum::from)),
-            family!($name, ".realtime", |_, a| time::now($shape, clock(), a.first())
+            family!($name, ".realtime", |_, a| time::now($shape, since_1970(), a.first())
                 .map(Datum::from))
             .volatile(),
             function(

@@ -9,6 +9,8 @@ use crate::{Error, Result};
 pub(super) const ALL: &[Function] = &[
     function("toLower", &[K::TEXT], K::TEXT, |_, a| Ok(a[0].text()?.to_lowercase().into())),
     function("toUpper", &[K::TEXT], K::TEXT, |_, a| Ok(a[0].text()?.to_uppercase().into())),
+    function("lower", &[K::TEXT], K::TEXT, |_, a| Ok(a[0].text()?.to_lowercase().into())),
+    function("upper", &[K::TEXT], K::TEXT, |_, a| Ok(a[0].text()?.to_uppercase().into())),
     function("trim", &[K::TEXT], K::TEXT, |_, a| Ok(a[0].text()?.trim().into())),
     function("ltrim", &[K::TEXT], K::TEXT, |_, a| Ok(a[0].text()?.trim_start().into())),
     function("rtrim", &[K::TEXT], K::TEXT, |_, a| Ok(a[0].text()?.trim_end().into())),

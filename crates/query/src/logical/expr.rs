@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Slot, Symbol};
-use crate::datum::Datum;
+use crate::datum::{Datum, Kinds};
 use crate::functions::Function;
 use crate::syntax::Span;
 use crate::syntax::ast::{Arithmetic, Logic, Quantifier, Test, Unary};
@@ -37,6 +37,8 @@ pub(crate) enum Kind {
     HasLabel(Slot, Symbol),
     /// Gives the second expression, with the first in the slot.
     Let(Slot, Child, Child),
+    /// A condition that is true if it fails with an error.
+    Attempt(Child),
     Unary(Unary, Child),
     Logic(Logic, Vec<Expr>),
     Arithmetic(Child, Vec<(Arithmetic, Expr)>),
@@ -93,8 +95,8 @@ impl Kind {
 
 impl Expr {
     /// Calls `see` on it and on all within it, but for the steps of subqueries.
-    fn visit(&self, see: &mut dyn FnMut(&Kind)) {
-        see(&self.kind);
+    fn visit(&self, see: &mut dyn FnMut(&Self)) {
+        see(self);
         let mut into = |expr: &Self| expr.visit(see);
         match &self.kind {
             Kind::Constant(_) | Kind::Parameter(_) | Kind::Slot(_) | Kind::Path(..) => {}
@@ -105,7 +107,7 @@ impl Expr {
             Kind::Map { base, entries, .. } => {
                 entries.iter().map(|(_, value)| value).chain(base.as_deref()).for_each(into)
             }
-            Kind::Property(only, _) | Kind::Unary(_, only) => into(only),
+            Kind::Property(only, _) | Kind::Unary(_, only) | Kind::Attempt(only) => into(only),
             Kind::Index(a, b)
             | Kind::Let(_, a, b)
             | Kind::Test(_, a, b)
@@ -132,7 +134,7 @@ impl Expr {
     /// The slots that it reads, some perhaps twice.
     pub(crate) fn reads(&self) -> Vec<Slot> {
         let mut slots = Vec::new();
-        self.visit(&mut |kind| match kind {
+        self.visit(&mut |part| match &part.kind {
             Kind::Slot(slot) | Kind::HasLabel(slot, _) => slots.push(*slot),
             Kind::Path(start, edges) => slots.extend(edges.iter().chain([start])),
             Kind::Subquery { captures, .. } => slots.extend(captures),
@@ -144,8 +146,28 @@ impl Expr {
     /// Whether it may give another value for the same row.
     pub(crate) fn is_volatile(&self) -> bool {
         let mut found = false;
-        self.visit(&mut |kind| {
-            found |= matches!(kind, Kind::Function(called, _) if called.volatile)
+        self.visit(&mut |part| {
+            found |= matches!(part.kind, Kind::Function(called, _) if called.volatile)
+        });
+        found
+    }
+
+    /// Whether some values in the slots that `is_meant` would make it an error.
+    pub(crate) fn may_fail_on(&self, is_meant: &dyn Fn(Slot) -> bool) -> bool {
+        let mut found = false;
+        self.visit(&mut |part| {
+            let is_partial = match part.kind {
+                Kind::Function(called, _) => {
+                    called.takes.iter().any(|kinds| !kinds.is_within(Kinds::KEYED.or(Kinds::PATH)))
+                }
+                Kind::Arithmetic(..)
+                | Kind::Index(..)
+                | Kind::Slice(..)
+                | Kind::Test(Test::Matches, ..) => true,
+                Kind::Property(..) => part.property().is_none(),
+                _ => false,
+            };
+            found = found || is_partial && part.reads().into_iter().any(is_meant);
         });
         found
     }

@@ -44,15 +44,16 @@ struct Bound {
 }
 
 fn bounds(facts: &Facts, slot: Slot) -> Vec<Bound> {
-    let subject = |expr: &Expr| match (expr.property(), expr.call_of("id")) {
-        (Some((owner, property)), _) if owner == slot => Some(Some(property)),
-        (_, Some([owner])) if owner.slot() == Some(slot) => Some(None),
-        _ => None,
-    };
-    let bound = |condition: usize| {
-        let Kind::Test(test, left, right) = &facts.conditions[condition].test.kind else {
-            return None;
+    let subject =
+        |expr: &Expr| match (expr.property(), expr.call_of("id").or(expr.call_of("elementId"))) {
+            (Some((owner, property)), _) if owner == slot => Some(Some(property)),
+            (_, Some([owner])) if owner.slot() == Some(slot) => Some(None),
+            _ => None,
         };
+    let bound = |condition: usize| {
+        let test = &facts.conditions[condition].test;
+        let test = if let Kind::Attempt(inner) = &test.kind { inner } else { test };
+        let Kind::Test(test, left, right) = &test.kind else { return None };
         let (property, test, value) = match (subject(left), test) {
             (Some(property), _) => (property, *test, right),
             (_, Test::Equal) => (subject(right)?, Test::Equal, left),
@@ -186,11 +187,13 @@ impl Planner<'_> {
                     if strays * 20.0 < keyed as f64 { strays } else { facts.all_nodes } * SOUGHT;
                 facts.offer(scan, covers.clone(), rows, setup);
             }
-            if let Probe::Equal(_) = last {
+            if let Probe::Equal(value) = &last {
+                // A value that differs from row to row is likelier to be a key than a constant is.
+                let rows = self.value(value).is_none().then_some(1.0);
                 facts.offer(
                     seeking(Source::Hashed(property), plain.scope),
                     covers,
-                    None,
+                    rows,
                     facts.size(slot) * 1.7,
                 );
             }

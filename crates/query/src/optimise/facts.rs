@@ -10,6 +10,8 @@ use crate::logical::{Expr, Hop, Kind, Pattern, PatternEdge, Slot, Symbol};
 use crate::syntax::ast::{Test, Unary};
 
 const SAMPLED_NODES: u64 = 32;
+/// A statement that writes may fill a label or a type that is empty now, so none counts as smaller.
+const GROWN_SIZE: f64 = 1000.0;
 
 pub(super) struct Facts {
     /// With its conditions taken out.
@@ -68,7 +70,7 @@ impl Planner<'_> {
             pattern.nodes.iter().copied().chain(edges).chain(paths).collect();
         let (all_nodes, all_edges) = (self.tx.node_count()?, self.tx.edge_count()?);
 
-        let (mut conditions, mut labels) = (Vec::new(), Vec::new());
+        let (mut conditions, mut fallible, mut labels) = (Vec::new(), Vec::new(), Vec::new());
         for test in std::mem::take(&mut pattern.conditions) {
             if let Kind::HasLabel(slot, label) = test.kind
                 && pattern.nodes.contains(&slot)
@@ -84,10 +86,22 @@ impl Planner<'_> {
                     continue;
                 }
             }
-            conditions.push(Condition::new(test, &unknown));
+            if !test.may_fail_on(&|slot| unknown.contains(&slot)) || test.is_volatile() {
+                conditions.push(Condition::new(test, &unknown));
+                continue;
+            }
+            // It may be tried early, but only a row that gets through all else can make it fail.
+            let mut last = Condition::new(test.clone(), &unknown);
+            if unknown.len() > 1 && self.premises.optimised {
+                let attempt = Kind::Attempt(test.into()).at(last.test.span);
+                conditions.push(Condition { test: attempt, needs: last.needs.clone(), ..last });
+                (last.needs, last.share) = (unknown.iter().copied().collect(), 1.0);
+            }
+            fallible.push(last);
         }
         // Labels first and subqueries last, but otherwise as written.
         conditions.sort_by_key(|condition| (condition.cost > 1.0, condition.cost > 2.0));
+        conditions.extend(fallible);
         labels.sort_unstable();
 
         let used = unknown
@@ -95,7 +109,8 @@ impl Planner<'_> {
             .map(|&slot| (slot, self.uses[slot]))
             .filter(|(_, uses)| *uses > 0)
             .collect();
-        let (all_nodes, all_edges) = (all_nodes.max(1) as f64, all_edges.max(1) as f64);
+        let least = if self.writes { GROWN_SIZE } else { 1.0 };
+        let (all_nodes, all_edges) = (least.max(all_nodes as f64), least.max(all_edges as f64));
         let (accesses, sizes, matches) = Default::default();
         let mut facts = Facts {
             pattern,
@@ -111,7 +126,8 @@ impl Planner<'_> {
         };
         for slot in facts.pattern.nodes.clone() {
             let own = labels.iter().filter(|(owner, ..)| *owner == slot);
-            let size = own.clone().next().map_or(all_nodes, |(_, count, _)| (*count).max(1) as f64);
+            let size =
+                own.clone().next().map_or(all_nodes, |(_, count, _)| least.max(*count as f64));
             facts.sizes.insert(slot, size);
             self.list_accesses(
                 &mut facts,
@@ -121,12 +137,12 @@ impl Planner<'_> {
             )?;
         }
         for edge in facts.pattern.edges.clone() {
-            let size = self.edge_count(&edge.hop.types)?.max(1.0);
+            let size = self.edge_count(&edge.hop.types)?.max(least);
             let ways = if edge.hop.dir == Dir::Both { 2.0 * size } else { size };
             let mut matches = ways;
             for end in [edge.left, edge.right] {
                 if let Some(&(_, count, label)) = labels.iter().find(|(owner, ..)| *owner == end)
-                    && (count as f64) < all_nodes
+                    && (least..all_nodes).contains(&(count as f64))
                 {
                     matches *=
                         (self.edges_at(label, count, &edge.seen_from(end).0)? / ways).min(1.0);

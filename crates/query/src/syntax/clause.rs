@@ -21,7 +21,7 @@ impl Parser<'_> {
         Ok(Query { branches, distinct: distinct == Some(true) })
     }
 
-    fn clauses(&mut self) -> Result<Vec<Clause>> {
+    pub(super) fn clauses(&mut self) -> Result<Vec<Clause>> {
         let mut clauses = Vec::new();
         while let (span, Some(kind)) = (self.span(), self.clause()?) {
             clauses.push(Clause { kind, span });

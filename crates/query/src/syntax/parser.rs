@@ -8,6 +8,15 @@ use crate::{Error, ErrorKind, MAX_NESTING, MAX_STATEMENT_BYTES, Result};
 /// What a subquery or a pattern counts toward [`MAX_NESTING`], for the stack that it takes to run.
 pub(super) const SUBQUERY_LEVELS: usize = 3;
 
+/// What Neo4j's users may try, and what to do instead.
+const LACKING: &[(&str, &str)] = &[
+    ("LOAD CSV", "import the file, or pass its rows as a parameter"),
+    ("IN TRANSACTIONS", "a statement is always part of one transaction"),
+    ("VECTOR INDEX", "`db.vector.nearest` needs no index"),
+    ("IS NODE KEY", "use one constraint for IS UNIQUE and one for IS NOT NULL"),
+    ("USING INDEX", "the planner takes no hints"),
+];
+
 pub(super) struct Parser<'a> {
     text: &'a str,
     tokens: Vec<Token>,
@@ -25,7 +34,13 @@ pub(crate) fn parse(text: &str) -> Result<Statement> {
     let mut parser = Parser { text, tokens, at: 0, depth: 0, tallest: 0, bar: None };
     let mode = parser.choose(&[("EXPLAIN", Mode::Explain), ("PROFILE", Mode::Profile)]);
     let query = match parser.schema_command()? {
-        Some(clause) => Query { branches: vec![vec![clause]], distinct: false },
+        Some(clause) => {
+            let mut clauses = vec![clause];
+            if parser.is("RETURN") {
+                clauses.extend(parser.clauses()?);
+            }
+            Query { branches: vec![clauses], distinct: false }
+        }
         None => parser.query()?,
     };
     let is_closed = parser.eat(";");
@@ -88,6 +103,12 @@ impl<'a> Parser<'a> {
 
     #[cold]
     pub(super) fn expected<T>(&self, what: &str) -> Result<T> {
+        let starts = self.at.saturating_sub(1)..=self.at;
+        if let Some((words, advice)) =
+            LACKING.iter().find(|(words, _)| starts.clone().any(|at| self.is_at(at, words)))
+        {
+            return Err(Error::syntax(self.span(), format!("{words} is not supported; {advice}")));
+        }
         let found = match self.peek() {
             Kind::End => "the statement ends".into(),
             _ => format!("found `{:.40}`", self.span().of(self.text)),

@@ -19,6 +19,7 @@ const SHOWN: &[(&str, &str)] = &[
 const CREATED: &[(&str, Definition)] = &[
     ("CREATE INDEX", Definition::Index),
     ("CREATE RANGE INDEX", Definition::Index),
+    ("CREATE TEXT INDEX", Definition::Index),
     ("CREATE FULLTEXT INDEX", Definition::Fulltext),
     ("CREATE CONSTRAINT", Definition::Unique),
 ];

@@ -67,6 +67,9 @@ impl Civil {
 
 /// The days since 1970 of the date that `find` gives for the twin of `year`.
 fn in_year(year: i64, find: impl FnOnce(i16) -> Option<civil::Date>) -> Result<i64> {
+    if year.unsigned_abs() > 999_999_999 {
+        return Err(out_of_range());
+    }
     let twin = find(2000 + year.rem_euclid(400) as i16);
     let twin = twin.ok_or_else(|| Error::argument(format!("the year {year} has no such day")))?;
     let cycles = (year.div_euclid(400) - 5).checked_mul(CYCLE_DAYS);

@@ -1,7 +1,7 @@
 //! Reading a moment's fields, and putting a moment together from fields.
 
 use super::calendar::{self, Civil};
-use super::{DAY, HOUR, MINUTE, Moment, SECOND, Shape, Zone, out_of_range, text};
+use super::{DAY, HOUR, MINUTE, Moment, SECOND, Shape, Zone, text};
 use crate::datum::{Datum, Kinds};
 use crate::{Error, Result};
 
@@ -115,11 +115,8 @@ impl<'a> Fields<'a> {
 
     fn days(&mut self, base: Option<i64>) -> Result<i64> {
         let (base, year) = (base.map(Civil::of), self.int("year")?);
-        let year = |read: Reader| match year {
-            Some(year) if year.unsigned_abs() > 999_999_999 => Err(out_of_range()),
-            _ => year
-                .or(base.map(read))
-                .ok_or_else(|| Error::argument("a date needs the field `year`")),
+        let year = |read: Reader| {
+            year.or(base.map(read)).ok_or_else(|| Error::argument("a date needs the field `year`"))
         };
         let mut pair = |fields: [(&str, Reader); 2]| {
             let given = [self.int(fields[0].0)?, self.int(fields[1].0)?];

@@ -106,7 +106,8 @@ impl Writer {
             self.pick(values),
             self.pick(&["=", "=", "<", "<=", ">", ">=", "<>"]),
         );
-        match self.rng.random_range(0..14) {
+        match self.rng.random_range(0..15) {
+            14 => format!("{a}.x {test} {b}.x + 1"),
             0..3 => format!("{a}.{key} {test} {value}"),
             3 => format!("{value} {test} {a}.{key}"),
             4 => format!("{value} <= {a}.{key} < {other}"),

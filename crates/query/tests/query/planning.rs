@@ -76,3 +76,21 @@ fn explain_runs_nothing_and_needs_no_parameters() {
     );
     assert_eq!(tx.label_count("P").unwrap(), 1000);
 }
+
+#[test]
+fn a_first_load_is_not_planned_for_an_empty_graph() {
+    let mut tx = graph_with(&["CREATE CONSTRAINT FOR (a:A) REQUIRE a.k IS UNIQUE"]);
+    let text = "EXPLAIN UNWIND $all AS k MERGE (a:A {k: k}) MERGE (b:B {t: 'x', k: k}) MERGE (a)-[:R]->(b)";
+    let rows = tx.query(text, params! {}).unwrap();
+    let moves = rows
+        .plan()
+        .iter()
+        .filter(|step| step.estimate.is_some())
+        .map(|step| format!("{} {}", step.operator, step.details));
+    let expected = [
+        "Seek index a:A in unique_A_k where k: k",
+        "Scan, then hash b:B where k: k",
+        "Expand into (a)-[:R]->(b)",
+    ];
+    assert_eq!(Vec::from_iter(moves), expected);
+}

@@ -16,8 +16,12 @@ pub(super) struct Script {
 pub(super) fn is_complete(mut text: &str) -> bool {
     loop {
         match split_statement(text) {
+            (command, _) if command.starts_with(':') => {
+                let start = command.as_ptr().addr() - text.as_ptr().addr();
+                text = text[start..].split_once('\n').map_or("", |(_, rest)| rest);
+            }
             (_, Some(rest)) => text = rest,
-            (last, None) => return last.is_empty() || last.starts_with(':'),
+            (last, None) => return last.is_empty(),
         }
     }
 }
@@ -47,5 +51,15 @@ impl Script {
         self.pending.drain(..self.pending.len() - rest.len());
         knotwork::Error::check_limit("a statement", self.pending.len(), MAX_STATEMENT_BYTES)?;
         Ok(complete)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_semicolon_completes_a_statement() {
+        let texts =
+            [":begin", ":begin\nMATCH (n) DELETE n", ":begin\nRETURN 1; // done", "RETURN ';"];
+        assert_eq!(texts.map(super::is_complete), [true, false, true, false]);
     }
 }

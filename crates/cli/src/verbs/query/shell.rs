@@ -95,7 +95,8 @@ impl Names {
         let words = |list: &str| list.split_whitespace().map(String::from).collect();
         let mut pool = match (head.trim_end().chars().last(), open.last()) {
             _ if head.trim_start() == ":" => words(COMMANDS),
-            (Some('.'), _) | (Some('{' | ','), Some('{')) => self.properties.clone(),
+            (Some('.'), _) => self.properties.clone(),
+            (Some('{' | ','), Some('{')) if open.len() > 1 => self.properties.clone(),
             (Some(':' | '|'), Some('[')) => self.types.clone(),
             (Some(':' | '|' | '&'), Some('(') | None) => self.labels.clone(),
             _ => words(KEYWORDS),

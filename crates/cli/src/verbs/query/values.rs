@@ -14,7 +14,7 @@ pub(super) fn parameter(text: &str) -> Result<(String, Value), String> {
     // Parsing it whole first applies the parser's limit on nesting.
     let value = serde_json::from_str::<Json>(json).and_then(|_| from_json(json.trim()));
     let value = value.map_err(|error| {
-        format!("{error}; a string needs its double quotes, as in name='\"Ada\"'")
+        format!("{error}; the value must be JSON, where a string has double quotes")
     })?;
     Ok((name.trim().trim_start_matches('$').into(), value))
 }

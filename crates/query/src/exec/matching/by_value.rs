@@ -40,6 +40,10 @@ struct Table {
 }
 
 impl ValueTables {
+    pub(in crate::exec) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(super) fn is_first_use(&mut self, among: Among, property: Symbol) -> bool {
         let before = self.0.len();
         self.0.entry((among, property)).or_insert(State::Wanted);

@@ -126,15 +126,20 @@ impl<'a> Sought<'a> {
     /// For integers and strings, an index's sameness is Cypher's `=`.
     fn is_exact(&self) -> bool {
         let is_plain = |value: &Datum| matches!(value, Datum::Int(_) | Datum::Text(_));
-        self.equal.iter().all(is_plain)
+        !matches!(self.source, Source::Id)
+            && self.equal.iter().all(is_plain)
             && self.last.points().is_some_and(|points| points.iter().all(is_plain))
     }
 
     fn by_id(&self, cx: &Cx<'a>) -> Result<Option<Found<'a>>> {
         let (Some(points), mut ids) = (self.last.points(), Batch::new()) else { return Ok(None) };
         for point in points {
-            let id = point.int().or_else(|_| point.number().map(|float| float as i64)).unwrap_or(0)
-                as u64;
+            let id = match point {
+                Datum::Int(id) => *id as u64,
+                Datum::Float(id) => *id as u64,
+                // What `elementId` gives.
+                _ => point.text().ok().and_then(|text| text.get(1..)?.parse().ok()).unwrap_or(0),
+            };
             let exists = match self.scan.on_edges {
                 true => cx.tx.get_edge(EdgeId(id))?.is_some(),
                 false => cx.tx.contains_node(NodeId(id))?,

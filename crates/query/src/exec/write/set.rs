@@ -25,7 +25,13 @@ impl<'a> Writer<'a> {
                 } else {
                     Some(self.intern_prop(*name)?)
                 };
-                self.patch(element, Some(*name), id.map(|id| (id, value)).as_slice())
+                let is_changed =
+                    !self.run.by_value.is_empty() && self.cx().property(element, *name)? != value;
+                self.patch(
+                    element,
+                    is_changed.then_some(*name),
+                    id.map(|id| (id, value)).as_slice(),
+                )
             }
             Change::Computed(key, value) => {
                 let (key, value) = (self.evaluate(key)?, self.evaluate(value)?);
