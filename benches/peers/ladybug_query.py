@@ -22,7 +22,7 @@ PATTERNS = {
 }
 
 
-def load(connection: ladybug.Connection, folder: Path, edge_list: Path) -> None:
+def load_people(connection: ladybug.Connection, folder: Path) -> None:
     """All edges go in one table, which Ladybug counts faster than four."""
     connection.execute("CREATE NODE TABLE Person(id INT64 PRIMARY KEY, name STRING, age INT64)")
     connection.execute(f"COPY Person FROM '{folder}/nodes.csv' (header=true)")
@@ -30,6 +30,8 @@ def load(connection: ladybug.Connection, folder: Path, edge_list: Path) -> None:
     files = [f"{folder}/T{ty}.csv" for ty in range(TYPES)]
     connection.execute(f"COPY Linked FROM {files} (header=true)")
 
+
+def load_friends(connection: ladybug.Connection, folder: Path, edge_list: Path) -> None:
     pairs = [line.split() for line in edge_list.read_text().splitlines() if line[0] != "#"]
     (folder / "friends.csv").write_text("\n".join({key for pair in pairs for key in pair}))
     (folder / "knows.csv").write_text("\n".join(map(",".join, pairs)))
@@ -52,8 +54,12 @@ def main(command: str, folder: Path, edge_list: Path) -> None:
     generate(folder)
     time_knotwork(command, folder, folder / "rmat.knot")
     run([command, "import", folder / "friends.knot", edge_list], check=True, capture_output=True)
-    with ladybug.Database(folder / "ladybug") as database, ladybug.Connection(database) as connection:
-        load(connection, folder, edge_list)
+    with (
+        ladybug.Database(folder / "ladybug") as database,
+        ladybug.Connection(database) as connection,
+    ):
+        load_people(connection, folder)
+        load_friends(connection, folder, edge_list)
         print(json.dumps({name: measure(connection, text) for name, text in PATTERNS.items()}))
 
 

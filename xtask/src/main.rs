@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bindings;
 mod conformance;
 mod cypher;
 mod scale;
@@ -22,6 +23,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Task {
     /// Check that each crate depends only on those beneath it
     Tidy,
+    /// Build each binding's package, install it elsewhere, and test it
+    Bindings(bindings::Arguments),
     /// Check the command against public data sets with known answers
     Conformance {
         /// The folder that holds the data sets
@@ -84,8 +87,13 @@ fn run(command: &mut Command) -> Result {
 
 /// Builds a package's program, which lands beside this one.
 fn build(package: &str, program: &str) -> Result<PathBuf> {
-    let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
-    run(cargo().args(["build", "--quiet", "--package", package, "--profile", profile]))?;
+    // Unoptimised, it builds just what `cargo test` does, so that nothing is built twice with other features.
+    let what = if cfg!(debug_assertions) {
+        &["--tests", "--bins"][..]
+    } else {
+        &["--release", "--package", package]
+    };
+    run(cargo().args(["build", "--quiet"]).args(what))?;
     Ok(std::env::current_exe()?.with_file_name(program))
 }
 
@@ -109,6 +117,7 @@ fn script(path: &str, packages: &[&str]) -> Result {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Tidy => tidy::run(),
+        Task::Bindings(arguments) => bindings::run(&arguments),
         Task::Tck { kit, filter } => match tck::run(&kit, &filter) {
             // The tally stays the last line.
             Ok(false) => return ExitCode::FAILURE,

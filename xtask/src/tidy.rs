@@ -21,6 +21,11 @@ const LAYERS: &[&str] = &[
     "query",
     "knotwork",
     "cli",
+    "front",
+    "ffi",
+    "python",
+    "node",
+    "wasm",
     "testkit",
 ];
 

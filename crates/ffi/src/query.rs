@@ -1,0 +1,77 @@
+//! Queries.
+
+use std::ffi::c_char;
+use std::mem::MaybeUninit;
+
+use knotwork::query::Value;
+use knotwork_front::query_options;
+
+use crate::database::{free, kw_tx};
+use crate::elements::kw_owner;
+use crate::pointers::{answer, given, text};
+use crate::status::kw_status;
+use crate::value::{Lender, kw_named, kw_value, read_named};
+
+/// A table. All that it points to lives until kw_result_free, even after its transaction has ended.
+#[repr(C)]
+#[derive(Debug)]
+pub struct kw_result {
+    /// The names of the columns, as strings.
+    pub columns: *const kw_value,
+    /// How many columns there are.
+    pub column_count: usize,
+    /// The values, row after row.
+    pub values: *const kw_value,
+    /// How many rows there are.
+    pub row_count: usize,
+    /// For Knotwork alone.
+    pub owner: Box<kw_owner>,
+}
+
+fn table(columns: Vec<Value>, values: Vec<Value>) -> Box<kw_result> {
+    let mut lender = Lender::default();
+    let [(columns, column_count), (values, count)] = [columns, values].map(|all| {
+        let lent = all.into_iter().map(|value| lender.lend(value)).collect();
+        lender.keep(lent)
+    });
+    Box::new(kw_result {
+        columns,
+        column_count,
+        values,
+        row_count: count / column_count.max(1),
+        owner: Box::new(kw_owner(lender)),
+    })
+}
+
+pub(crate) fn one_value(column: &str, value: Value) -> Box<kw_result> {
+    table(vec![column.into()], vec![value])
+}
+
+/// Runs a Cypher statement to its end, for at most `timeout_seconds` unless that is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn kw_query(
+    tx: Option<&kw_tx>,
+    statement: *const c_char,
+    params: *const kw_named,
+    param_count: usize,
+    timeout_seconds: f64,
+    result: Option<&mut MaybeUninit<Box<kw_result>>>,
+) -> kw_status {
+    answer(result, || {
+        // SAFETY: the header's rules.
+        let (statement, params) = unsafe { (text(statement)?, read_named(params, param_count)?) };
+        let options = query_options((timeout_seconds != 0.0).then_some(timeout_seconds), None)?;
+        let rows = given(tx)?.0.query(statement, &params.into_iter().collect(), options)?;
+        let (columns, mut values) = (rows.columns().iter().map(Value::from).collect(), Vec::new());
+        for row in rows {
+            values.extend(row?.into_values());
+        }
+        Ok(table(columns, values))
+    })
+}
+
+/// Frees a result.
+#[unsafe(no_mangle)]
+pub extern "C" fn kw_result_free(result: Option<Box<kw_result>>) {
+    free(result);
+}

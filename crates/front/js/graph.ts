@@ -1,0 +1,100 @@
+// An open database. Node and the browser differ only in how they reach it.
+
+import { Connection, type Transport } from "./connection.js";
+import { type QueryOptions, type Result, Transaction } from "./transaction.js";
+import { KnotworkError, type Properties } from "./values.js";
+
+/** As in Rust, with times in seconds and sizes in bytes. */
+export interface Options {
+  /** Every integer is a `bigint` and every float a `number`, in properties and parameters alike. */
+  exactNumbers?: boolean;
+  readOnly?: boolean;
+  create?: boolean;
+  discardLog?: boolean;
+  pageSize?: number;
+  readPath?: "mapped" | "cached";
+  durability?: "full" | "group" | "none";
+  groupCommit?: [delay: number, commits: number];
+  lockTimeout?: number;
+  memoryBudget?: number;
+  logLimit?: number;
+  parallelLoad?: boolean;
+  enforceEndpoints?: "immediate" | "at_commit" | "unchecked";
+  distinctNodes?: boolean;
+  inlinePropValue?: number;
+  inlinePropBlob?: number;
+  automaticIndex?: boolean;
+  verifyOnOpen?: boolean;
+}
+
+type Work<T> = (tx: Transaction) => Promise<T> | T;
+
+export async function connect(transport: Transport, source: unknown, options: Options): Promise<Connection> {
+  const { exactNumbers = false, ...rest } = options;
+  const snake = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const settings = Object.fromEntries(Object.entries(rest).map(([name, value]) => [snake(name), value]));
+  const connection = new Connection(transport, options.lockTimeout ?? 5);
+  await connection.call([0, "open", source, settings]);
+  connection.exactNumbers = exactNumbers;
+  return connection;
+}
+
+export class BaseGraph {
+  #transactions = 0;
+
+  /** @internal */
+  constructor(protected readonly connection: Connection) {}
+
+  /** Begins reading the newest commit. With `work`, the transaction ends when that does. */
+  read(): Promise<Transaction>;
+  read<T>(work: Work<T>): Promise<T>;
+  read<T>(work?: Work<T>): Promise<T | Transaction> {
+    return this.#begin(false, work);
+  }
+
+  /** Begins writing, in its turn. With `work`, it commits if that succeeds, and else rolls back. */
+  write(): Promise<Transaction>;
+  write<T>(work: Work<T>): Promise<T>;
+  write<T>(work?: Work<T>): Promise<T | Transaction> {
+    return this.#begin(true, work);
+  }
+
+  async #begin<T>(writes: boolean, work?: Work<T>): Promise<T | Transaction> {
+    const [connection, number] = [this.connection, ++this.#transactions];
+    const onEnd = writes ? connection.endTurn.bind(connection) : doNothing;
+    if (writes) await connection.takeTurn();
+    try {
+      await connection.call([number, "begin", writes]);
+    } catch (error) {
+      onEnd();
+      throw error;
+    }
+    const tx = new Transaction(connection, number, onEnd);
+    if (work === undefined) return tx;
+    try {
+      const result = await work(tx);
+      if (!tx.hasEnded) await tx.commit();
+      return result;
+    } finally {
+      if (!tx.hasEnded) await tx.rollback();
+    }
+  }
+
+  /** Runs a Cypher statement in a transaction of its own. */
+  async query(text: string, params: Properties = {}, options: QueryOptions = {}): Promise<Result> {
+    const work: Work<Result> = (tx) => tx.query(text, params, options);
+    try {
+      return await this.read(work);
+    } catch (error) {
+      if (error instanceof KnotworkError && error.code === "ReadOnly") return this.write(work);
+      throw error;
+    }
+  }
+
+  /** Stops its queries, rolls its transactions back, and closes. Doing so again does nothing. */
+  async close(): Promise<void> {
+    await this.connection.call([0, "close"]).finally(() => this.connection.dismiss("Closed", "the database is closed"));
+  }
+}
+
+function doNothing(): void {}

@@ -1,0 +1,124 @@
+// What both packages must do.
+
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { test } from "node:test";
+
+export const failsWith = (code, promise) => assert.rejects(promise, { name: "KnotworkError", code });
+
+export function examplesOf(page) {
+  const examples = [...readFileSync(page, "utf8").matchAll(/```js\n(.*?)```/gs)].map((found) => found[1]);
+  assert.notEqual(examples.length, 0);
+  return examples.join("\n");
+}
+
+export function runModule(code, ...flags) {
+  writeFileSync("example.mjs", code);
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, "example.mjs"], { encoding: "utf8" });
+  assert.equal(status, 0, stderr);
+  return stdout;
+}
+
+export function everyValue({ IsoTime }) {
+  return {
+    null: null,
+    bool: true,
+    int: 2n ** 63n - 1n,
+    float: 2,
+    string: "né\0😀",
+    bytes: new Uint8Array([0, 255]),
+    date: new IsoTime("date", "1815-12-10"),
+    datetime: new IsoTime("datetime", "1833-06-05T19:30:00.5+01:00"),
+    zoned: new IsoTime("zoneddatetime", "2024-06-05T19:30:00+02:00[Europe/Oslo]"),
+    local: new IsoTime("localdatetime", "1833-06-05T19:30:00"),
+    time: new IsoTime("time", "19:30:00-03:30"),
+    clock: new IsoTime("localtime", "19:30:00.000000001"),
+    duration: new IsoTime("duration", "P1M2DT3.5S"),
+    list: [1n, ["a"]],
+    vector: new Float32Array([0.5, -1]),
+  };
+}
+
+async function all(steps) {
+  const found = [];
+  for await (const step of steps) found.push(step);
+  return found;
+}
+
+/** `open` takes options, and gives a new database. */
+export function suite({ Edge, Float }, open) {
+  test("nodes, edges and keys", async () => {
+    const tx = await (await open()).write();
+    await tx.createKeySpace("people", "name", "text");
+    const ada = await tx.createKeyedNode("people", "Ada", "Person", { born: 1815, x: 1 });
+    const other = await tx.createNode(["A", "B"]);
+    const edges = await Promise.all([..."TTU"].map((type) => tx.createEdge(ada, type, other, { n: 1 })));
+    await tx.updateNode(ada, { set: { born: null }, delete: "x" });
+    await tx.updateEdge(edges[0], { delete: ["n"] });
+    assert.deepEqual((await tx.getNode(ada)).properties, { name: "Ada", born: null });
+    assert.deepEqual(await tx.getEdge(1), new Edge(1, ada, "T", other, {}));
+    assert.deepEqual([await tx.nodeByKey("people", "Ada"), await tx.keyOf(ada)], [ada, ["people", "Ada"]]);
+    assert.deepEqual([await tx.removeLabel(other, "A"), await tx.addLabel(other, "B")], [true, false]);
+    assert.equal(await tx.degree(other, { dir: "in", types: "T" }), 2);
+    for (const batchSize of [1, 2, 3, 99]) {
+      const expected = edges.map((edge, at) => ({ type: "TTU"[at], neighbor: other, edge }));
+      assert.deepEqual(await all(tx.neighbors(ada, { batchSize })), expected);
+    }
+    await failsWith("Constraint", tx.deleteNode(other));
+    assert.deepEqual([await tx.deleteEdge(3), await tx.deleteNode(other, { cascade: true })], [true, true]);
+    assert.equal(await tx.getNode(other), null);
+  });
+
+  test("no integer is rounded, and a map's keys are only keys", async () => {
+    const [graph, odd] = [await open(), JSON.parse('{"__proto__": "\\ufeff"}')];
+    const params = { n: 2n ** 53n, one: 1, float: new Float(1), odd, at: new Date(5) };
+    const { rows } = await graph.query("RETURN $n + 1 AS a, $n - 1 AS b, [$one / 2, $float / 2] AS c, $odd AS d, $at AS e", params);
+    assert.deepEqual({ ...rows[0], e: rows[0].e.toDate() }, { a: 2n ** 53n + 1n, b: 2 ** 53 - 1, c: [0, 0.5], d: odd, e: params.at });
+  });
+
+  test("errors have codes, and leave the transaction usable", async () => {
+    const [graph, endless] = [await open({ lockTimeout: 0.02 }), []];
+    const tx = await graph.write();
+    endless.push(endless);
+    await failsWith("NodeNotFound", tx.updateNode(9, { set: { x: 1 } }));
+    await failsWith("EndpointMissing", tx.createEdge(9, "T", 9));
+    await failsWith("Locked", graph.write());
+    await failsWith("ReadOnly", graph.read((reader) => reader.createNode()));
+    await failsWith("Syntax", tx.query("RETURN"));
+    await failsWith("Timeout", tx.query("UNWIND range(1, 1000000000000) AS i RETURN count(*)", {}, { timeout: 0.02 }));
+    await failsWith("Limit", tx.createNode([], { endless }));
+    await failsWith("Limit", tx.query(`RETURN ${"[".repeat(9999)}`));
+    for (const bad of [2n ** 63n, "\ud800", new Map(), () => {}, { a: 1 }]) {
+      await failsWith("InvalidArgument", tx.createNode([], { bad }));
+    }
+    await failsWith("InvalidArgument", tx.updateNode(1, { name: "Ada" }));
+    await failsWith("InvalidArgument", open({ pagesize: 512 }));
+    assert.equal((await tx.query(`CREATE () RETURN ${"[".repeat(190)}${"]".repeat(190)}`)).summary.nodesCreated, 1);
+  });
+
+  for (const end of ["commit", "rollback", "close"]) {
+    test(`after ${end}, a transaction and its cursor are errors`, async () => {
+      const graph = await open();
+      const tx = await graph.write();
+      await tx.query("CREATE (n)-[:T]->(), (n)-[:T]->()");
+      const steps = tx.neighbors(1, { batchSize: 1 })[Symbol.asyncIterator]();
+      await steps.next();
+      await (end === "close" ? graph : tx)[end]();
+      for (const use of [() => steps.next(), () => tx.createNode(), () => tx.commit()]) await failsWith("Closed", use());
+      await graph.close();
+      await failsWith("Closed", graph.write());
+    });
+  }
+
+  test("far more writers than workers all get their turn", async () => {
+    const graph = await open();
+    await graph.query("CREATE ({n: 0})");
+    const add = async (tx, at) => {
+      await tx.updateNode(1, { set: { n: (await tx.getNode(1)).properties.n + 1 } });
+      if (at % 3 === 0) throw new Error("roll back");
+    };
+    await Promise.allSettled(Array.from({ length: 300 }, (_, at) => graph.write((tx) => add(tx, at))));
+    assert.deepEqual((await graph.query("MATCH (c) RETURN c.n AS n")).rows, [{ n: 200 }]);
+  });
+}

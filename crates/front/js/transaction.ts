@@ -1,0 +1,189 @@
+// Reading and changing a graph.
+
+import type { Connection } from "./connection.js";
+import { type Edge, type Int, KnotworkError, type Node, type Properties, type Value } from "./values.js";
+
+export type Names = string | readonly string[];
+export type Key = Int | string;
+
+/** Which of a node's edges are meant: by default those out, of any type. */
+export interface EdgeFilter {
+  dir?: "out" | "in" | "both";
+  types?: Names;
+}
+
+/** One step from a node. */
+export interface Neighbor {
+  type: string;
+  neighbor: Int;
+  edge: Int;
+}
+
+/** Properties to set, and then those to delete. The others stay. */
+export interface Patch {
+  set?: Properties;
+  delete?: Names;
+}
+
+export interface QueryOptions {
+  /** In seconds. */
+  timeout?: number;
+  /** In bytes. */
+  memory?: number;
+}
+
+export interface Result {
+  columns: string[];
+  /** Each by the names of the columns. */
+  rows: Properties[];
+  /** Counts such as `nodesCreated`. It is empty if nothing changed. */
+  summary: Record<string, number>;
+}
+
+/** Ends the transactions that are collected while open. */
+const abandoned = new FinalizationRegistry<() => Promise<void>>((end) => void end().catch(() => {}));
+
+function rollBack(connection: Connection, number: number, onEnd: () => void): () => Promise<void> {
+  return () => connection.call<void>([number, "rollback"]).finally(onEnd);
+}
+
+/** Its calls run in the order in which they are made. One that fails changes nothing. */
+export class Transaction {
+  readonly #connection: Connection;
+  readonly #number: number;
+  #onEnd: (() => void) | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+
+  /** @internal */
+  constructor(connection: Connection, number: number, onEnd: () => void) {
+    [this.#connection, this.#number, this.#onEnd] = [connection, number, onEnd];
+    abandoned.register(this, rollBack(connection, number, onEnd), this);
+  }
+
+  #call<T>(...message: unknown[]): Promise<T> {
+    const answer = this.#connection.call<T>([this.#number, ...message], this.#last);
+    // This also keeps the transaction from being collected while a call is on its way.
+    this.#last = Promise.allSettled([this.#last, answer]).then(() => void this.#number);
+    return answer;
+  }
+
+  async #end(how: "commit" | "rollback"): Promise<void> {
+    const onEnd = this.#onEnd;
+    this.#onEnd = undefined;
+    abandoned.unregister(this);
+    await this.#call(how).finally(onEnd);
+  }
+
+  /** Whether `commit` or `rollback` has been called. */
+  get hasEnded(): boolean {
+    return this.#onEnd === undefined;
+  }
+
+  /** Ends it, and keeps its changes. */
+  commit(): Promise<void> {
+    return this.#end("commit");
+  }
+
+  /** Ends it and drops its changes, unless it has ended already. */
+  rollback(): Promise<void> {
+    return this.#end("rollback");
+  }
+
+  /** Runs a Cypher statement to its end. */
+  async query(text: string, params: Properties = {}, { timeout, memory }: QueryOptions = {}): Promise<Result> {
+    type Answer = [string[], Value[][], Record<string, Int> | null];
+    const [columns, rows, counts] = await this.#call<Answer>("query", text, params, timeout, memory);
+    const camel = (name: string): string => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+    return {
+      columns,
+      rows: rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at] ?? null]))),
+      summary: Object.fromEntries(Object.entries(counts ?? {}).map(([name, count]) => [camel(name), Number(count)])),
+    };
+  }
+
+  createNode(labels: Names = [], properties: Properties = {}): Promise<Int> {
+    return this.#call("create_node", labels, properties);
+  }
+
+  createEdge(source: Int | Node, type: string, target: Int | Node, properties: Properties = {}): Promise<Int> {
+    return this.#call("create_edge", source, type, target, properties);
+  }
+
+  getNode(node: Int | Node): Promise<Node | null> {
+    return this.#call("get_node", node);
+  }
+
+  getEdge(edge: Int | Edge): Promise<Edge | null> {
+    return this.#call("get_edge", edge);
+  }
+
+  async updateNode(node: Int | Node, patch: Patch): Promise<void> {
+    await this.#call("update_node", node, ...parts(patch));
+  }
+
+  async updateEdge(edge: Int | Edge, patch: Patch): Promise<void> {
+    await this.#call("update_edge", edge, ...parts(patch));
+  }
+
+  /** Says whether the node lacked it. */
+  addLabel(node: Int | Node, label: string): Promise<boolean> {
+    return this.#call("add_label", node, label);
+  }
+
+  /** Says whether the node had it. */
+  removeLabel(node: Int | Node, label: string): Promise<boolean> {
+    return this.#call("remove_label", node, label);
+  }
+
+  /** Says whether it existed. One that has edges is refused, unless they go too by `cascade`. */
+  deleteNode(node: Int | Node, { cascade }: { cascade?: boolean } = {}): Promise<boolean> {
+    return this.#call("delete_node", node, cascade);
+  }
+
+  /** Says whether it existed. */
+  deleteEdge(edge: Int | Edge): Promise<boolean> {
+    return this.#call("delete_edge", edge);
+  }
+
+  /** Creates a space of unique keys, which nodes keep in `property`. */
+  async createKeySpace(name: string, property: string, kind: "int" | "text"): Promise<void> {
+    await this.#call("create_key_space", name, property, kind);
+  }
+
+  createKeyedNode(space: string, key: Key, labels: Names = [], properties: Properties = {}): Promise<Int> {
+    return this.#call("create_keyed_node", space, key, labels, properties);
+  }
+
+  nodeByKey(space: string, key: Key): Promise<Int | null> {
+    return this.#call("node_by_key", space, key);
+  }
+
+  keyOf(node: Int | Node): Promise<[space: string, key: Key] | null> {
+    return this.#call("key_of", node);
+  }
+
+  async degree(node: Int | Node, { dir, types }: EdgeFilter = {}): Promise<number> {
+    return Number(await this.#call("degree", node, dir, types));
+  }
+
+  /** Reads `batchSize` edges at a time. The graph may be changed along the way. */
+  async *neighbors(node: Int | Node, options: EdgeFilter & { batchSize?: number } = {}): AsyncIterable<Neighbor> {
+    const { dir, types, batchSize = 1024 } = options;
+    let token: string | null = null;
+    do {
+      const batch: [unknown[], string | null] = await this.#call("neighbors", node, dir, types, batchSize, token);
+      for (let at = 0; at < batch[0].length; at += 3) {
+        const [type, neighbor, edge] = batch[0].slice(at, at + 3) as [string, Int, Int];
+        yield { type, neighbor, edge };
+      }
+      token = batch[1];
+    } while (token !== null);
+  }
+}
+
+/** Properties that are passed in place of a patch must not be passed over. */
+function parts({ set, delete: deleted, ...rest }: Patch): unknown[] {
+  const [stray] = Object.keys(rest);
+  if (stray !== undefined) throw new KnotworkError("InvalidArgument", `a patch has "set" and "delete", not "${stray}"`);
+  return [set, deleted];
+}

@@ -1,0 +1,77 @@
+// What goes into a database and comes out of it.
+
+/** An integer is a `number` while that is exact, and else a `bigint`. See `Options.exactNumbers`. */
+export type Int = number | bigint;
+
+/** `Uint8Array` is bytes and `Float32Array` a vector. A `Date` goes in as a datetime in UTC. */
+export type Value =
+  | null | boolean | number | bigint | string | Uint8Array | Float32Array | Date | Float | IsoTime
+  | Node | Edge | Path | readonly Value[] | Properties;
+
+export interface Properties {
+  readonly [name: string]: Value;
+}
+
+/** A number that is to be stored as a float even if it is whole. */
+export class Float {
+  constructor(readonly value: number) {}
+}
+
+/** In the order of their tags. */
+export const TIME_KINDS = ["date", "datetime", "zoneddatetime", "localdatetime", "time", "localtime", "duration"] as const;
+
+/** A date, a time or a duration, as ISO 8601 writes it. `Date` would lose its zone and nanoseconds. */
+export class IsoTime {
+  constructor(readonly kind: (typeof TIME_KINDS)[number], readonly text: string) {}
+
+  /** The instant of a datetime, or the start of a date in UTC. */
+  toDate(): Date {
+    if (!["date", "datetime", "zoneddatetime"].includes(this.kind)) {
+      throw new KnotworkError("InvalidArgument", `a ${this.kind} is no instant`);
+    }
+    return new Date(this.text.replace(/\[.*/, ""));
+  }
+
+  toString(): string {
+    return this.text;
+  }
+
+  toJSON(): string {
+    return this.text;
+  }
+}
+
+/** A copy of a node. */
+export class Node {
+  constructor(readonly id: Int, readonly labels: string[], readonly properties: Properties) {}
+}
+
+/** A copy of an edge. */
+export class Edge {
+  constructor(
+    readonly id: Int,
+    readonly source: Int,
+    readonly type: string,
+    readonly target: Int,
+    readonly properties: Properties,
+  ) {}
+}
+
+/** Nodes, and the edges between them. */
+export class Path {
+  constructor(readonly nodes: Node[], readonly edges: Edge[]) {}
+}
+
+export type ErrorCode =
+  | "InvalidArgument" | "Closed" | "NodeNotFound" | "EdgeNotFound" | "EndpointMissing" | "Constraint"
+  | "Locked" | "ReadOnly" | "Corrupt" | "NotADatabase" | "Io" | "Limit" | "Syntax" | "Query"
+  | "Timeout" | "Cancelled" | "Aborted" | "CommitUnknown" | "Internal";
+
+/** What every promise here rejects with. */
+export class KnotworkError extends Error {
+  override name = "KnotworkError";
+
+  constructor(readonly code: ErrorCode, message: string) {
+    super(message);
+  }
+}

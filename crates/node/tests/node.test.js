@@ -1,0 +1,47 @@
+import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { test } from "node:test";
+import { setTimeout } from "node:timers/promises";
+
+import * as knotwork from "knotwork";
+
+import { examplesOf, failsWith, runModule, suite } from "./suite.js";
+
+suite(knotwork, (options) => knotwork.open(undefined, options));
+
+test("the event loop runs during a query, and closing stops it", async () => {
+  const graph = await knotwork.open();
+  const tx = await graph.write();
+  const endless = failsWith("Cancelled", tx.query("UNWIND range(1, 1000000000000000) AS i RETURN count(*)"));
+  const waiting = failsWith("Closed", graph.write());
+  await setTimeout(300);
+  await Promise.all([graph.close(), endless, waiting]);
+});
+
+test("files", async () => {
+  const graph = await knotwork.open("files.knot", { durability: "group", groupCommit: [0.01, 5] });
+  await graph.query("CREATE ()");
+  await graph.backup("backup.knot");
+  await failsWith("Locked", knotwork.open("files.knot", { lockTimeout: 0 }));
+  assert.equal((await (await knotwork.open("backup.knot", { readOnly: true })).query("MATCH (n) RETURN n")).rows.length, 1);
+  writeFileSync("text.knot", "no database".repeat(999));
+  await failsWith("NotADatabase", knotwork.open("text.knot"));
+});
+
+test("a writer that is collected is rolled back, and a transaction outlives its graph", () => {
+  const code = `
+    import { open } from "knotwork";
+    let graph = await open(undefined, { lockTimeout: 60 });
+    await (async () => (await graph.write()).createNode())();
+    const collector = setInterval(gc, 10);
+    const tx = await graph.write();
+    graph = null;
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    console.log((await tx.query("MATCH (n) RETURN n")).rows.length);
+    clearInterval(collector);`;
+  assert.equal(runModule(code, "--expose-gc"), "0\n");
+});
+
+test("the manual's examples", () => {
+  assert.equal(runModule(examplesOf("node.md")), "Charles\n[ { name: 'Charles' } ]\n");
+});

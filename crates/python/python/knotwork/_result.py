@@ -1,0 +1,75 @@
+"""What a query gives."""
+
+from array import array
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+from ._errors import InvalidArgumentError
+from ._values import Duration, Edge, IsoTime, Node, Path
+
+
+class Result:
+    """All the rows of a query, in memory. Each is a list with a value for each column."""
+
+    __slots__ = ("columns", "rows", "summary")
+
+    def __init__(
+        self, columns: list[str], rows: list[list[Any]], summary: dict[str, int] | None
+    ) -> None:
+        self.columns = columns
+        self.rows = rows
+        self.summary = summary or {}
+        """Counts such as `nodes_created`. It is empty if nothing changed."""
+
+    def __iter__(self) -> Iterator[list[Any]]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Result of {len(self.rows)} row(s) of {self.columns}>"
+
+    def single(self) -> Any:
+        """The first column of the only row."""
+        if len(self.rows) != 1:
+            raise InvalidArgumentError(f"expected one row, but there are {len(self.rows)}")
+        return self.rows[0][0]
+
+    def dicts(self) -> list[dict[str, Any]]:
+        """The rows, each by the names of its columns."""
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def to_arrow(self) -> Any:
+        """A `pyarrow.Table`. Nodes, edges and paths are structs. A column must be of one type."""
+        import pyarrow
+
+        columns = [[_plain(row[at]) for row in self.rows] for at in range(len(self.columns))]
+        return pyarrow.table(columns, names=self.columns)
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame`. Integers stay exact beside nulls."""
+        return self.to_arrow().to_pandas(integer_object_nulls=True)
+
+    def to_polars(self) -> Any:
+        """A `polars.DataFrame`."""
+        import polars
+
+        return polars.from_arrow(self.to_arrow())
+
+
+def _plain(value: Any) -> Any:
+    match value:
+        case list() | array():
+            return [_plain(item) for item in value]
+        case dict():
+            return {key: _plain(item) for key, item in value.items()} or None
+        case Node() | Edge() | Path():
+            return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        case IsoTime() | Duration():
+            return str(value)
+    return value

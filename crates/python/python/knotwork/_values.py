@@ -1,0 +1,186 @@
+"""The values that are not built into Python's core, and how they cross to the engine.
+
+A time becomes Python's own type whenever that can hold it exactly, and else an `IsoTime` or a
+`Duration`. So whatever is read can be written back unchanged.
+"""
+
+import re
+from array import array
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+from ._errors import InvalidArgumentError
+
+Kind = Literal["date", "datetime", "zoneddatetime", "localdatetime", "time", "localtime"]
+
+# The engine's tags. Those of the kinds of time follow each other.
+KINDS: tuple[Kind, ...] = (
+    "date",
+    "datetime",
+    "zoneddatetime",
+    "localdatetime",
+    "time",
+    "localtime",
+)
+DATE, DATETIME, ZONED, LOCAL_DATETIME, TIME, LOCAL_TIME, DURATION = range(6, 13)
+VECTOR, NODE, EDGE = 14, 16, 17
+
+SECOND = 10**9
+SUBMICROSECOND = re.compile(r"\.\d{7}")
+DURATION_PARTS = re.compile(
+    r"P(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)D)?T?(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?\d+)\.?(\d*)S)?"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A copy of a node. `node["name"]` is a property."""
+
+    id: int
+    labels: list[str]
+    properties: dict[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.properties[name]
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    """A copy of an edge. `edge["name"]` is a property."""
+
+    id: int
+    source: int
+    type: str
+    target: int
+    properties: dict[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.properties[name]
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+
+@dataclass(frozen=True, slots=True)
+class Path:
+    """Nodes, and the edges between them."""
+
+    nodes: list[Node]
+    edges: list[Edge]
+
+
+@dataclass(frozen=True, slots=True)
+class IsoTime:
+    """A time that `datetime` cannot hold: one with nanoseconds, a far year or an unknown zone."""
+
+    kind: Kind
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True, slots=True)
+class Duration:
+    """A length of time that `timedelta` cannot hold. Months, days and the rest are kept apart."""
+
+    months: int = 0
+    days: int = 0
+    nanoseconds: int = 0
+
+    def __str__(self) -> str:
+        seconds, fraction = divmod(abs(self.nanoseconds), SECOND)
+        sign = "-" if self.nanoseconds < 0 else ""
+        return f"P{self.months}M{self.days}DT{sign}{seconds}.{fraction:09}S"
+
+    def to_timedelta(self) -> timedelta:
+        """With days of 24 hours, and to the microsecond. It must have no months."""
+        if self.months:
+            raise InvalidArgumentError("a month has no fixed length")
+        return timedelta(days=self.days, microseconds=self.nanoseconds // 1000)
+
+
+def encode(value: Any) -> tuple[int | None, Any]:
+    """A tag and its content, or no tag and a plainer object to convert instead."""
+    match value:
+        case datetime(tzinfo=ZoneInfo(key=str(zone))):
+            return ZONED, f"{value.isoformat()}[{zone}]"
+        case datetime():
+            return LOCAL_DATETIME if value.tzinfo is None else DATETIME, value.isoformat()
+        case date():
+            return DATE, value.isoformat()
+        case time():
+            return LOCAL_TIME if value.tzinfo is None else TIME, value.isoformat()
+        case timedelta():
+            # That of pandas has nanoseconds too.
+            rest = (
+                value.seconds * SECOND
+                + value.microseconds * 1000
+                + getattr(value, "nanoseconds", 0)
+            )
+            return None, Duration(0, value.days, rest)
+        case Duration():
+            return DURATION, str(value)
+        case IsoTime() if value.kind in KINDS:
+            return DATE + KINDS.index(value.kind), value.text
+        case Node() | Edge():
+            return NODE if isinstance(value, Node) else EDGE, value.id
+        case array(typecode="f"):
+            return VECTOR, value.tolist()
+        case bytearray() | memoryview():
+            return None, bytes(value)
+        case Mapping():
+            return None, dict(value)
+        case tuple() | range():
+            return None, list(value)
+        # NumPy's arrays and scalars. Its times would become bare integers.
+        case _ if hasattr(value, "tolist") and getattr(
+            getattr(value, "dtype", None), "kind", ""
+        ) not in ("m", "M"):
+            is_vector = getattr(value, "ndim", 0) == 1 and value.dtype == "float32"
+            return VECTOR if is_vector else None, value.tolist()
+    raise InvalidArgumentError(f"a value cannot be of the type {type(value).__name__}")
+
+
+def decode(tag: int, content: Any) -> Any:
+    if tag == VECTOR:
+        return array("f", content)
+    if tag == DURATION:
+        return _duration(content)
+    if tag < DURATION:
+        return _time(tag, content) or IsoTime(KINDS[tag - DATE], content)
+    return {NODE: Node, EDGE: Edge}.get(tag, Path)(*content)
+
+
+def _time(tag: int, text: str) -> date | time | None:
+    try:
+        if SUBMICROSECOND.search(text):
+            return None
+        if tag != ZONED:
+            return (date if tag == DATE else time if tag >= TIME else datetime).fromisoformat(text)
+        written, zone = text[:-1].split("[")
+        seen = datetime.fromisoformat(written)
+        zoned = seen.astimezone(ZoneInfo(zone))
+    except (ValueError, KeyError, OverflowError, OSError):
+        return None
+    return zoned if zoned.utcoffset() == seen.utcoffset() else None
+
+
+def _duration(text: str) -> Duration | timedelta:
+    found = DURATION_PARTS.fullmatch(text)
+    if found is None:
+        raise InvalidArgumentError(f"{text} is not a duration")
+    *wholes, seconds, fraction = found.groups("0")
+    years, months, days, hours, minutes = map(int, wholes)
+    rest = (hours * 60 + minutes) * 60 * SECOND + int(seconds + fraction.ljust(9, "0"))
+    exact = Duration(12 * years + months, days, rest)
+    fits = (
+        not exact.months and abs(days) < 10**9 and 0 <= rest < 86_400 * SECOND and rest % 1000 == 0
+    )
+    return exact.to_timedelta() if fits else exact

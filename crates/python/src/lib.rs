@@ -1,0 +1,109 @@
+//! Knotwork for Python: the module `knotwork._native`. The API around it is in `python/knotwork`.
+//!
+//! Every call lets go of the GIL before it takes any lock, so threads cannot deadlock on the two.
+
+mod files;
+mod signals;
+mod values;
+mod view;
+
+use std::path::PathBuf;
+
+use knotwork::Options;
+use knotwork::query::Value;
+use knotwork_front::{self as front, Arguments, guarded, set_option};
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use crate::signals::Signals;
+
+/// Raises the exception that the package has for the error's code.
+fn raise(error: front::Error) -> PyErr {
+    Python::attach(|py| {
+        let made = py.import("knotwork._errors").and_then(|errors| {
+            errors.call_method1("make", (format!("{:?}", error.code), error.message))
+        });
+        made.map_or_else(|failure| failure, PyErr::from_value)
+    })
+}
+
+fn arguments(tuple: &Bound<'_, PyTuple>) -> PyResult<Arguments> {
+    Ok(tuple
+        .iter()
+        .map(|argument| values::from_python(&argument, 0))
+        .collect::<PyResult<Vec<_>>>()?
+        .into())
+}
+
+#[pyclass(frozen)]
+struct Database(front::Database);
+
+#[pymethods]
+impl Database {
+    #[new]
+    #[pyo3(signature = (path, *options))]
+    fn new(py: Python<'_>, path: Option<PathBuf>, options: &Bound<'_, PyTuple>) -> PyResult<Self> {
+        let mut given = arguments(options)?;
+        let open = || {
+            let set = |options, (name, value): (String, Value)| set_option(options, &name, &value);
+            let options = given.map("the options")?.into_iter().try_fold(Options::new(), set)?;
+            Ok(path.map_or_else(|| options.open_in_memory(), |path| options.open(path))?)
+        };
+        Ok(Self(front::Database::new(py.detach(|| guarded(open)).map_err(raise)?)))
+    }
+
+    fn begin(&self, py: Python<'_>, writes: bool) -> PyResult<Transaction> {
+        py.detach(|| self.0.begin(writes)).map(Transaction).map_err(raise)
+    }
+
+    fn close(&self, py: Python<'_>) -> PyResult<()> {
+        py.detach(|| self.0.close()).map_err(raise)
+    }
+
+    fn sync(&self, py: Python<'_>) -> PyResult<()> {
+        py.detach(|| guarded(|| Ok(self.0.graph()?.sync()?))).map_err(raise)
+    }
+
+    fn backup(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| guarded(|| Ok(self.0.graph()?.backup(path).map(drop)?))).map_err(raise)
+    }
+
+    #[pyo3(signature = (*given))]
+    fn import_files<'py>(&self, given: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
+        values::to_python(given.py(), files::import(given.py(), &self.0, arguments(given)?)?)
+    }
+}
+
+#[pyclass(frozen)]
+struct Transaction(front::Transaction);
+
+#[pymethods]
+impl Transaction {
+    #[pyo3(signature = (name, *given))]
+    fn call<'py>(&self, name: &str, given: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
+        let (py, arguments, signals) = (given.py(), arguments(given)?, Signals::new());
+        let watched = signals.clone();
+        let outcome = py.detach(|| {
+            self.0.call(name, arguments, |options| {
+                options.cancelled_when(move || watched.has_raised())
+            })
+        });
+        values::to_python(py, signals.explain(outcome)?)
+    }
+
+    #[pyo3(signature = (*given))]
+    fn export<'py>(&self, given: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
+        values::to_python(given.py(), files::export(given.py(), &self.0, arguments(given)?)?)
+    }
+
+    #[pyo3(signature = (*given))]
+    fn view<'py>(&self, given: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
+        values::to_python(given.py(), view::arrays(given.py(), &self.0, arguments(given)?)?)
+    }
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Database>()?;
+    module.add_class::<Transaction>()
+}

@@ -1,0 +1,71 @@
+//! Ctrl-C. Python runs a signal's handler only when its main thread asks, so long work has to ask.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use knotwork_front::{Code, Error, Result, guarded};
+use pyo3::prelude::*;
+
+/// Asking takes the GIL, so it is done no more often than this.
+const INTERVAL: Duration = Duration::from_millis(50);
+
+#[derive(Clone)]
+pub(crate) struct Signals(Arc<Mutex<State>>);
+
+struct State {
+    asked: Instant,
+    raised: Option<PyErr>,
+}
+
+impl Signals {
+    pub(crate) fn new() -> Self {
+        Self(Arc::new(Mutex::new(State { asked: Instant::now(), raised: None })))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether a handler has raised an exception. Call it without the GIL.
+    pub(crate) fn has_raised(&self) -> bool {
+        let mut state = self.state();
+        if state.raised.is_none() && state.asked.elapsed() >= INTERVAL {
+            state.raised = Python::try_attach(|py| py.check_signals().err()).flatten();
+            state.asked = Instant::now();
+        }
+        state.raised.is_some()
+    }
+
+    /// The handler's exception, if there is one, and else the outcome.
+    pub(crate) fn explain<T>(&self, outcome: Result<T>) -> PyResult<T> {
+        self.state().raised.take().map_or_else(|| outcome.map_err(crate::raise), Err)
+    }
+}
+
+/// Runs `work`, which has no way to ask, on another thread, and calls `cancel` if a handler raises.
+pub(crate) fn interruptible<T: Send>(
+    py: Python<'_>,
+    cancel: impl Fn() + Send,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> PyResult<T> {
+    let signals = &Signals::new();
+    let watch = move || {
+        std::thread::scope(|scope| {
+            let (sender, outcome) = channel();
+            let started = std::thread::Builder::new()
+                .spawn_scoped(scope, move || sender.send(guarded(work)).is_ok());
+            started
+                .map_err(|error| Error::new(Code::Io, format!("cannot start a thread: {error}")))?;
+            loop {
+                match outcome.recv_timeout(INTERVAL) {
+                    Ok(outcome) => return outcome,
+                    Err(RecvTimeoutError::Timeout) if signals.has_raised() => cancel(),
+                    Err(RecvTimeoutError::Timeout) => {}
+                    Err(error) => return Err(Error::new(Code::Internal, error.to_string())),
+                }
+            }
+        })
+    };
+    signals.explain(py.detach(watch))
+}

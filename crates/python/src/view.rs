@@ -1,0 +1,41 @@
+//! A CSR view as arrays.
+
+use knotwork::Cancel;
+use knotwork::algorithms::{Context, Csr, CsrOptions};
+use knotwork::query::Value;
+use knotwork_front::{Arguments, Transaction};
+use pyo3::prelude::*;
+
+use crate::signals::interruptible;
+
+/// Gives the bytes of the node ids, the row offsets, the columns and the weights: eight each.
+pub(crate) fn arrays(py: Python<'_>, tx: &Transaction, mut a: Arguments) -> PyResult<Value> {
+    let cancel = Cancel::new();
+    let work = || {
+        let options =
+            a.names("the labels")?.into_iter().fold(CsrOptions::new(), CsrOptions::labels);
+        let options = a.names("the types")?.into_iter().fold(options, CsrOptions::types);
+        let options =
+            a.take::<Option<String>>("the weight")?.into_iter().fold(options, CsrOptions::weight);
+        let options = options.undirected(a.take("undirected")?);
+        tx.read(|tx| Ok(packed(&options.build(tx, &Context::new().cancelled_by(&cancel))?)))
+    };
+    interruptible(py, || cancel.cancel(), work)
+}
+
+/// A view's vertex numbers may have gaps, and a matrix's rows do not.
+fn packed(view: &Csr) -> Value {
+    let mut rows = vec![0_i64; view.vertex_bound()];
+    view.vertices().zip(0..).for_each(|(vertex, row)| rows[vertex as usize] = row);
+    let (mut nodes, mut offsets, mut columns, mut weights) =
+        (Vec::new(), vec![0; 8], Vec::new(), Vec::new());
+    for vertex in view.vertices() {
+        nodes.extend(view.node(vertex).0.to_ne_bytes());
+        for (neighbor, weight) in view.out_edges(vertex).weighted() {
+            columns.extend(rows[neighbor as usize].to_ne_bytes());
+            weights.extend(weight.to_ne_bytes());
+        }
+        offsets.extend((columns.len() as i64 / 8).to_ne_bytes());
+    }
+    [nodes, offsets, columns, weights].map(Value::Bytes).into_iter().collect()
+}

@@ -1,0 +1,68 @@
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import knotwork
+import pytest
+
+ENDLESS = "UNWIND range(1, 1000000000000000) AS i CALL { RETURN 1 AS one } RETURN count(*)"
+ADD = "MERGE (c:Counter) SET c.n = coalesce(c.n, 0) + 1"
+
+
+def add_five(path):
+    for _ in range(5):
+        with knotwork.open(path, lock_timeout=60) as graph:
+            graph.query(ADD)
+
+
+def read_count(path):
+    return knotwork.open(path, read_only=True).query("MATCH (c) RETURN c.n").single()
+
+
+def test_threads_take_turns_to_write():
+    graph = knotwork.open(lock_timeout=60)
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(graph.query, [ADD] * 400))
+    assert graph.query("MATCH (c) RETURN c.n").single() == 400
+
+
+def test_other_threads_run_during_a_query_and_can_stop_it():
+    graph = knotwork.open()
+    threading.Timer(0.2, graph.close).start()
+    with pytest.raises((knotwork.CancelledError, knotwork.ClosedError)):
+        graph.query(ENDLESS)
+
+
+@pytest.mark.parametrize("text", [ENDLESS, f"CREATE () WITH 1 AS x {ENDLESS}"])
+def test_ctrl_c_stops_a_query_and_keeps_nothing(text):
+    tx = knotwork.open().write()
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+        tx.query(text)
+    assert tx.query("MATCH (n) RETURN n").rows == []
+
+
+@pytest.mark.parametrize("start", ["fork", "spawn"])
+def test_processes_write_in_turn_and_read_beside_a_writer(start, tmp_path):
+    path = tmp_path / "db"
+    with multiprocessing.get_context(start).Pool(3) as pool:
+        pool.map(add_five, [path] * 3)
+        with knotwork.open(path).write() as tx:
+            tx.query(ADD)
+            assert pool.map(read_count, [path] * 3) == [15] * 3
+        assert pool.apply(read_count, [path]) == 16
+
+
+def test_a_forked_child_cannot_use_its_parents_handle(tmp_path):
+    graph = knotwork.open(tmp_path / "db")
+
+    def child():
+        pytest.raises(knotwork.ClosedError, graph.query, ADD)
+
+    process = multiprocessing.get_context("fork").Process(target=child)
+    process.start()
+    process.join()
+    assert process.exitcode == 0
+    assert graph.query(ADD).summary["nodes_created"] == 1

@@ -1,0 +1,92 @@
+import re
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+
+import knotwork
+import networkx
+import numpy
+import pandas
+import polars
+import pytest
+
+
+@pytest.mark.parametrize("frame", [pandas.DataFrame, polars.DataFrame])
+def test_frames_go_in_and_come_out(frame):
+    graph = knotwork.open()
+    people = {"id": [7, 2**62 + 1], "name": ["Ada", None], "born": [date(1815, 12, 10)] * 2}
+    knows = frame({"source": [7], "target": [2**62 + 1], "weight": [0.5]})
+    assert graph.import_tables(nodes={("A", "B"): frame(people)}, edges={"KNOWS": knows}) == (
+        2,
+        1,
+        0,
+        [],
+    )
+    result = graph.query(
+        "MATCH (n:A:B) RETURN n.id AS id, n.name AS name, n.born AS born ORDER BY id"
+    )
+    assert polars.DataFrame(result).to_dict(as_series=False) == people
+    assert result.to_pandas()["id"].tolist() == people["id"]
+    assert graph.query("MATCH ()-[r]->() RETURN r").to_polars()["r"][0]["properties"] == {
+        "weight": 0.5
+    }
+
+
+def test_numpy_values():
+    values = [numpy.int64(3), numpy.float32(0.5), numpy.arange(2), numpy.ones(1, "float32")]
+    assert (
+        repr(knotwork.open().query("RETURN $v", {"v": values}).single())
+        == "[3, 0.5, [0, 1], array('f', [1.0])]"
+    )
+
+
+def test_networkx_scipy_and_the_algorithms_agree():
+    theirs = networkx.karate_club_graph()
+    with knotwork.open().write() as tx:
+        tx.delete_node(tx.create_node())
+        ids = tx.add_networkx(theirs)
+        matrix = tx.view(weight="weight", undirected=True).to_scipy()
+        assert (matrix != networkx.to_scipy_sparse_array(theirs)).nnz == 0
+        assert list(tx.view().nodes) == list(ids.values())
+        assert dict(tx.algo("triangles")) == {
+            ids[node]: count for node, count in networkx.triangles(theirs).items()
+        }
+        [(route, cost)] = tx.algo("dijkstra", ids[16], ids[26], weight="weight", undirected=True)
+        assert (route[0], cost) == (ids[16], networkx.dijkstra_path_length(theirs, 16, 26))
+        back = tx.to_networkx()
+    assert back.nodes[ids[0]] == {"club": "Mr. Hi", "_labels": ["Node"]}
+    assert networkx.is_isomorphic(
+        networkx.Graph(back), theirs, edge_match=lambda a, b: a["weight"] == b["weight"]
+    )
+
+
+def test_files_go_in_and_come_out(tmp_path):
+    (tmp_path / "people.csv").write_text("id;height\n1;1,5\n1;2,5\n")
+    graph = knotwork.open()
+    with pytest.raises(knotwork.InvalidArgumentError, match="line 3"):
+        graph.import_files(nodes={"P": tmp_path / "people.csv"})
+    assert (
+        len(graph.import_files(nodes={"P": tmp_path / "people.csv"}, skip_bad_rows=True).skipped)
+        == 1
+    )
+    assert graph.read().export(tmp_path / "all.jsonl") == (1, 0, {})
+    copy = knotwork.open()
+    copy.import_files(tmp_path / "all.jsonl")
+    assert copy.query("MATCH (p:P) RETURN p.height AS height").dicts() == [{"height": 1.5}]
+
+
+def test_the_other_packages_are_optional():
+    code = "import knotwork, sys; knotwork.open().query('RETURN 1'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "knotwork" in loaded and not {"numpy", "pyarrow", "scipy", "networkx"} & set(loaded)
+
+
+def test_the_manuals_examples(tmp_path):
+    examples = re.findall(
+        r"```python\n(.*?)```",
+        (Path(__file__).parents[3] / "docs/python.md").read_text(),
+        re.DOTALL,
+    )
+    assert len(examples) > 1
+    subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, check=True)

@@ -1,0 +1,127 @@
+//! Builds each binding as a user would, installs it outside the checkout, and tests it there.
+
+mod c;
+mod javascript;
+mod python;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use knotwork_storage::{Graph, NodeId, Value};
+
+use crate::Result;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+enum Binding {
+    C,
+    Python,
+    Node,
+    Wasm,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Which; all by default
+    #[arg(default_values = ["c", "python", "node", "wasm"])]
+    bindings: Vec<Binding>,
+    /// Cargo's profile; `quick` compiles fastest
+    #[arg(long, default_value = "release")]
+    profile: String,
+    /// Also time Python's queries beside Ladybug's
+    #[arg(long)]
+    bench: bool,
+}
+
+/// A command that takes `write FILE` or `check FILE`, for a node with every type of value.
+type Program = Vec<OsString>;
+
+pub fn run(arguments: &Arguments) -> Result {
+    let (scratch, mut programs) = (tempfile::tempdir()?, Vec::new());
+    for &binding in &arguments.bindings {
+        let folder = &scratch.path().join(format!("{binding:?}"));
+        std::fs::create_dir_all(folder)?;
+        let program = match binding {
+            Binding::C => c::test(folder, &arguments.profile),
+            Binding::Python => python::test(folder, &arguments.profile, arguments.bench),
+            Binding::Node => javascript::test(folder, &arguments.profile, "node", &[]),
+            Binding::Wasm => {
+                javascript::test(folder, &arguments.profile, "wasm", &["playwright-core"])
+            }
+        };
+        programs.push((binding, program?));
+        println!("ok    {binding:?}");
+    }
+    let run = |program: &Program, verb, file: &Path| {
+        crate::run(Command::new(&program[0]).args(&program[1..]).arg(verb).arg(file))
+    };
+    for (writer, program) in &programs {
+        let [file, whole] =
+            ["knot", "backup"].map(|end| scratch.path().join(format!("{writer:?}.{end}")));
+        run(program, "write", &file)?;
+        let graph = Graph::open_read_only(&file)?;
+        check(&graph)?;
+        if *writer != Binding::Wasm && graph.recovery().is_none_or(|recovery| recovery.commits == 0)
+        {
+            return Err(format!("{writer:?} closed its file, so nothing had to survive").into());
+        }
+        // The browser takes one file's bytes, and so no log.
+        graph.backup(&whole)?;
+        for (reader, program) in &programs {
+            run(program, "check", if *reader == Binding::Wasm { &whole } else { &file })?;
+            println!("ok    {reader:?} reads what {writer:?} wrote");
+        }
+    }
+    Ok(())
+}
+
+/// A binding that read and wrote a type wrongly in the same way would pass its own check.
+fn check(graph: &Graph) -> Result {
+    let expected = [
+        ("bool", Value::Bool(true)),
+        ("bytes", Value::Bytes(vec![0, 255].into())),
+        ("clock", Value::LocalTime("19:30:00.000000001".parse()?)),
+        ("date", Value::Date("1815-12-10".parse()?)),
+        ("datetime", Value::DateTime("1833-06-05T19:30:00.5+01:00".parse()?)),
+        ("duration", Value::Duration("P1M2DT3.5S".parse()?)),
+        ("float", Value::Float(2.0)),
+        ("int", Value::Int(i64::MAX)),
+        ("list", Value::List(vec![1.into(), vec!["a"].into()])),
+        ("local", Value::LocalDateTime("1833-06-05T19:30:00".parse()?)),
+        ("null", Value::Null),
+        ("string", "né\0😀".into()),
+        ("time", Value::Time("19:30:00-03:30".parse()?)),
+        ("vector", Value::Vector(vec![0.5, -1.0].into())),
+        ("zoned", Value::ZonedDateTime("2024-06-05T19:30:00+02:00[Europe/Oslo]".parse()?)),
+    ];
+    let tx = graph.read()?;
+    let node = tx.node(NodeId(1))?;
+    let mut found = node.named_properties()?;
+    found.sort_by(|a, b| a.0.cmp(&b.0));
+    if found == expected.map(|(name, value)| (name.to_owned(), value)) {
+        Ok(())
+    } else {
+        Err(format!("Rust reads {found:?}").into())
+    }
+}
+
+fn source(path: &str) -> PathBuf {
+    crate::workspace().join(path)
+}
+
+/// Runs `words` and then `more` in `folder`.
+fn run_in(folder: &Path, words: &str, more: &[&Path]) -> Result {
+    let mut words = words.split(' ');
+    crate::run(
+        Command::new(words.next().unwrap_or_default()).args(words).args(more).current_dir(folder),
+    )
+}
+
+/// The file in `folder` that has this extension.
+fn built(folder: &Path, extension: &str) -> Result<PathBuf> {
+    let files = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    Ok(files
+        .into_iter()
+        .find(|file| file.extension().is_some_and(|end| end == extension))
+        .ok_or("nothing was built")?)
+}
