@@ -52,12 +52,14 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub(crate) fn run(args: &Args, format: Format) -> Result {
     let options = args.timeout.into_iter().fold(QueryOptions::new(), QueryOptions::timeout);
     let options = args.memory.into_iter().fold(options, QueryOptions::memory);
+    let shell =
+        (args.query.is_none() && io::stdin().is_terminal()).then(shell::open).transpose()?;
     let mut session =
         Session::new(&args.database, args.parameters.iter().cloned().collect(), options, format)?;
-    let outcome = match &args.query {
-        Some(text) => run_script(&mut session, text.as_bytes()),
-        None if io::stdin().is_terminal() => shell::run(&mut session),
-        None => run_script(&mut session, io::stdin().lock()),
+    let outcome = match (&args.query, shell) {
+        (Some(text), _) => run_script(&mut session, text.as_bytes()),
+        (None, Some(shell)) => shell::run(shell, &mut session),
+        (None, None) => run_script(&mut session, io::stdin().lock()),
     };
     outcome.and(session.close())
 }

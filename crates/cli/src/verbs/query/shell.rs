@@ -19,12 +19,20 @@ const KEYWORDS: &str = "AND AS CALL CASE CONSTRAINT CONSTRAINTS CONTAINS CREATE 
     DROP ELSE END ENDS EXISTS EXPLAIN FOREACH INDEX INDEXES LIMIT MATCH MERGE NOT NULL OPTIONAL ORDER PROFILE \
     REMOVE REQUIRE RETURN SET SHOW SKIP STARTS THEN UNION UNIQUE UNWIND WHEN WHERE WITH YIELD";
 
-pub(super) fn run(session: &mut Session) -> Result {
-    let failed = |error| Failure::Work(format!("cannot use the terminal: {error}"));
+pub(super) struct Shell(Editor<Names, FileHistory>);
+
+fn failed(error: ReadlineError) -> Failure {
+    Failure::Work(format!("cannot use the terminal: {error}"))
+}
+
+/// The editor replaces any handler of Ctrl-C, so it must be made before the session is.
+pub(super) fn open() -> Result<Shell> {
     let config =
         Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_ENTRIES);
-    let mut editor = Editor::<Names, FileHistory>::with_config(config.map_err(failed)?.build())
-        .map_err(failed)?;
+    config.and_then(|config| Editor::with_config(config.build())).map(Shell).map_err(failed)
+}
+
+pub(super) fn run(Shell(mut editor): Shell, session: &mut Session) -> Result {
     // There is none the first time, and the shell works without.
     let mut history = history_file().inspect(|file| drop(editor.load_history(file)));
     editor.set_helper(Some(session.reading(Names::of)?));
