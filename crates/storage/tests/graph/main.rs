@@ -3,6 +3,7 @@
 
 mod bulk;
 mod constraints;
+mod format;
 mod indexes;
 mod insight;
 mod model;
