@@ -3,22 +3,40 @@
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 
+import type { Connection } from "../front/js/connection.js";
 import { BaseGraph, connect, type Options } from "../front/js/graph.js";
+import { KnotworkError } from "../front/js/values.js";
 
 export * from "../front/js/api.js";
 
-interface Native {
-  Session: new () => { send(message: Uint8Array): Promise<Uint8Array> };
+interface Session {
+  send(message: Uint8Array): Promise<Uint8Array>;
+  cancel(): void;
 }
 
-const { Session } = createRequire(import.meta.url)("./knotwork.node") as Native;
+const { Session } = createRequire(import.meta.url)("./knotwork.node") as { Session: new () => Session };
 
-function plain(path: string | URL | undefined): string | undefined {
+function plain(path: string | URL): string {
+  if (typeof path !== "string" && !(path instanceof URL)) throw new KnotworkError("InvalidArgument", "expected a path");
   return path instanceof URL ? fileURLToPath(path) : path;
 }
 
 /** An open database. */
 export class Graph extends BaseGraph {
+  readonly #session: Session;
+
+  /** @internal */
+  constructor(connection: Connection, session: Session) {
+    super(connection);
+    this.#session = session;
+  }
+
+  override close(): Promise<void> {
+    // Its queries may have every worker.
+    this.#session.cancel();
+    return super.close();
+  }
+
   /** Makes every commit so far safe from a power cut, whatever the durability is. */
   async sync(): Promise<void> {
     await this.connection.call([0, "sync"]);
@@ -30,8 +48,17 @@ export class Graph extends BaseGraph {
   }
 }
 
-/** Opens the database at `path`, creating it if absent, or with no path a new one in memory. */
-export async function open(path?: string | URL, options: Options = {}): Promise<Graph> {
+async function start(path: string | null, options: Options): Promise<Graph> {
   const session = new Session();
-  return new Graph(await connect((message) => session.send(message), plain(path), options));
+  return new Graph(await connect((message) => session.send(message), path, options), session);
+}
+
+/** Opens the database at `path`, creating it if absent. */
+export async function open(path: string | URL, options: Options = {}): Promise<Graph> {
+  return start(plain(path), options);
+}
+
+/** Opens a new database that lives in memory and ends when it closes. */
+export function openInMemory(options: Options = {}): Promise<Graph> {
+  return start(null, options);
 }

@@ -15,7 +15,11 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         assert!(error.to_string().lines().count() <= 3);
         return;
     }
-    tx.query("CREATE (a:A {x: 1})-[:T]->(b:B {x: 'b'})-[:U {x: [2]}]->(a), (b)-[:T]->(b)", params! {}).unwrap();
+    tx.query(
+        "CREATE (a:A {x: 1})-[:T]->(b:B {x: 'b'})-[:U {x: [2]}]->(a), (b)-[:T]->(b)",
+        params! {},
+    )
+    .unwrap();
     let options = QueryOptions::new().timeout(Duration::from_millis(200)).memory(16 << 20);
     let rows = tx.query_with(text, params! { "p" => 1 }, &options);
     if rows.and_then(|rows| rows.detach()).is_err() {

@@ -253,11 +253,17 @@ typedef struct kw_neighbor {
 extern "C" {
 #endif // __cplusplus
 
-// Opens the database at `path`, creating it if absent, or with NULL a new one in memory.
+// Knotwork's version, such as "0.1.0". The text is never freed.
+const char *kw_version(void);
+
+// Opens the database at `path`, creating it if absent.
 kw_status kw_open(const char *path,
                   const struct kw_named *options,
                   size_t count,
                   struct kw_db **db);
+
+// Opens a new database that lives in memory and ends when it closes.
+kw_status kw_open_in_memory(const struct kw_named *options, size_t count, struct kw_db **db);
 
 // Stops its queries, rolls its transactions back and closes it. The handle must still be freed.
 kw_status kw_close(const struct kw_db *db);
@@ -402,12 +408,13 @@ kw_status kw_cursor_next(struct kw_cursor *cursor,
 // Frees a cursor.
 void kw_cursor_free(struct kw_cursor *cursor);
 
-// Runs a Cypher statement to its end, for at most `timeout_seconds` unless that is 0.
+// Runs a Cypher statement to its end. Its options are "timeout", in seconds, and "memory", in bytes.
 kw_status kw_query(const struct kw_tx *tx,
                    const char *statement,
                    const struct kw_named *params,
                    size_t param_count,
-                   double timeout_seconds,
+                   const struct kw_named *options,
+                   size_t option_count,
                    struct kw_result **result);
 
 // Frees a result.

@@ -19,7 +19,20 @@ pub struct kw_db(Database);
 #[derive(Debug)]
 pub struct kw_tx(pub(crate) Transaction);
 
-/// Opens the database at `path`, creating it if absent, or with NULL a new one in memory.
+/// Knotwork's version, such as "0.1.0". The text is never freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn kw_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// The array must be as the header's rules say.
+unsafe fn read_options(first: *const kw_named, count: usize) -> knotwork_front::Result<Options> {
+    // SAFETY: the caller's promise.
+    let named = unsafe { read_named(first, count)? };
+    named.iter().try_fold(Options::new(), |options, (name, value)| set_option(options, name, value))
+}
+
+/// Opens the database at `path`, creating it if absent.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn kw_open(
     path: *const c_char,
@@ -29,17 +42,26 @@ pub unsafe extern "C" fn kw_open(
 ) -> kw_status {
     answer(db, || {
         // SAFETY: the header's rules.
-        let (path, named) = unsafe {
-            ((!path.is_null()).then(|| CStr::from_ptr(path)), read_named(options, count)?)
+        let (path, options) = unsafe {
+            ((!path.is_null()).then(|| CStr::from_ptr(path)), read_options(options, count)?)
         };
-        let options = named
-            .iter()
-            .try_fold(Options::new(), |options, (name, value)| set_option(options, name, value))?;
-        let graph = path.map_or_else(
-            || options.open_in_memory(),
-            |path| options.open(OsStr::from_bytes(path.to_bytes())),
-        );
-        Ok(Box::new(kw_db(Database::new(graph?))))
+        Ok(Box::new(kw_db(Database::new(
+            options.open(OsStr::from_bytes(given(path)?.to_bytes()))?,
+        ))))
+    })
+}
+
+/// Opens a new database that lives in memory and ends when it closes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn kw_open_in_memory(
+    options: *const kw_named,
+    count: usize,
+    db: Option<&mut MaybeUninit<Box<kw_db>>>,
+) -> kw_status {
+    answer(db, || {
+        // SAFETY: the header's rules.
+        let options = unsafe { read_options(options, count)? };
+        Ok(Box::new(kw_db(Database::new(options.open_in_memory()?))))
     })
 }
 
@@ -58,7 +80,7 @@ pub extern "C" fn kw_db_free(db: Option<Box<kw_db>>) {
 /// Makes every commit so far safe from a power cut, whatever the durability is.
 #[unsafe(no_mangle)]
 pub extern "C" fn kw_sync(db: Option<&kw_db>) -> kw_status {
-    status(|| Ok(given(db)?.0.graph()?.sync()?))
+    status(|| given(db)?.0.with_graph(|graph| Ok(graph.sync()?)))
 }
 
 /// Begins reading the newest commit. It never waits.
@@ -88,10 +110,7 @@ pub extern "C" fn kw_commit(tx: Option<&kw_tx>) -> kw_status {
 /// Rolls the transaction back, unless it has ended, and frees the handle.
 #[unsafe(no_mangle)]
 pub extern "C" fn kw_tx_free(tx: Option<Box<kw_tx>>) {
-    status(|| {
-        tx.inspect(|tx| tx.0.rollback());
-        Ok(())
-    });
+    status(|| tx.map_or(Ok(()), |tx| tx.0.rollback()));
 }
 
 /// Drops a handle, and lets no panic out.

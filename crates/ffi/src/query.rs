@@ -3,8 +3,8 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use knotwork::query::Value;
-use knotwork_front::query_options;
+use knotwork::query::{QueryOptions, Value};
+use knotwork_front::set_query_option;
 
 use crate::database::{free, kw_tx};
 use crate::elements::kw_owner;
@@ -47,20 +47,25 @@ pub(crate) fn one_value(column: &str, value: Value) -> Box<kw_result> {
     table(vec![column.into()], vec![value])
 }
 
-/// Runs a Cypher statement to its end, for at most `timeout_seconds` unless that is 0.
+/// Runs a Cypher statement to its end. Its options are "timeout", in seconds, and "memory", in bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn kw_query(
     tx: Option<&kw_tx>,
     statement: *const c_char,
     params: *const kw_named,
     param_count: usize,
-    timeout_seconds: f64,
+    options: *const kw_named,
+    option_count: usize,
     result: Option<&mut MaybeUninit<Box<kw_result>>>,
 ) -> kw_status {
     answer(result, || {
         // SAFETY: the header's rules.
-        let (statement, params) = unsafe { (text(statement)?, read_named(params, param_count)?) };
-        let options = query_options((timeout_seconds != 0.0).then_some(timeout_seconds), None)?;
+        let (statement, params, named) = unsafe {
+            (text(statement)?, read_named(params, param_count)?, read_named(options, option_count)?)
+        };
+        let options = named.iter().try_fold(QueryOptions::new(), |options, (name, value)| {
+            set_query_option(options, name, value)
+        })?;
         let rows = given(tx)?.0.query(statement, &params.into_iter().collect(), options)?;
         let (columns, mut values) = (rows.columns().iter().map(Value::from).collect(), Vec::new());
         for row in rows {

@@ -50,7 +50,7 @@ static void nodes_edges_and_keys(const kw_tx *tx) {
     kw_cursor_free(cursor);
 
     const kw_named who = {"who", key};
-    OK(kw_query(tx, "MATCH (p:Person {name: $who})<-[r]-() RETURN p, id(r) AS edge ORDER BY edge", &who, 1, 0, &result));
+    OK(kw_query(tx, "MATCH (p:Person {name: $who})<-[r]-() RETURN p, id(r) AS edge ORDER BY edge", &who, 1, NULL, 0, &result));
     CHECK(result->row_count == 5 && result->column_count == 2 && !strcmp(result->columns[1].data, "edge"));
     CHECK(result->values[0].tag == KW_NODE && result->values[0].count == 3 && result->values[9].integer == 5);
     kw_result_free(result);
@@ -76,9 +76,9 @@ static void bad_arguments(const kw_tx *tx) {
     CHECK(kw_create_node(tx, &(uint32_t){999}, 1, NULL, 0, &node) == KW_INVALID_ARGUMENT);
     CHECK(kw_create_node(tx, NULL, 0, NULL, 0, NULL) == KW_INVALID_ARGUMENT);
     CHECK(kw_commit(NULL) == KW_INVALID_ARGUMENT);
-    CHECK(kw_query(tx, "RETURN", NULL, 0, 0, &result) == KW_SYNTAX && strstr(kw_error_message(), "line 1"));
-    CHECK(kw_query(tx, "RETURN 1 / 0", NULL, 0, 0, &result) == KW_QUERY);
-    CHECK(kw_query(tx, "UNWIND range(1, 1000000000000) AS i RETURN count(*)", NULL, 0, 0.01, &result) == KW_TIMEOUT);
+    CHECK(kw_query(tx, "RETURN", NULL, 0, NULL, 0, &result) == KW_SYNTAX && strstr(kw_error_message(), "line 1"));
+    CHECK(kw_query(tx, "RETURN 1 / 0", NULL, 0, NULL, 0, &result) == KW_QUERY);
+    CHECK(kw_query(tx, "UNWIND range(1, 1000000000000) AS i RETURN count(*)", NULL, 0, &(kw_named){"timeout", {.tag = KW_FLOAT, .real = 0.01}}, 1, &result) == KW_TIMEOUT);
 }
 
 static void files(void) {
@@ -102,6 +102,7 @@ static void files(void) {
     kw_tx_free(tx);
     kw_tx_free(other);
 
+    CHECK(kw_open(NULL, NULL, 0, &db) == KW_INVALID_ARGUMENT && strchr(kw_version(), '.'));
     CHECK(kw_open("absent/db", NULL, 0, &db) == KW_IO);
     FILE *file = fopen("db", "r+b");
     CHECK(file && !fseek(file, 2 * 4096, SEEK_SET));
@@ -119,9 +120,9 @@ static void freeing_in(const char *order) {
     kw_tx *tx;
     kw_cursor *cursor;
     kw_result *result;
-    OK(kw_open(NULL, NULL, 0, &db));
+    OK(kw_open_in_memory(NULL, 0, &db));
     OK(kw_write(db, &tx));
-    OK(kw_query(tx, "CREATE (n)-[:T]->(n) RETURN 'kept'", NULL, 0, 0, &result));
+    OK(kw_query(tx, "CREATE (n)-[:T]->(n) RETURN 'kept'", NULL, 0, NULL, 0, &result));
     OK(kw_neighbors(tx, 1, KW_BOTH, NULL, 0, &cursor));
     for (; *order; order++) {
         if (*order == 'd') kw_db_free(db);

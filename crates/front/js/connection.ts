@@ -9,10 +9,13 @@ export type Transport = (message: Uint8Array) => Promise<Uint8Array>;
 /** The longest delay that `setTimeout` takes. */
 const MAX_DELAY = 2 ** 31 - 1;
 
+const CLOSED = "the database is closed";
+
 export class Connection {
   exactNumbers = false;
   #waiting: { resolve: () => void; reject: (error: Error) => void }[] = [];
   #isWriting = false;
+  #isClosed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(readonly transport: Transport, readonly lockTimeout: number) {}
@@ -31,6 +34,7 @@ export class Connection {
    * and leave none for the transaction that they wait for.
    */
   async takeTurn(): Promise<void> {
+    if (this.#isClosed) throw new KnotworkError("Closed", CLOSED);
     if (!this.#isWriting) {
       this.#isWriting = true;
       return;
@@ -51,11 +55,17 @@ export class Connection {
   #watch(): void {
     clearTimeout(this.#timer);
     if (this.#waiting.length === 0) return;
-    const giveUp = (): void => this.dismiss("Locked", "another write transaction is open");
+    const giveUp = (): void => this.#dismiss("Locked", "another write transaction is open");
     this.#timer = setTimeout(giveUp, Math.min(1000 * this.lockTimeout, MAX_DELAY));
   }
 
-  dismiss(code: ErrorCode, message: string): void {
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    this.#dismiss("Closed", CLOSED);
+    await this.call([0, "close"]);
+  }
+
+  #dismiss(code: ErrorCode, message: string): void {
     clearTimeout(this.#timer);
     for (const { reject } of this.#waiting.splice(0)) reject(new KnotworkError(code, message));
   }

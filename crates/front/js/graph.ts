@@ -2,7 +2,8 @@
 
 import { Connection, type Transport } from "./connection.js";
 import { type QueryOptions, type Result, Transaction } from "./transaction.js";
-import { KnotworkError, type Properties } from "./values.js";
+import { type ErrorCode, KnotworkError, type Properties } from "./values.js";
+import { encode, Encoded } from "./wire.js";
 
 /** As in Rust, with times in seconds and sizes in bytes. */
 export interface Options {
@@ -29,12 +30,27 @@ export interface Options {
 
 type Work<T> = (tx: Transaction) => Promise<T> | T;
 
+function failedWith(error: unknown, code: ErrorCode): boolean {
+  return error instanceof KnotworkError && error.code === code;
+}
+
 export async function connect(transport: Transport, source: unknown, options: Options): Promise<Connection> {
   const { exactNumbers = false, ...rest } = options;
   const snake = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
   const settings = Object.fromEntries(Object.entries(rest).map(([name, value]) => [snake(name), value]));
   const connection = new Connection(transport, options.lockTimeout ?? 5);
-  await connection.call([0, "open", source, settings]);
+  // Waiting for another writer's file must not hold a worker either, so it tries again and again.
+  const deadline = performance.now() + 1000 * connection.lockTimeout;
+  if (!options.readOnly && connection.lockTimeout > 0) settings.lock_timeout = 0;
+  for (;;) {
+    try {
+      await connection.call([0, "open", source, settings]);
+      break;
+    } catch (error) {
+      if (!failedWith(error, "Locked") || performance.now() >= deadline) throw error;
+      await new Promise((resolve) => setTimeout(resolve, 10));
+    }
+  }
   connection.exactNumbers = exactNumbers;
   return connection;
 }
@@ -73,7 +89,7 @@ export class BaseGraph {
     if (work === undefined) return tx;
     try {
       const result = await work(tx);
-      if (!tx.hasEnded) await tx.commit();
+      await tx.finish();
       return result;
     } finally {
       if (!tx.hasEnded) await tx.rollback();
@@ -82,18 +98,20 @@ export class BaseGraph {
 
   /** Runs a Cypher statement in a transaction of its own. */
   async query(text: string, params: Properties = {}, options: QueryOptions = {}): Promise<Result> {
-    const work: Work<Result> = (tx) => tx.query(text, params, options);
+    // The caller may change them while this waits.
+    const copy = new Encoded(encode(params, this.connection.exactNumbers)) as unknown as Properties;
+    const work: Work<Result> = (tx) => tx.query(text, copy, options);
     try {
       return await this.read(work);
     } catch (error) {
-      if (error instanceof KnotworkError && error.code === "ReadOnly") return this.write(work);
+      if (failedWith(error, "ReadOnly")) return this.write(work);
       throw error;
     }
   }
 
   /** Stops its queries, rolls its transactions back, and closes. Doing so again does nothing. */
-  async close(): Promise<void> {
-    await this.connection.call([0, "close"]).finally(() => this.connection.dismiss("Closed", "the database is closed"));
+  close(): Promise<void> {
+    return this.connection.close();
   }
 }
 

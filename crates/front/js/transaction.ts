@@ -53,6 +53,7 @@ export class Transaction {
   readonly #number: number;
   #onEnd: (() => void) | undefined;
   #last: Promise<unknown> = Promise.resolve();
+  readonly #pending = new Set<Promise<unknown>>();
 
   /** @internal */
   constructor(connection: Connection, number: number, onEnd: () => void) {
@@ -62,9 +63,17 @@ export class Transaction {
 
   #call<T>(...message: unknown[]): Promise<T> {
     const answer = this.#connection.call<T>([this.#number, ...message], this.#last);
+    this.#pending.add(answer);
     // This also keeps the transaction from being collected while a call is on its way.
     this.#last = Promise.allSettled([this.#last, answer]).then(() => void this.#number);
-    return answer;
+    // A promise of its own, so that a failure which nobody awaits is reported as unhandled.
+    return answer.finally(() => this.#pending.delete(answer));
+  }
+
+  /** @internal Commits at the end of a function, unless a call that it left running fails. */
+  async finish(): Promise<void> {
+    await Promise.all(this.#pending);
+    if (!this.hasEnded) await this.commit();
   }
 
   async #end(how: "commit" | "rollback"): Promise<void> {

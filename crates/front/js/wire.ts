@@ -13,6 +13,11 @@ function refuse(message: string): never {
   throw new KnotworkError("InvalidArgument", message);
 }
 
+/** A value that is encoded already, and so cannot change. */
+export class Encoded {
+  constructor(readonly bytes: Uint8Array) {}
+}
+
 class Writer {
   bytes = new Uint8Array(256);
   length = 0;
@@ -74,6 +79,9 @@ class Writer {
       this.#text(Tag.String, value);
     } else if (Array.isArray(value)) {
       this.#parts(Tag.List, value, depth, isData);
+    } else if (value instanceof Encoded) {
+      const at = this.#open(Tag.Null, value.bytes.length - 1);
+      this.bytes.set(value.bytes, at - 1);
     } else if (value instanceof Float) {
       this.#number(Number(value.value));
     } else if (value instanceof Uint8Array) {

@@ -10,7 +10,7 @@ use knotwork::{
 };
 
 use crate::plain::id;
-use crate::{Error, Result, Transaction, query_options};
+use crate::{Error, Result, Transaction, set_query_option};
 
 type Map = BTreeMap<String, Value>;
 
@@ -137,7 +137,9 @@ impl Transaction {
                     a.take::<String>("the query")?,
                     a.map("the parameters")?.into_iter().collect(),
                 );
-                let options = query_options(a.take("the timeout")?, a.take("the memory limit")?)?;
+                let set = |options, name| set_query_option(options, name, &a.take(name)?);
+                let options =
+                    ["timeout", "memory"].into_iter().try_fold(QueryOptions::new(), set)?;
                 result(
                     self.query(&text, &params, watch(options))?,
                     a.take::<Option<bool>>("as ids")? == Some(true),
@@ -145,10 +147,7 @@ impl Transaction {
             }
             "commit" => self.commit().map(|()| Value::Null),
             "finish" => self.finish().map(|()| Value::Null),
-            "rollback" => {
-                self.rollback();
-                Ok(Value::Null)
-            }
+            "rollback" => self.rollback().map(|()| Value::Null),
             "get_node" => {
                 self.read(|tx| Ok(tx.get_node(a.node()?)?.map(node_value).transpose()?.into()))
             }

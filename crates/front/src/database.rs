@@ -3,7 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use knotwork::{Cancel, Graph};
-use parking_lot::Mutex;
+use parking_lot::{Mutex, RwLock};
 
 use crate::transaction::{Shared, State};
 use crate::{Code, Error, Result, Transaction, guarded};
@@ -14,6 +14,8 @@ pub struct Database {
     open: Mutex<Option<Open>>,
     /// Stops the queries that closing would wait for.
     closing: Cancel,
+    /// Shared by the calls that use the graph outside any transaction.
+    working: RwLock<()>,
 }
 
 #[derive(Debug)]
@@ -30,11 +32,11 @@ impl Database {
         Self {
             open: Mutex::new(Some(Open { graph, transactions: Vec::new() })),
             closing: Cancel::new(),
+            working: RwLock::new(()),
         }
     }
 
-    /// The graph, unless it has been closed.
-    pub fn graph(&self) -> Result<Graph> {
+    fn graph(&self) -> Result<Graph> {
         self.open
             .lock()
             .as_ref()
@@ -51,8 +53,7 @@ impl Database {
             } else {
                 State::Read(graph.read()?.into())
             };
-            let shared =
-                Arc::new(Shared { state: Mutex::new(state), closing: self.closing.clone() });
+            let shared = Arc::new(Shared::new(state, self.closing.clone()));
             let mut open = self.open.lock();
             let all =
                 &mut open.as_mut().ok_or_else(|| Error::new(Code::Closed, CLOSED))?.transactions;
@@ -69,12 +70,40 @@ impl Database {
     pub fn close(&self) -> Result<()> {
         guarded(|| {
             let Some(Open { graph, transactions }) = self.open.lock().take() else { return Ok(()) };
-            self.closing.cancel();
+            self.cancel();
+            // Each ends when it sees that. One that this very thread is using does so as its call returns.
             transactions
                 .iter()
                 .filter_map(Weak::upgrade)
-                .for_each(|shared| *shared.state.lock() = State::Ended(CLOSED));
+                .for_each(|shared| drop(shared.with(|_| Ok(()))));
+            drop(self.working.write());
             Ok(graph.close()?)
         })
+    }
+
+    /// The first half of closing, which never waits: it stops all work, and ends all transactions.
+    pub fn cancel(&self) {
+        self.closing.cancel();
+    }
+
+    /// Whether that has been done.
+    pub fn is_cancelled(&self) -> bool {
+        self.closing.check().is_err()
+    }
+
+    /// Runs `work` on the graph. Closing waits for it.
+    pub fn with_graph<T>(&self, work: impl FnOnce(&Graph) -> Result<T>) -> Result<T> {
+        let _working = self.working.read();
+        guarded(|| work(&self.graph()?))
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        // This may close the graph, and the host's collector can take no panic.
+        drop(guarded(|| {
+            drop(self.open.get_mut().take());
+            Ok(())
+        }));
     }
 }

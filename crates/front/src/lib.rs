@@ -31,5 +31,5 @@ pub use database::Database;
 pub use error::{Code, Error, Result, guarded};
 pub use plain::{Plain, Tag};
 pub use server::Server;
-pub use settings::{query_options, set_option};
+pub use settings::{set_option, set_query_option};
 pub use transaction::Transaction;

@@ -37,6 +37,11 @@ impl Server {
             .unwrap_or_default()
     }
 
+    /// Stops all work at once, since a message to close may have to wait behind it.
+    pub fn cancel(&self) {
+        self.database.get().inspect(|database| database.cancel());
+    }
+
     fn call(&self, message: &[u8]) -> Result<Value> {
         let Value::List(parts) = wire::Reader(message).value(0)? else {
             return Err(Error::invalid("expected a list"));
@@ -48,18 +53,17 @@ impl Server {
         match (number, &*name) {
             (0, "open") => self.open(a)?,
             (0, "close") => database()?.close()?,
-            (0, "sync") => database()?.graph()?.sync()?,
-            (0, "backup") => {
-                database()?.graph()?.backup(a.take::<String>("the path")?).map(drop)?
-            }
-            (0, "to_bytes") => return to_bytes(&database()?.graph()?),
+            (0, "sync") => database()?.with_graph(|graph| Ok(graph.sync()?))?,
+            (0, "backup") => database()?
+                .with_graph(|graph| Ok(graph.backup(a.take::<String>("the path")?).map(drop)?))?,
+            (0, "to_bytes") => return database()?.with_graph(to_bytes),
             (_, "begin") => {
                 let transaction = database()?.begin(a.take("whether it writes")?)?;
                 self.transactions.lock().insert(number, transaction);
             }
             (_, "rollback") => {
                 let transaction = self.transactions.lock().remove(&number);
-                transaction.inspect(Transaction::rollback);
+                transaction.iter().try_for_each(Transaction::rollback)?;
             }
             _ => {
                 let mut all = self.transactions.lock();

@@ -71,10 +71,13 @@ pub fn set_option(options: Options, name: &str, value: &Value) -> Result<Options
     })
 }
 
-/// From a time limit in seconds and a memory limit in bytes.
-pub fn query_options(timeout: Option<f64>, memory: Option<usize>) -> Result<QueryOptions> {
-    let timeout =
-        timeout.map(|seconds| Setting("timeout", &seconds.into()).seconds()).transpose()?;
-    let options = timeout.into_iter().fold(QueryOptions::new(), QueryOptions::timeout);
-    Ok(memory.into_iter().fold(options, QueryOptions::memory))
+/// Sets one option for a query, unless the value is null.
+pub fn set_query_option(options: QueryOptions, name: &str, value: &Value) -> Result<QueryOptions> {
+    let it = Setting(name, value);
+    Ok(match name {
+        "timeout" | "memory" if matches!(value, Value::Null) => options,
+        "timeout" => options.timeout(it.seconds()?),
+        "memory" => options.memory(it.get()?),
+        _ => return Err(Error::invalid(format!("a query has no option called {name:?}"))),
+    })
 }

@@ -1,11 +1,14 @@
 //! A transaction of either kind, which may have ended.
 
+use std::cell::RefCell;
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 
 use knotwork::query::{Params, QueryOptions, Rows};
 use knotwork::{Cancel, Query, ReadTx, WriteTx};
-use parking_lot::Mutex;
+use parking_lot::ReentrantMutex;
 
+use crate::database::CLOSED;
 use crate::{Code, Error, Result, guarded};
 
 /// Clones share it, from any thread, and take turns. Dropping the last rolls it back.
@@ -14,8 +17,8 @@ pub struct Transaction(pub(crate) Arc<Shared>);
 
 #[derive(Debug)]
 pub(crate) struct Shared {
-    pub(crate) state: Mutex<State>,
-    pub(crate) closing: Cancel,
+    state: ReentrantMutex<RefCell<State>>,
+    closing: Cancel,
 }
 
 #[derive(Debug)]
@@ -29,32 +32,60 @@ pub(crate) enum State {
 
 pub(crate) const ENDED: &str = "the transaction has ended";
 
+impl Shared {
+    pub(crate) fn new(state: State, closing: Cancel) -> Self {
+        Self { state: ReentrantMutex::new(state.into()), closing }
+    }
+
+    /// Waits for other threads. This one can be in the middle of a call only if that has run the
+    /// host's code, such as a signal handler, and waiting then would never end.
+    pub(crate) fn with<T>(&self, work: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
+        let guard = self.state.lock();
+        let mut state = guard
+            .try_borrow_mut()
+            .map_err(|_| Error::new(Code::Locked, "the transaction is in the middle of a call"))?;
+        let end_if_closing = |state: &mut State| {
+            if self.closing.check().is_err() && !matches!(state, State::Ended(_)) {
+                *state = State::Ended(CLOSED);
+            }
+        };
+        guarded(|| {
+            end_if_closing(&mut state);
+            let outcome = work(&mut state);
+            end_if_closing(&mut state);
+            outcome
+        })
+    }
+}
+
 impl Transaction {
     /// Runs `work` on what the transaction sees.
     pub fn read<T>(&self, work: impl FnOnce(&ReadTx) -> Result<T>) -> Result<T> {
-        let state = self.0.state.lock();
-        let snapshot = match &*state {
-            State::Read(tx) => tx.clone(),
-            State::Write(tx) => return guarded(|| work(tx)),
-            State::Ended(why) => return Err(Error::new(Code::Closed, *why)),
-        };
-        drop(state);
-        guarded(|| work(&snapshot))
+        let found = self.0.with(|state| match state {
+            State::Read(tx) => Ok(Continue((tx.clone(), work))),
+            State::Write(tx) => work(tx).map(Break),
+            State::Ended(why) => Err(Error::new(Code::Closed, *why)),
+        });
+        match found? {
+            Continue((snapshot, work)) => guarded(|| work(&snapshot)),
+            Break(done) => Ok(done),
+        }
     }
 
     /// Runs `work` on a write transaction.
     pub fn write<T>(&self, work: impl FnOnce(&mut WriteTx) -> Result<T>) -> Result<T> {
-        let mut state = self.0.state.lock();
-        let outcome = match &mut *state {
-            State::Write(tx) => guarded(|| work(tx)),
-            State::Read(_) => Err(Error::new(Code::ReadOnly, "this needs a write transaction")),
-            State::Ended(why) => Err(Error::new(Code::Closed, *why)),
-        };
-        // After a panic, a change may be half made.
-        if outcome.as_ref().is_err_and(|error| error.code == Code::Internal) {
-            *state = State::Ended("the transaction was rolled back after a bug");
-        }
-        outcome
+        self.0.with(|state| {
+            let outcome = match state {
+                State::Write(tx) => guarded(|| work(tx)),
+                State::Read(_) => Err(Error::new(Code::ReadOnly, "this needs a write transaction")),
+                State::Ended(why) => Err(Error::new(Code::Closed, *why)),
+            };
+            // After a panic, a change may be half made.
+            if outcome.as_ref().is_err_and(|error| error.code == Code::Internal) {
+                *state = State::Ended("the transaction was rolled back after a bug");
+            }
+            outcome
+        })
     }
 
     /// Runs a statement to its end.
@@ -76,12 +107,11 @@ impl Transaction {
 
     /// Ends it, and keeps its changes.
     pub fn commit(&self) -> Result<()> {
-        let mut state = self.0.state.lock();
-        match std::mem::replace(&mut *state, State::Ended(ENDED)) {
+        self.0.with(|state| match std::mem::replace(state, State::Ended(ENDED)) {
             State::Read(_) => Ok(()),
-            State::Write(tx) => guarded(|| Ok(tx.commit().map(drop)?)),
+            State::Write(tx) => Ok(tx.commit().map(drop)?),
             State::Ended(why) => Err(Error::new(Code::Closed, why)),
-        }
+        })
     }
 
     /// The same at the end of a block, which may have ended it already. If closing the database did
@@ -91,10 +121,10 @@ impl Transaction {
     }
 
     /// Ends it and drops its changes, unless it has ended already.
-    pub fn rollback(&self) {
-        let mut state = self.0.state.lock();
-        if !matches!(*state, State::Ended(_)) {
+    pub fn rollback(&self) -> Result<()> {
+        self.0.with(|state| {
             *state = State::Ended(ENDED);
-        }
+            Ok(())
+        })
     }
 }

@@ -25,6 +25,12 @@ impl Session {
         Self::default()
     }
 
+    /// Stops all work, ahead of closing.
+    #[napi]
+    pub fn cancel(&self) {
+        self.0.cancel();
+    }
+
     /// Promises the answer. The message is copied, so that no other thread reads JavaScript's memory.
     #[napi]
     pub fn send(&self, message: Uint8Array) -> AsyncTask<Exchange> {

@@ -7,15 +7,26 @@ import * as knotwork from "knotwork";
 
 import { examplesOf, failsWith, runModule, suite } from "./suite.js";
 
-suite(knotwork, (options) => knotwork.open(undefined, options));
+suite(knotwork, knotwork.openInMemory);
 
 test("the event loop runs during a query, and closing stops it", async () => {
-  const graph = await knotwork.open();
+  const graph = await knotwork.openInMemory();
   const tx = await graph.write();
-  const endless = failsWith("Cancelled", tx.query("UNWIND range(1, 1000000000000000) AS i RETURN count(*)"));
+  const text = "UNWIND range(1, 1000000000000000) AS i RETURN count(*)";
+  const endless = [tx, graph, graph, graph, graph].map((runner) => assert.rejects(runner.query(text), { code: /Cancelled|Closed/ }));
   const waiting = failsWith("Closed", graph.write());
   await setTimeout(300);
-  await Promise.all([graph.close(), endless, waiting]);
+  await Promise.all([graph.close(), ...endless, waiting]);
+});
+
+test("more openers than workers all get the file", async () => {
+  const visit = async () => {
+    const graph = await knotwork.open("turns.knot", { lockTimeout: 60 });
+    const node = await graph.write((tx) => tx.createNode());
+    return graph.close().then(() => node);
+  };
+  assert.equal(Math.max(...(await Promise.all(Array.from({ length: 9 }, visit)))), 9);
+  await failsWith("InvalidArgument", knotwork.open(undefined));
 });
 
 test("files", async () => {
@@ -30,8 +41,8 @@ test("files", async () => {
 
 test("a writer that is collected is rolled back, and a transaction outlives its graph", () => {
   const code = `
-    import { open } from "knotwork";
-    let graph = await open(undefined, { lockTimeout: 60 });
+    import { openInMemory } from "knotwork";
+    let graph = await openInMemory({ lockTimeout: 60 });
     await (async () => (await graph.write()).createNode())();
     const collector = setInterval(gc, 10);
     const tx = await graph.write();

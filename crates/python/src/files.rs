@@ -29,11 +29,11 @@ fn count(count: u64) -> Value {
 /// Gives the counts of nodes, edges and updates, and the rows that were skipped.
 pub(crate) fn import(py: Python<'_>, database: &Database, mut a: Arguments) -> PyResult<Value> {
     let monitor = Monitor::new();
-    let work = || {
-        let (graph, mut skipped) = (database.graph()?, Vec::new());
+    let load = |graph: &knotwork::Graph| {
+        let mut skipped = Vec::new();
         let plan = planned(&mut a)?.monitor(&monitor).survey().map_err(failed)?;
         let files =
-            plan.load(&graph, |problem| skipped.push(problem.to_string())).map_err(failed)?;
+            plan.load(graph, |problem| skipped.push(problem.to_string())).map_err(failed)?;
         let total = |of: fn(&exchange::FileSummary) -> u64| count(files.iter().map(of).sum());
         Ok(vec![
             total(|file| file.nodes),
@@ -43,7 +43,7 @@ pub(crate) fn import(py: Python<'_>, database: &Database, mut a: Arguments) -> P
         ]
         .into())
     };
-    interruptible(py, || monitor.cancel(), work)
+    interruptible(py, || database.is_cancelled(), || monitor.cancel(), || database.with_graph(load))
 }
 
 fn planned(a: &mut Arguments) -> Result<Import> {
@@ -115,5 +115,5 @@ pub(crate) fn export(py: Python<'_>, tx: &Transaction, mut a: Arguments) -> PyRe
         let losses = Value::map(done.losses.into_iter().map(|(what, times)| (what, count(times))));
         Ok(vec![count(done.nodes), count(done.edges), losses].into())
     };
-    interruptible(py, || monitor.cancel(), work)
+    interruptible(py, || false, || monitor.cancel(), work)
 }

@@ -61,11 +61,11 @@ impl Database {
     }
 
     fn sync(&self, py: Python<'_>) -> PyResult<()> {
-        py.detach(|| guarded(|| Ok(self.0.graph()?.sync()?))).map_err(raise)
+        py.detach(|| self.0.with_graph(|graph| Ok(graph.sync()?))).map_err(raise)
     }
 
     fn backup(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        py.detach(|| guarded(|| Ok(self.0.graph()?.backup(path).map(drop)?))).map_err(raise)
+        py.detach(|| self.0.with_graph(|graph| Ok(graph.backup(path).map(drop)?))).map_err(raise)
     }
 
     #[pyo3(signature = (*given))]

@@ -43,9 +43,11 @@ impl Signals {
     }
 }
 
-/// Runs `work`, which has no way to ask, on another thread, and calls `cancel` if a handler raises.
+/// Runs `work`, which has no way to ask, on another thread, and calls `cancel` if a handler raises
+/// or the work `is_unwanted`.
 pub(crate) fn interruptible<T: Send>(
     py: Python<'_>,
+    is_unwanted: impl Fn() -> bool + Send,
     cancel: impl Fn() + Send,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
@@ -60,7 +62,9 @@ pub(crate) fn interruptible<T: Send>(
             loop {
                 match outcome.recv_timeout(INTERVAL) {
                     Ok(outcome) => return outcome,
-                    Err(RecvTimeoutError::Timeout) if signals.has_raised() => cancel(),
+                    Err(RecvTimeoutError::Timeout) if signals.has_raised() || is_unwanted() => {
+                        cancel()
+                    }
                     Err(RecvTimeoutError::Timeout) => {}
                     Err(error) => return Err(Error::new(Code::Internal, error.to_string())),
                 }

@@ -20,7 +20,7 @@ pub(crate) fn arrays(py: Python<'_>, tx: &Transaction, mut a: Arguments) -> PyRe
         let options = options.undirected(a.take("undirected")?);
         tx.read(|tx| Ok(packed(&options.build(tx, &Context::new().cancelled_by(&cancel))?)))
     };
-    interruptible(py, || cancel.cancel(), work)
+    interruptible(py, || false, || cancel.cancel(), work)
 }
 
 /// A view's vertex numbers may have gaps, and a matrix's rows do not.

@@ -22,14 +22,14 @@ def read_count(path):
 
 
 def test_threads_take_turns_to_write():
-    graph = knotwork.open(lock_timeout=60)
+    graph = knotwork.open_in_memory(lock_timeout=60)
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(graph.query, [ADD] * 400))
     assert graph.query("MATCH (c) RETURN c.n").single() == 400
 
 
 def test_other_threads_run_during_a_query_and_can_stop_it():
-    graph = knotwork.open()
+    graph = knotwork.open_in_memory()
     threading.Timer(0.2, graph.close).start()
     with pytest.raises((knotwork.CancelledError, knotwork.ClosedError)):
         graph.query(ENDLESS)
@@ -37,7 +37,7 @@ def test_other_threads_run_during_a_query_and_can_stop_it():
 
 @pytest.mark.parametrize("text", [ENDLESS, f"CREATE () WITH 1 AS x {ENDLESS}"])
 def test_ctrl_c_stops_a_query_and_keeps_nothing(text):
-    tx = knotwork.open().write()
+    tx = knotwork.open_in_memory().write()
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
         tx.query(text)
@@ -66,3 +66,14 @@ def test_a_forked_child_cannot_use_its_parents_handle(tmp_path):
     process.join()
     assert process.exitcode == 0
     assert graph.query(ADD).summary["nodes_created"] == 1
+
+
+def test_a_signal_handler_can_close_the_graph_under_a_query():
+    graph = knotwork.open_in_memory()
+    tx = graph.write()
+    previous = signal.signal(signal.SIGUSR1, lambda *_: graph.close())
+    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGUSR1]).start()
+    with pytest.raises((knotwork.CancelledError, knotwork.ClosedError)):
+        tx.query(ENDLESS)
+    signal.signal(signal.SIGUSR1, previous)
+    pytest.raises(knotwork.ClosedError, tx.commit)

@@ -11,7 +11,7 @@ from knotwork import Duration, IsoTime, Neighbor
 
 
 def test_nodes_edges_and_keys():
-    with knotwork.open().write() as tx:
+    with knotwork.open_in_memory().write() as tx:
         tx.create_key_space("people", "name", "text")
         ada = tx.create_keyed_node("people", "Ada", "Person", {"born": 1815, "x": 1})
         other = tx.create_node(["A", "B"])
@@ -35,7 +35,7 @@ def test_nodes_edges_and_keys():
 
 
 def test_a_block_commits_or_rolls_back():
-    graph = knotwork.open()
+    graph = knotwork.open_in_memory()
     with pytest.raises(ZeroDivisionError), graph.write() as tx:
         tx.create_node("Lost", {"x": 1 / tx.degree(tx.create_node())})
     with graph.write() as tx:
@@ -65,7 +65,7 @@ def test_a_block_commits_or_rolls_back():
 )
 def test_values_come_back_exactly(value):
     assert repr(
-        knotwork.open().query("CREATE (n {v: $v}) RETURN n.v", {"v": value}).single()
+        knotwork.open_in_memory().query("CREATE (n {v: $v}) RETURN n.v", {"v": value}).single()
     ) == repr(value)
 
 
@@ -96,7 +96,7 @@ def test_errors_have_their_classes(tmp_path):
         (knotwork.InvalidArgumentError, lambda: tx.create_node((), {"x": object()})),
         (knotwork.InvalidArgumentError, lambda: tx.degree(-1)),
         (knotwork.InvalidArgumentError, lambda: tx.algo("wcc() YIELD node DELETE node //")),
-        (knotwork.InvalidArgumentError, lambda: knotwork.open(durabilty="full")),
+        (knotwork.InvalidArgumentError, lambda: knotwork.open_in_memory(durabilty="full")),
     ]:
         with pytest.raises(kind) as raised:
             call()
@@ -120,7 +120,7 @@ def test_objects_can_go_in_any_order(order, tmp_path):
 
 @pytest.mark.parametrize("end", ["commit", "rollback", "close"])
 def test_what_has_ended_is_an_error(end):
-    graph = knotwork.open()
+    graph = knotwork.open_in_memory()
     tx = graph.write()
     tx.query("CREATE (n)-[:T]->(), (n)-[:T]->()")
     steps = tx.neighbors(1, batch_size=1)

@@ -14,7 +14,7 @@ import pytest
 
 @pytest.mark.parametrize("frame", [pandas.DataFrame, polars.DataFrame])
 def test_frames_go_in_and_come_out(frame):
-    graph = knotwork.open()
+    graph = knotwork.open_in_memory()
     people = {"id": [7, 2**62 + 1], "name": ["Ada", None], "born": [date(1815, 12, 10)] * 2}
     knows = frame({"source": [7], "target": [2**62 + 1], "weight": [0.5]})
     assert graph.import_tables(nodes={("A", "B"): frame(people)}, edges={"KNOWS": knows}) == (
@@ -33,17 +33,22 @@ def test_frames_go_in_and_come_out(frame):
     }
 
 
+def test_arrow_keeps_offsets_and_empty_maps():
+    result = knotwork.open_in_memory().query("RETURN time('12:00+01:00') AS t, {} AS m")
+    assert result.to_arrow().to_pylist() == [{"t": "12:00:00+01:00", "m": {}}]
+
+
 def test_numpy_values():
     values = [numpy.int64(3), numpy.float32(0.5), numpy.arange(2), numpy.ones(1, "float32")]
     assert (
-        repr(knotwork.open().query("RETURN $v", {"v": values}).single())
+        repr(knotwork.open_in_memory().query("RETURN $v", {"v": values}).single())
         == "[3, 0.5, [0, 1], array('f', [1.0])]"
     )
 
 
 def test_networkx_scipy_and_the_algorithms_agree():
     theirs = networkx.karate_club_graph()
-    with knotwork.open().write() as tx:
+    with knotwork.open_in_memory().write() as tx:
         tx.delete_node(tx.create_node())
         ids = tx.add_networkx(theirs)
         matrix = tx.view(weight="weight", undirected=True).to_scipy()
@@ -63,7 +68,7 @@ def test_networkx_scipy_and_the_algorithms_agree():
 
 def test_files_go_in_and_come_out(tmp_path):
     (tmp_path / "people.csv").write_text("id;height\n1;1,5\n1;2,5\n")
-    graph = knotwork.open()
+    graph = knotwork.open_in_memory()
     with pytest.raises(knotwork.InvalidArgumentError, match="line 3"):
         graph.import_files(nodes={"P": tmp_path / "people.csv"})
     assert (
@@ -71,13 +76,13 @@ def test_files_go_in_and_come_out(tmp_path):
         == 1
     )
     assert graph.read().export(tmp_path / "all.jsonl") == (1, 0, {})
-    copy = knotwork.open()
+    copy = knotwork.open_in_memory()
     copy.import_files(tmp_path / "all.jsonl")
     assert copy.query("MATCH (p:P) RETURN p.height AS height").dicts() == [{"height": 1.5}]
 
 
 def test_the_other_packages_are_optional():
-    code = "import knotwork, sys; knotwork.open().query('RETURN 1'); print(*sys.modules)"
+    code = "import knotwork, sys; knotwork.open_in_memory().query('RETURN 1'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "knotwork" in loaded and not {"numpy", "pyarrow", "scipy", "networkx"} & set(loaded)
 

@@ -105,11 +105,20 @@ export function suite({ Edge, Float }, open) {
       const steps = tx.neighbors(1, { batchSize: 1 })[Symbol.asyncIterator]();
       await steps.next();
       await (end === "close" ? graph : tx)[end]();
+      if (end === "close") await failsWith("Closed", graph.write());
       for (const use of [() => steps.next(), () => tx.createNode(), () => tx.commit()]) await failsWith("Closed", use());
       await graph.close();
       await failsWith("Closed", graph.write());
     });
   }
+
+  test("arguments are copied at once, and a call that fails late is not committed over", async () => {
+    const [graph, v] = [await open(), [0]];
+    await Promise.all([1, 2].map((n) => graph.query("CREATE ({v: $v})", { v: v.fill(n) })));
+    const careless = (tx) => [tx.createNode(), tx.createEdge(9, "T", 9)].forEach((call) => call.catch(() => {}));
+    await failsWith("EndpointMissing", graph.write(careless));
+    assert.deepEqual((await graph.query("MATCH (n) RETURN n.v AS v ORDER BY v")).rows, [{ v: [1] }, { v: [2] }]);
+  });
 
   test("far more writers than workers all get their turn", async () => {
     const graph = await open();

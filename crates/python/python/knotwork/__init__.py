@@ -24,7 +24,7 @@ from ._errors import (
     ReadOnlyError,
     StorageError,
 )
-from ._graph import Graph, Imported, open
+from ._graph import Graph, Imported, open, open_in_memory
 from ._result import Result
 from ._transaction import Exported, Neighbor, Transaction
 from ._values import Duration, Edge, IsoTime, Node, Path
@@ -66,4 +66,5 @@ __all__ = [
     "Transaction",
     "View",
     "open",
+    "open_in_memory",
 ]

@@ -60,9 +60,14 @@ class Imported(NamedTuple):
     skipped: list[str]
 
 
-def open(path: File | None = None, **options: Unpack[Options]) -> "Graph":
-    """Opens the database at `path`, creating it if absent, or with no path a new one in memory."""
-    return Graph(_native.Database(path, options))
+def open(path: File, **options: Unpack[Options]) -> "Graph":
+    """Opens the database at `path`, creating it if absent."""
+    return Graph(_native.Database(os.fspath(path), options))
+
+
+def open_in_memory(**options: Unpack[Options]) -> "Graph":
+    """Opens a new database that lives in memory and ends when it closes."""
+    return Graph(_native.Database(None, options))
 
 
 class Graph:

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterator
 from dataclasses import fields
+from datetime import time, tzinfo
 from typing import Any
 
 from ._errors import InvalidArgumentError
@@ -42,7 +43,10 @@ class Result:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
     def to_arrow(self) -> Any:
-        """A `pyarrow.Table`. Nodes, edges and paths are structs. A column must be of one type."""
+        """A `pyarrow.Table`. Nodes, edges and paths are structs.
+
+        Arrow gives a column one type, and so its datetimes one zone. A time that it lacks is text.
+        """
         import pyarrow
 
         columns = [[_plain(row[at]) for row in self.rows] for at in range(len(self.columns))]
@@ -67,9 +71,10 @@ def _plain(value: Any) -> Any:
         case list() | array():
             return [_plain(item) for item in value]
         case dict():
-            return {key: _plain(item) for key, item in value.items()} or None
+            return {key: _plain(item) for key, item in value.items()}
         case Node() | Edge() | Path():
             return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
-        case IsoTime() | Duration():
+        # Arrow has no time of day with an offset.
+        case IsoTime() | Duration() | time(tzinfo=tzinfo()):
             return str(value)
     return value

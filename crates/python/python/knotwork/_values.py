@@ -46,6 +46,9 @@ class Node:
     def __getitem__(self, name: str) -> Any:
         return self.properties[name]
 
+    def __contains__(self, name: str) -> bool:
+        return name in self.properties
+
     def __hash__(self) -> int:
         return hash(self.id)
 
@@ -62,6 +65,9 @@ class Edge:
 
     def __getitem__(self, name: str) -> Any:
         return self.properties[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.properties
 
     def __hash__(self) -> int:
         return hash(self.id)
