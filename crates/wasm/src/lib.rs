@@ -3,25 +3,28 @@
 //! The host writes a message where [`reserve`] says, calls [`answer`], and reads the reply from where
 //! [`reserve`] then says.
 
-#![cfg(target_family = "wasm")]
 #![allow(unsafe_code, reason = "imports and exports")]
 
 use std::cell::RefCell;
-use std::time::Duration;
 
-use knotwork::store::vfs::host;
 use knotwork_front::Server;
 
-// SAFETY: `index.ts` supplies both with these signatures, and neither touches memory.
-#[link(wasm_import_module = "host")]
-unsafe extern "C" {
-    safe fn milliseconds() -> f64;
-    safe fn random() -> u64;
+#[cfg(target_family = "wasm")]
+fn ask_the_host() {
+    // SAFETY: `index.ts` supplies both with these signatures, and neither touches memory.
+    #[link(wasm_import_module = "host")]
+    unsafe extern "C" {
+        safe fn milliseconds() -> f64;
+        safe fn random() -> u64;
+    }
+    let clock = || std::time::Duration::from_micros((milliseconds() * 1e3) as u64);
+    knotwork::store::vfs::host::provide(clock, || random());
 }
 
 thread_local! {
     static SERVER: Server = {
-        host::provide(|| Duration::from_micros((milliseconds() * 1e3) as u64), || random());
+        #[cfg(target_family = "wasm")]
+        ask_the_host();
         Server::default()
     };
     static BUFFER: RefCell<Vec<u8>> = RefCell::default();
