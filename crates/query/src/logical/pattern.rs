@@ -67,12 +67,12 @@ impl PatternEdge {
         self.clause == other.clause && self.hop.common_types(&other.hop).is_some()
     }
 
-    /// The hop from its end `from`, and the other end.
-    pub(crate) fn seen_from(&self, from: Slot) -> (Hop, Slot) {
-        if from == self.left {
-            (self.hop.clone(), self.right)
-        } else {
-            (self.hop.reversed(), self.left)
-        }
+    pub(crate) fn other_end(&self, end: Slot) -> Slot {
+        if end == self.left { self.right } else { self.left }
+    }
+
+    /// The hop from its end `from`.
+    pub(crate) fn seen_from(&self, from: Slot) -> Hop {
+        if from == self.left { self.hop.clone() } else { self.hop.reversed() }
     }
 }

@@ -71,9 +71,8 @@ fn leaves(facts: &Facts) -> Vec<(usize, Slot)> {
             |&node: &Slot| is_idle(node) && ends().filter(|&end| end == node).count() == 1;
         leaves.extend([edge.right, edge.left].into_iter().filter(is_leaf).map(|node| (at, node)));
     }
-    let fan_out = |&(at, node): &(usize, Slot)| {
-        facts.fan_out(&edges[at], edges[at].left + edges[at].right - node)
-    };
+    let fan_out =
+        |&(at, node): &(usize, Slot)| facts.fan_out(&edges[at], edges[at].other_end(node));
     leaves.sort_by(|a, b| fan_out(b).total_cmp(&fan_out(a)));
     leaves.truncate(3);
     leaves
@@ -83,8 +82,8 @@ fn by_degree<'a>(mut search: Search<'a>, leaves: &[(usize, Slot)], weight: Slot)
     let (mut legs, mut rivals) = (Vec::new(), Vec::new());
     for &(at, node) in leaves {
         let edge = &search.facts.pattern.edges[at];
-        let from = edge.left + edge.right - node;
-        legs.push((from, edge.seen_from(from).0));
+        let from = edge.other_end(node);
+        legs.push((from, edge.seen_from(from)));
         rivals.extend(search.rivals(edge));
     }
     rivals.sort_unstable();

@@ -144,8 +144,7 @@ impl Planner<'_> {
                 if let Some(&(_, count, label)) = labels.iter().find(|(owner, ..)| *owner == end)
                     && (least..all_nodes).contains(&(count as f64))
                 {
-                    matches *=
-                        (self.edges_at(label, count, &edge.seen_from(end).0)? / ways).min(1.0);
+                    matches *= (self.edges_at(label, count, &edge.seen_from(end))? / ways).min(1.0);
                 }
             }
             facts.sizes.insert(edge.slot, size);

@@ -37,7 +37,7 @@ impl Search<'_> {
                 ))
             }
             Choice::Meet(pair, to) => {
-                let links = pair.map(|at| self.link(at, edges[at].left + edges[at].right - to));
+                let links = pair.map(|at| self.link(at, edges[at].other_end(to)));
                 Action::Intersect(Intersect { links, weight: None })
             }
             Choice::Ends(at) => Action::Ends(Ends {
@@ -101,7 +101,7 @@ impl Search<'_> {
 
     fn link(&mut self, at: usize, from: Slot) -> Link {
         let edge = &self.facts.pattern.edges[at];
-        let ((hop, to), rivals) = (edge.seen_from(from), self.rivals(edge));
+        let (hop, to, rivals) = (edge.seen_from(from), edge.other_end(from), self.rivals(edge));
         self.edges.retain(|&other| other != at);
         self.found.push(at);
         self.unknown.remove(&edge.slot);

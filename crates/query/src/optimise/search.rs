@@ -173,8 +173,7 @@ impl<'a> Search<'a> {
                 (facts.accesses[at].cost, facts.accesses[at].setup, facts.accesses[at].rows)
             }
             Choice::Follow(at, from) => {
-                let (fan_out, to) =
-                    (facts.fan_out(&edges[at], from), edges[at].left + edges[at].right - from);
+                let (fan_out, to) = (facts.fan_out(&edges[at], from), edges[at].other_end(from));
                 match (self.knows(to), edges[at].length) {
                     (true, None) => (6.0, 0.0, fan_out / facts.size(to)),
                     (true, Some(_)) => (4.0 * fan_out, 0.0, fan_out / facts.size(to)),
@@ -183,8 +182,7 @@ impl<'a> Search<'a> {
                 }
             }
             Choice::Meet(pair, to) => {
-                let [a, b] =
-                    pair.map(|at| facts.fan_out(&edges[at], edges[at].left + edges[at].right - to));
+                let [a, b] = pair.map(|at| facts.fan_out(&edges[at], edges[at].other_end(to)));
                 (5.0 + 0.03 * (a + b), 0.0, a * b / facts.size(to))
             }
             Choice::Ends(at) => {

@@ -126,7 +126,7 @@ impl Vfs for OsVfs {
     }
 
     fn random(&self) -> io::Result<u64> {
-        getrandom::u64().map_err(|error| io::Error::other(error.to_string()))
+        crate::host::random()
     }
 }
 

@@ -67,7 +67,9 @@ impl<'a> Writer<'a> {
             let id =
                 if value.is_null() { self.tx.prop_id(key)? } else { Some(self.intern_key(key)?) };
             // Setting a property to what it is, as `n += row` does to the key, spoils no table.
-            touched.extend((self.cx().named_property(element, key)? != value).then_some(key));
+            if !self.run.by_value.is_empty() && self.cx().named_property(element, key)? != value {
+                touched.push(key);
+            }
             by_id.extend(id.map(|id| (id, value)));
         }
         if let Datum::Node(node) = element {
