@@ -1,22 +1,22 @@
 //! The body of the importers' targets.
 
-use knotwork_exchange::{Format, Import, Monitor};
-use knotwork_storage::Graph;
+use knotwork_exchange::{Format, Import};
+use knotwork_storage::{Cancel, Graph};
 
 /// Imports `bytes`. That either fails and adds nothing, or adds what it says to a sound graph.
 pub fn import(bytes: &[u8], format: Option<Format>) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    let monitor = Monitor::new();
+    let cancel = Cancel::new();
     let whole = format.into_iter().fold(Import::new().graph(file.path()), Import::format);
     let tables = format.is_none().then(|| Import::new().nodes(&[], file.path()));
     for import in [whole].into_iter().chain(tables) {
-        let Ok(plan) = import.skip_bad_rows(true).monitor(&monitor).survey() else { continue };
+        let Ok(plan) = import.skip_bad_rows(true).cancelled_by(&cancel).survey() else { continue };
         // A few bytes can honestly ask for billions of nodes.
         if !matches!(format, Some(Format::JsonLines | Format::GraphMl))
             && bytes.windows(6).any(|run| run.iter().all(u8::is_ascii_digit))
         {
-            monitor.cancel();
+            cancel.cancel();
         }
         let graph = Graph::open_in_memory().unwrap();
         let said =

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use knotwork_storage::{Cancel, Result};
+use knotwork_storage::{Cancel, Progress, Result};
 use parking_lot::Mutex;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
@@ -30,18 +30,6 @@ pub struct Context {
     helpers: Arc<OnceLock<Option<rayon::ThreadPool>>>,
 }
 
-/// How far a run has come.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// What is being counted, such as `iterations`.
-    pub unit: &'static str,
-    /// How many are done.
-    pub done: u64,
-    /// How many there are at most.
-    pub total: u64,
-}
-
 impl std::fmt::Debug for Context {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Context")
@@ -65,7 +53,7 @@ impl Context {
         Self { threads: Some(threads), helpers: Arc::default(), ..self }
     }
 
-    /// Where random choices start from. The same seed gives the same results.
+    /// Where random choices start from. The same seed gives the same results in the same build.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
@@ -91,16 +79,16 @@ impl Context {
 
     /// Reports progress, and fails if the work is cancelled.
     pub(crate) fn report(&self, unit: &'static str, done: usize, total: usize) -> Result<()> {
-        self.observer.iter().for_each(|observer| {
-            observer(Progress { unit, done: done as u64, total: total as u64 })
-        });
+        self.observer
+            .iter()
+            .for_each(|observer| observer(Progress::new(unit, done as u64, total as u64)));
         self.check()
     }
 
     /// The same for a tight loop over nodes, which calls it with each count in turn.
     #[inline]
     pub(crate) fn tick(&self, done: usize, total: usize) -> Result<()> {
-        if done % TICK_STEPS == 1 { self.report("nodes", done.min(total), total) } else { Ok(()) }
+        if done % TICK_STEPS == 1 { self.report("nodes", done, total) } else { Ok(()) }
     }
 
     fn helpers(&self) -> Option<&rayon::ThreadPool> {

@@ -33,14 +33,14 @@ mod structure;
 mod values;
 mod view;
 
-pub use community::{LabelPropagation, Louvain, adamic_adar, jaccard, modularity};
-pub use context::{Context, Progress};
-pub use knotwork_storage::Cancel;
+pub use community::{LabelPropagation, Louvain, adamic_adar, jaccard};
+pub use context::Context;
+pub use knotwork_storage::{Cancel, Progress};
 pub use paths::{
     Route, Shortest, a_star, all_shortest_paths, bellman_ford, bfs, delta_stepping, dfs, dijkstra,
     k_hop, k_shortest_paths, shortest_path,
 };
-pub use ranking::{Eigenvector, PageRank, Sources, betweenness, closeness, degree, harmonic};
+pub use ranking::{Betweenness, Closeness, Eigenvector, Harmonic, PageRank, degree};
 pub use structure::{
     Flow, Link, core_numbers, find_cycle, local_clustering, maximum_flow, minimum_spanning_forest,
     strong_components, topological_order, triangle_count, triangles, weak_components,

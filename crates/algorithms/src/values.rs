@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use knotwork_storage::{Error, Key, NodeId, PropPatch, ReadTx, Result, Value, WriteTx};
+use knotwork_storage::{Error, Key, KeySpace, NodeId, PropPatch, ReadTx, Result, Value, WriteTx};
 
 use crate::Csr;
 use crate::view::Vertices;
@@ -16,7 +16,8 @@ pub struct Values<T> {
 
 /// A result that can be a property's value.
 pub trait Output {
-    /// The value, which is null for no result. A node is given by its key or, with none, as `#ID`.
+    /// The value, which is null for no result. A node is given by its key, as `SPACE:KEY` if the graph
+    /// has several key spaces, or as `#ID` if it has no key. So no two nodes give the same.
     fn to_value(&self, tx: &ReadTx) -> Result<Value<'static>>;
 }
 
@@ -40,7 +41,11 @@ impl Output for u64 {
 
 impl Output for NodeId {
     fn to_value(&self, tx: &ReadTx) -> Result<Value<'static>> {
-        Ok(tx.key_of(*self)?.map_or_else(|| format!("#{self}").into(), |(_, key)| key.into()))
+        let Some((space, key)) = tx.key_of(*self)? else { return Ok(format!("#{self}").into()) };
+        if tx.key_spaces()?.len() == 1 {
+            return Ok(key.into());
+        }
+        Ok(format!("{}:{key}", tx.key_space_name(space)?).into())
     }
 }
 
@@ -86,12 +91,12 @@ impl<T> Values<T> {
         &self.values
     }
 
-    /// Each node's key, if it has one, with its value.
+    /// Each node's key space and key, if it has one, with its value.
     pub fn keyed<'a>(
         &'a self,
         tx: &'a ReadTx,
-    ) -> impl Iterator<Item = Result<(Option<Key<'static>>, &'a T)>> {
-        self.iter().map(|(node, value)| Ok((tx.key_of(node)?.map(|(_, key)| key), value)))
+    ) -> impl Iterator<Item = Result<(Option<(KeySpace, Key<'static>)>, &'a T)>> {
+        self.iter().map(|(node, value)| Ok((tx.key_of(node)?, value)))
     }
 
     /// The `count` nodes with the greatest values, the greatest first and then by id.

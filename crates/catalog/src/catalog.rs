@@ -147,6 +147,7 @@ impl Catalog {
     }
 
     /// The catalog's own tree, for measuring and auditing.
+    #[doc(hidden)]
     pub fn own_tree(&self) -> &ByteTree {
         &self.tree
     }

@@ -50,6 +50,7 @@ impl Catalog {
     }
 
     /// The counters set since the last [`save`](Self::save).
+    #[doc(hidden)]
     pub fn unsaved_counters(&self) -> impl Iterator<Item = (&str, u64)> {
         self.counters
             .iter()

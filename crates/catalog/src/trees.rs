@@ -45,6 +45,7 @@ impl TreeId {
 
 impl TreeKind {
     /// The stored form: a set's arity, or zero for a map.
+    #[doc(hidden)]
     pub fn to_byte(self) -> u8 {
         match self {
             Self::Map => 0,
@@ -53,6 +54,7 @@ impl TreeKind {
     }
 
     /// Reads the stored form.
+    #[doc(hidden)]
     pub fn from_byte(byte: u8) -> Self {
         if byte == 0 { Self::Map } else { Self::Set(byte) }
     }
@@ -195,6 +197,7 @@ impl Catalog {
 
     /// Makes an empty tree with a chosen id, greater than any so far. A replay repeats
     /// [`create_tree`](Self::create_tree) with it.
+    #[doc(hidden)]
     pub fn create_tree_with_id(
         &mut self,
         writer: &mut PageWriter,

@@ -42,7 +42,7 @@ impl Cell {
     pub(crate) fn key(node: NodeId, key: Option<Key<'_>>) -> Self {
         match key {
             Some(Key::Int(key)) => Self::new(key),
-            Some(Key::Text(key)) => Self::new(key),
+            Some(key) => Self::new(key.to_string()),
             None => Self::Keyless(node),
         }
     }

@@ -2,23 +2,14 @@
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use knotwork::Cancel;
+use knotwork::{Cancel, Progress};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use crate::report::{Failure, Result};
-
-/// What a bar counts.
-#[derive(Clone, Copy)]
-pub(crate) enum Unit {
-    Bytes,
-    Items,
-}
 
 /// The one bar. It draws nothing unless standard error is a terminal.
 fn bar() -> &'static ProgressBar {
@@ -74,35 +65,25 @@ impl Drop for Working {
     }
 }
 
-/// Runs `work`, showing what `progress` says is done and to do, and calls `cancel` on an interrupt.
-pub(crate) fn watch<T>(
-    unit: Unit,
-    progress: impl Fn() -> (u64, u64) + Send,
-    cancel: impl Fn() + Send,
-    work: impl FnOnce() -> Result<T>,
-) -> Result<T> {
+/// Runs `work`, which is to stop when its argument is cancelled and to report to [`show`].
+pub(crate) fn watch<T>(work: impl FnOnce(&Cancel) -> Result<T>) -> Result<T> {
     let interrupts = Interrupts::new()?;
-    let (_working, interrupted) = (interrupts.working(), &interrupts.interrupted);
-    let template = match unit {
-        Unit::Bytes => "{wide_bar} {percent:>3}%  {bytes_per_sec}  {eta} left",
-        Unit::Items => "{wide_bar} {percent:>3}%  {per_sec:0}  {eta} left",
-    };
-    let outcome = std::thread::scope(|scope| {
-        let (_sender, done) = channel::<()>();
-        let watcher = move || {
-            while done.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
-                if interrupted.load(Relaxed) {
-                    cancel();
-                }
-                let (position, length) = progress();
-                bar().set_style(style(template));
-                bar().set_length(length);
-                bar().set_position(position);
-            }
-        };
-        std::thread::Builder::new().spawn_scoped(scope, watcher).map_err(failed)?;
-        work()
-    });
+    let _working = interrupts.working();
+    let outcome = work(&interrupts.cancel());
     bar().finish_and_clear();
     outcome
+}
+
+/// Moves the bar. A new total starts its rate afresh.
+pub(crate) fn show(progress: Progress) {
+    if bar().is_hidden() {
+        return;
+    }
+    if bar().length() != Some(progress.total) {
+        let rate = if progress.unit == "bytes" { "bytes_per_sec" } else { "per_sec:0" };
+        bar().set_style(style(&format!("{{wide_bar}} {{percent:>3}}%  {{{rate}}}  {{eta}} left")));
+        bar().set_length(progress.total);
+        bar().reset_eta();
+    }
+    bar().set_position(progress.done);
 }

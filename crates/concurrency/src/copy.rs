@@ -110,6 +110,7 @@ impl Options {
     /// Like [`compact`](Self::compact), but the trees whose names `keep` refuses come out empty,
     /// however damaged they were. `refill` can then write to the new store, before it replaces the
     /// old. It must keep no handle on it.
+    #[doc(hidden)]
     pub fn rewrite(
         &self,
         path: impl AsRef<Path>,

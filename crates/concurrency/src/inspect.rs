@@ -35,6 +35,7 @@ impl Store {
 
     /// Does what [`verify`](Self::verify) does, and leaves the check open. It fails if there is too
     /// much damage to find the newest commit.
+    #[doc(hidden)]
     pub fn inspect(&self) -> Result<Inspection> {
         let files = self.files();
         files.check_process()?;

@@ -57,6 +57,7 @@ mod wait;
 mod write;
 
 pub use copy::Compacted;
+#[doc(hidden)]
 pub use inspect::Inspection;
 pub use knotwork_btree::{Column, Key, KeySpan, Run, Runs, TreeStats, Tuple};
 pub use knotwork_catalog::{TreeId, TreeKind};

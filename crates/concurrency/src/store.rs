@@ -202,11 +202,13 @@ impl Store {
     }
 
     /// The share of the memory budget that is left to the caller, for work such as sorting a load.
+    #[doc(hidden)]
     pub fn scratch_bytes(&self) -> usize {
         self.0.files.options.scratch_bytes()
     }
 
     /// Whether a bulk load may start threads.
+    #[doc(hidden)]
     pub fn loads_in_parallel(&self) -> bool {
         self.0.files.options.parallel_load
     }

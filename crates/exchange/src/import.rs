@@ -2,16 +2,16 @@
 
 use std::mem::take;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use encoding_rs::Encoding;
-use knotwork_storage::Graph;
+use knotwork_storage::{Cancel, Graph, Progress};
 
 use crate::format::{self, Reader};
 use crate::loader::Loader;
+use crate::monitor::{Monitor, Watchers};
 use crate::source::Source;
-use crate::{
-    DateOrder, DecimalMark, Error, FileSummary, Format, KEY_SPACE, Monitor, Problem, Result,
-};
+use crate::{DateOrder, DecimalMark, Error, FileSummary, Format, KEY_SPACE, Problem, Result};
 
 /// What a file is said to hold. Files are loaded in this order.
 #[derive(Clone, Debug)]
@@ -65,7 +65,8 @@ impl Settings {
 pub struct Import {
     files: Vec<Input>,
     settings: Settings,
-    monitor: Monitor,
+    watchers: Watchers,
+    columns: Vec<(Option<PathBuf>, Vec<String>)>,
     delimiter: Option<char>,
     encoding: Option<String>,
     key_cache_bytes: Option<usize>,
@@ -99,12 +100,21 @@ impl Import {
         self
     }
 
-    /// Names the columns of the file that was added last, which then has no header. The names may be
-    /// typed, as in `id:ID(Person)`.
+    /// Names the columns of every table, which then has no header. The names may be typed, as in
+    /// `id:ID(Person)`.
     pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        if let Some(file) = self.files.last_mut() {
-            file.columns = Some(names.into_iter().map(Into::into).collect());
-        }
+        self.columns.push((None, names.into_iter().map(Into::into).collect()));
+        self
+    }
+
+    /// The same for the table at `path` alone, which must be among the files. For that table it
+    /// overrides [`columns`](Self::columns).
+    pub fn columns_of(
+        mut self,
+        path: impl Into<PathBuf>,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.columns.push((Some(path.into()), names.into_iter().map(Into::into).collect()));
         self
     }
 
@@ -145,9 +155,17 @@ impl Import {
         self
     }
 
-    /// Reports to `monitor`, and stops when it is cancelled.
-    pub fn monitor(mut self, monitor: &Monitor) -> Self {
-        self.monitor = monitor.clone();
+    /// Lets `cancel` stop the work, which then leaves nothing behind. Once the commit has begun, it is
+    /// too late.
+    pub fn cancelled_by(mut self, cancel: &Cancel) -> Self {
+        self.watchers.cancel = cancel.clone();
+        self
+    }
+
+    /// Tells `observer` now and then how far the work has come, from any of its threads. It counts
+    /// `bytes`, each once for the survey and once for the load.
+    pub fn on_progress(mut self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.watchers.observer = Some(Arc::new(observer));
         self
     }
 
@@ -182,9 +200,11 @@ impl Import {
     }
 
     /// Reads every file once. It finds all faults but those that depend on which keys exist.
-    pub fn survey(self) -> Result<Plan> {
-        let settings = self.settings().map_err(|reason| Error::InvalidOption { reason })?;
-        let sources = self.files.iter().map(|input| Source::new(&input.path, &self.monitor));
+    pub fn survey(mut self) -> Result<Plan> {
+        let settings = self.name_columns().and_then(|()| self.settings());
+        let settings = settings.map_err(|reason| Error::InvalidOption { reason })?;
+        let monitor = Monitor::new(&self.watchers);
+        let sources = self.files.iter().map(|input| Source::new(&input.path, &monitor));
         let mut readers = Vec::new();
         for (source, input) in sources.collect::<Result<Vec<_>>>()?.into_iter().zip(&self.files) {
             readers.push(format::survey(source, input, &settings)?);
@@ -196,10 +216,25 @@ impl Import {
         });
         Ok(Plan {
             readers,
-            monitor: self.monitor,
+            monitor,
             skip_bad_rows: settings.skip_bad_rows,
             key_cache_bytes: self.key_cache_bytes.unwrap_or(64 << 20),
         })
+    }
+
+    /// Gives each file its names. Names for all come first, so that a file's own replace them.
+    fn name_columns(&mut self) -> Result<(), String> {
+        self.columns.sort_by_key(|(path, _)| path.is_some());
+        for (path, names) in &self.columns {
+            let is_meant = |file: &Input| path.as_ref().is_none_or(|path| *path == file.path);
+            if let Some(path) = path.as_ref().filter(|_| !self.files.iter().any(is_meant)) {
+                return Err(format!("columns are named for {path:?}, which is none of the files"));
+            }
+            for file in self.files.iter_mut().filter(|file| is_meant(file)) {
+                file.columns = Some(names.clone());
+            }
+        }
+        Ok(())
     }
 
     fn settings(&self) -> Result<Settings, String> {
@@ -257,9 +292,9 @@ impl Plan {
         for reader in &self.readers {
             reader.source().rewind_progress();
             let file = reader.load(&mut loader, &mut on_bad_row)?;
-            let (nodes, updated_nodes) =
+            let (nodes, updated) =
                 (take(&mut loader.nodes_created), take(&mut loader.nodes_updated));
-            files.push(FileSummary { nodes, updated_nodes, ..file });
+            files.push(FileSummary { nodes, updated, ..file });
         }
         self.monitor.check()?;
         loader.bulk.commit()?;

@@ -196,7 +196,7 @@ impl Inference {
             (_, Some(comma), Some(Comma)) => return Ok(comma),
             (Some(point), Some(_), None) if self.has_comma || habits.mixes_marks => {
                 return settle(
-                    "have a fraction or a group of thousands; choose with --decimal point or --decimal comma",
+                    "have a fraction or a group of thousands; choose with --decimal-mark point or --decimal-mark comma",
                     point,
                 );
             }

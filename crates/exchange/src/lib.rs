@@ -50,12 +50,11 @@ mod text;
 
 pub use documents::{MAX_JSON_BYTES, MAX_XML_DEPTH};
 pub use error::{Error, Problem, Result};
-pub use export::{Export, Exported};
+pub use export::{Export, Exported, Loss};
 pub use format::Format;
 pub use import::{Import, Plan};
 pub use infer::ColumnType;
 pub use loader::KEY_SPACE;
-pub use monitor::Monitor;
 pub use numbered::MAX_STATED_NODES;
 pub use spelling::{DateOrder, DecimalMark};
 pub use summary::{ColumnSummary, FileSummary};

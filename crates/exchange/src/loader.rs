@@ -25,7 +25,7 @@ pub(crate) struct Wanted {
 
 impl Wanted {
     pub(crate) fn new(name: &str, property: &str, integers: bool) -> Self {
-        let kind = if integers { KeyKind::Int } else { KeyKind::Text };
+        let kind = if integers { KeyKind::Int } else { KeyKind::String };
         Self { name: name.into(), property: property.into(), kind }
     }
 }
@@ -68,8 +68,8 @@ impl Loader {
             return Space(self.slots.len() - 1);
         };
         let slot = &mut self.slots[at];
-        if slot.stored.is_none() && wanted.kind == KeyKind::Text {
-            slot.wanted.kind = KeyKind::Text;
+        if slot.stored.is_none() && wanted.kind == KeyKind::String {
+            slot.wanted.kind = KeyKind::String;
         }
         if slot.stored.is_none() && wanted.property == SPARE_KEY_PROPERTY {
             slot.wanted.property = wanted.property;

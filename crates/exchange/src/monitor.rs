@@ -1,52 +1,67 @@
-//! Watching and stopping an import or export from another thread.
+//! Counting an import's or an export's progress, and hearing when it is cancelled.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use knotwork_storage::Cancel;
+use knotwork_storage::{Cancel, Progress};
 
 use crate::Result;
 
-/// Shows how far one import or export has come, and stops it. Clones share their state.
-#[derive(Clone, Debug, Default)]
-pub struct Monitor(Arc<State>);
+/// An export reports once in this many nodes and edges.
+const ELEMENTS_PER_REPORT: u64 = 1024;
 
-#[derive(Debug, Default)]
+/// Whom the work reports to, and who may stop it.
+#[derive(Clone, Default)]
+pub(crate) struct Watchers {
+    pub(crate) cancel: Cancel,
+    pub(crate) observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl std::fmt::Debug for Watchers {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Watchers").field("cancel", &self.cancel).finish_non_exhaustive()
+    }
+}
+
+/// The count of one run. Clones share it.
+#[derive(Clone, Debug)]
+pub(crate) struct Monitor(Arc<State>);
+
+#[derive(Debug)]
 struct State {
     total: AtomicU64,
     done: AtomicU64,
-    cancel: Cancel,
+    watchers: Watchers,
 }
 
 impl Monitor {
-    /// One for work that has not begun.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// How much is done, and how much there is. An import counts bytes, each once for the survey
-    /// and once for the load. An export counts nodes and edges.
-    pub fn progress(&self) -> (u64, u64) {
-        let total = self.0.total.load(Relaxed);
-        (self.0.done.load(Relaxed).min(total), total)
-    }
-
-    /// Makes the work fail soon with [`Cancelled`](knotwork_storage::Error::Cancelled), leaving
-    /// nothing behind. Once an import has begun to commit, it is too late.
-    pub fn cancel(&self) {
-        self.0.cancel.cancel();
+    pub(crate) fn new(watchers: &Watchers) -> Self {
+        Self(Arc::new(State { total: 0.into(), done: 0.into(), watchers: watchers.clone() }))
     }
 
     pub(crate) fn plan(&self, amount: u64) {
         self.0.total.fetch_add(amount, Relaxed);
     }
 
-    pub(crate) fn advance(&self, amount: u64) {
-        self.0.done.fetch_add(amount, Relaxed);
+    pub(crate) fn count_bytes(&self, amount: u64) {
+        self.report("bytes", self.0.done.fetch_add(amount, Relaxed) + amount);
+    }
+
+    pub(crate) fn count_element(&self) {
+        let done = self.0.done.fetch_add(1, Relaxed) + 1;
+        if done.is_multiple_of(ELEMENTS_PER_REPORT) || done == self.0.total.load(Relaxed) {
+            self.report("elements", done);
+        }
+    }
+
+    fn report(&self, unit: &'static str, done: u64) {
+        if let Some(observer) = &self.0.watchers.observer {
+            observer(Progress::new(unit, done, self.0.total.load(Relaxed)));
+        }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        Ok(self.0.cancel.check()?)
+        Ok(self.0.watchers.cancel.check()?)
     }
 }

@@ -208,7 +208,7 @@ impl Reader for Numbered {
             }
         }
         let (ty, mut edges) = (loader.bulk.intern_type(DEFAULT_TYPE)?, 0);
-        let skipped_rows = self.each(on_bad_row, |entry, place| match entry {
+        let skipped = self.each(on_bad_row, |entry, place| match entry {
             Entry::Mark(key, mark) => loader
                 .update(space, key, &[], Props::new().with("value", value(mark, false)), place)
                 .map(drop),
@@ -227,7 +227,7 @@ impl Reader for Numbered {
         Ok(FileSummary {
             encoding: Some(self.encoding.name()),
             edges,
-            skipped_rows,
+            skipped,
             notes: self.is_symmetric.then(|| note.into()).into_iter().collect(),
             ..FileSummary::new(
                 &self.source,

@@ -9,8 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use flate2::read::MultiGzDecoder;
 use tempfile::NamedTempFile;
 
+use crate::Result;
 use crate::error::Place;
-use crate::{Monitor, Result};
+use crate::monitor::Monitor;
 
 /// Enough for any magic number, byte-order mark or XML declaration.
 const HEAD_BYTES: u64 = 256;
@@ -89,7 +90,7 @@ impl Source {
     /// Counts the bytes up to `position` as read.
     pub(crate) fn reach(&self, position: u64) {
         let before = self.farthest.fetch_max(position, Relaxed);
-        self.monitor.advance(position.saturating_sub(before));
+        self.monitor.count_bytes(position.saturating_sub(before));
     }
 
     pub(crate) fn open(&self) -> Result<Box<dyn Read + Send + '_>> {

@@ -6,6 +6,7 @@ use knotwork_storage::{Date, Key, Value};
 
 /// What parts a number's whole from its fraction. The other mark may group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum DecimalMark {
     /// `1,234.5`
     Point,

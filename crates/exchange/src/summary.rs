@@ -11,8 +11,8 @@ use crate::source::Source;
 pub struct FileSummary {
     /// The file.
     pub path: PathBuf,
-    /// What it was taken for, such as `edge list`.
-    pub format: &'static str,
+    /// What it was taken for, in words such as `edge list`.
+    pub description: &'static str,
     /// The name of its encoding, if it is text.
     pub encoding: Option<&'static str>,
     /// What separates its fields, if it has any. A space stands for runs of spaces and tabs.
@@ -24,11 +24,11 @@ pub struct FileSummary {
     /// How many nodes it created.
     pub nodes: u64,
     /// How many nodes it updated.
-    pub updated_nodes: u64,
+    pub updated: u64,
     /// How many edges it created.
     pub edges: u64,
     /// How many bad rows were skipped.
-    pub skipped_rows: u64,
+    pub skipped: u64,
     /// How many lines were comments.
     pub comment_lines: u64,
     /// What else was detected or left out, in words.
@@ -36,8 +36,8 @@ pub struct FileSummary {
 }
 
 impl FileSummary {
-    pub(crate) fn new(source: &Source, format: &'static str) -> Self {
-        Self { path: source.path().to_owned(), format, ..Self::default() }
+    pub(crate) fn new(source: &Source, description: &'static str) -> Self {
+        Self { path: source.path().to_owned(), description, ..Self::default() }
     }
 }
 

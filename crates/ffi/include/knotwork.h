@@ -7,7 +7,8 @@
 // - It writes its results only if it succeeds. A handle that it gives is the caller's to free, once,
 //   with the kw_*_free of its type. Handles may be freed in any order, and freeing NULL does nothing.
 // - A NULL handle, a closed database or an ended transaction is an error, not a crash.
-// - Threads may share a kw_db or a kw_tx. Any other handle is for one thread at a time.
+// - A kw_record or a kw_result may gain fields at its end, so never declare or copy one.
+// - Threads may share a kw_graph or a kw_tx. Any other handle is for one thread at a time.
 
 #ifndef KNOTWORK_H
 #define KNOTWORK_H
@@ -20,7 +21,7 @@
 typedef struct kw_cursor kw_cursor;
 
 // An open database.
-typedef struct kw_db kw_db;
+typedef struct kw_graph kw_graph;
 
 // What a record or a result points into.
 typedef struct kw_owner kw_owner;
@@ -187,7 +188,7 @@ typedef struct kw_neighbor {
 #define KW_ABORTED 17
 
 // The commit may or may not have been kept. Reopen to see.
-#define KW_COMMIT_UNKNOWN 18
+#define KW_COMMIT_OUTCOME_UNKNOWN 18
 
 // A bug in Knotwork. A write transaction is rolled back.
 #define KW_INTERNAL 19
@@ -260,25 +261,25 @@ const char *kw_version(void);
 kw_status kw_open(const char *path,
                   const struct kw_named *options,
                   size_t count,
-                  struct kw_db **db);
+                  struct kw_graph **graph);
 
 // Opens a new database that lives in memory and ends when it closes.
-kw_status kw_open_in_memory(const struct kw_named *options, size_t count, struct kw_db **db);
+kw_status kw_open_in_memory(const struct kw_named *options, size_t count, struct kw_graph **graph);
 
 // Stops its queries, rolls its transactions back and closes it. The handle must still be freed.
-kw_status kw_close(const struct kw_db *db);
+kw_status kw_close(const struct kw_graph *graph);
 
 // Frees the handle. Without kw_close, the database closes once its transactions have ended.
-void kw_db_free(struct kw_db *db);
+void kw_graph_free(struct kw_graph *graph);
 
 // Makes every commit so far safe from a power cut, whatever the durability is.
-kw_status kw_sync(const struct kw_db *db);
+kw_status kw_sync(const struct kw_graph *graph);
 
 // Begins reading the newest commit. It never waits.
-kw_status kw_read(const struct kw_db *db, struct kw_tx **tx);
+kw_status kw_read(const struct kw_graph *graph, struct kw_tx **tx);
 
 // Begins writing, after waiting for any other writer up to the lock timeout.
-kw_status kw_write(const struct kw_db *db, struct kw_tx **tx);
+kw_status kw_write(const struct kw_graph *graph, struct kw_tx **tx);
 
 // Ends the transaction and keeps its changes. The handle must still be freed.
 kw_status kw_commit(const struct kw_tx *tx);
@@ -380,7 +381,7 @@ kw_status kw_node_by_key(const struct kw_tx *tx,
                          const struct kw_value *key,
                          uint64_t *node);
 
-// The key of a node, as the one value of a result. That is KW_NULL if it has none.
+// A node's key space and key, as the two values of a result. Both are KW_NULL if it has no key.
 kw_status kw_key_of(const struct kw_tx *tx, uint64_t node, struct kw_result **key);
 
 // How many edges a node has of the given types, or with none, of any.

@@ -13,7 +13,7 @@ use crate::value::{kw_named, read_named};
 
 /// An open database.
 #[derive(Debug)]
-pub struct kw_db(Database);
+pub struct kw_graph(Database);
 
 /// A transaction, for reading or for writing.
 #[derive(Debug)]
@@ -38,14 +38,14 @@ pub unsafe extern "C" fn kw_open(
     path: *const c_char,
     options: *const kw_named,
     count: usize,
-    db: Option<&mut MaybeUninit<Box<kw_db>>>,
+    graph: Option<&mut MaybeUninit<Box<kw_graph>>>,
 ) -> kw_status {
-    answer(db, || {
+    answer(graph, || {
         // SAFETY: the header's rules.
         let (path, options) = unsafe {
             ((!path.is_null()).then(|| CStr::from_ptr(path)), read_options(options, count)?)
         };
-        Ok(Box::new(kw_db(Database::new(
+        Ok(Box::new(kw_graph(Database::new(
             options.open(OsStr::from_bytes(given(path)?.to_bytes()))?,
         ))))
     })
@@ -56,49 +56,49 @@ pub unsafe extern "C" fn kw_open(
 pub unsafe extern "C" fn kw_open_in_memory(
     options: *const kw_named,
     count: usize,
-    db: Option<&mut MaybeUninit<Box<kw_db>>>,
+    graph: Option<&mut MaybeUninit<Box<kw_graph>>>,
 ) -> kw_status {
-    answer(db, || {
+    answer(graph, || {
         // SAFETY: the header's rules.
         let options = unsafe { read_options(options, count)? };
-        Ok(Box::new(kw_db(Database::new(options.open_in_memory()?))))
+        Ok(Box::new(kw_graph(Database::new(options.open_in_memory()?))))
     })
 }
 
 /// Stops its queries, rolls its transactions back and closes it. The handle must still be freed.
 #[unsafe(no_mangle)]
-pub extern "C" fn kw_close(db: Option<&kw_db>) -> kw_status {
-    status(|| given(db)?.0.close())
+pub extern "C" fn kw_close(graph: Option<&kw_graph>) -> kw_status {
+    status(|| given(graph)?.0.close())
 }
 
 /// Frees the handle. Without kw_close, the database closes once its transactions have ended.
 #[unsafe(no_mangle)]
-pub extern "C" fn kw_db_free(db: Option<Box<kw_db>>) {
-    free(db);
+pub extern "C" fn kw_graph_free(graph: Option<Box<kw_graph>>) {
+    free(graph);
 }
 
 /// Makes every commit so far safe from a power cut, whatever the durability is.
 #[unsafe(no_mangle)]
-pub extern "C" fn kw_sync(db: Option<&kw_db>) -> kw_status {
-    status(|| given(db)?.0.with_graph(|graph| Ok(graph.sync()?)))
+pub extern "C" fn kw_sync(graph: Option<&kw_graph>) -> kw_status {
+    status(|| given(graph)?.0.with_graph(|graph| Ok(graph.sync()?)))
 }
 
 /// Begins reading the newest commit. It never waits.
 #[unsafe(no_mangle)]
 pub extern "C" fn kw_read(
-    db: Option<&kw_db>,
+    graph: Option<&kw_graph>,
     tx: Option<&mut MaybeUninit<Box<kw_tx>>>,
 ) -> kw_status {
-    answer(tx, || Ok(Box::new(kw_tx(given(db)?.0.begin(false)?))))
+    answer(tx, || Ok(Box::new(kw_tx(given(graph)?.0.begin(false)?))))
 }
 
 /// Begins writing, after waiting for any other writer up to the lock timeout.
 #[unsafe(no_mangle)]
 pub extern "C" fn kw_write(
-    db: Option<&kw_db>,
+    graph: Option<&kw_graph>,
     tx: Option<&mut MaybeUninit<Box<kw_tx>>>,
 ) -> kw_status {
-    answer(tx, || Ok(Box::new(kw_tx(given(db)?.0.begin(true)?))))
+    answer(tx, || Ok(Box::new(kw_tx(given(graph)?.0.begin(true)?))))
 }
 
 /// Ends the transaction and keeps its changes. The handle must still be freed.

@@ -3,13 +3,12 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use knotwork::query::Value;
 use knotwork::{Key, KeyKind, KeySpace, LabelId, NodeId, PropId, ReadTx, TypeId};
-use knotwork_front::{Error, Result};
+use knotwork_front::{Error, Result, space_and_key};
 
 use crate::database::kw_tx;
 use crate::pointers::{answer, given, text};
-use crate::query::{kw_result, one_value};
+use crate::query::{kw_result, table};
 use crate::status::{kw_status, status};
 use crate::value::{KW_INT, KW_STRING, kw_tag, kw_value};
 
@@ -81,7 +80,7 @@ pub extern "C" fn kw_name_of(
         KW_PROPERTIES => Ok(tx.name_of(PropId(id))?),
         _ => unknown(),
     };
-    answer(name, || Ok(one_value("name", given(tx)?.0.read(find)?.into())))
+    answer(name, || Ok(table(vec!["name".into()], vec![given(tx)?.0.read(find)?.into()])))
 }
 
 /// Creates a space of keys, which are of the kind KW_INT or KW_STRING and are kept in `property`.
@@ -97,7 +96,7 @@ pub unsafe extern "C" fn kw_create_key_space(
     status(|| {
         let kind = match kind {
             KW_INT => KeyKind::Int,
-            KW_STRING => KeyKind::Text,
+            KW_STRING => KeyKind::String,
             _ => return Err(Error::invalid("keys are integers or strings")),
         };
         given(tx)?
@@ -134,7 +133,7 @@ pub unsafe extern "C" fn kw_node_by_key(
     })
 }
 
-/// The key of a node, as the one value of a result. That is KW_NULL if it has none.
+/// A node's key space and key, as the two values of a result. Both are KW_NULL if it has no key.
 #[unsafe(no_mangle)]
 pub extern "C" fn kw_key_of(
     tx: Option<&kw_tx>,
@@ -142,10 +141,7 @@ pub extern "C" fn kw_key_of(
     key: Option<&mut MaybeUninit<Box<kw_result>>>,
 ) -> kw_status {
     answer(key, || {
-        let found = given(tx)?.0.read(|tx| Ok(tx.key_of(NodeId(node))?))?;
-        Ok(one_value(
-            "key",
-            found.map_or(Value::Null, |(_, key)| knotwork::Value::from(key).into()),
-        ))
+        let found = given(tx)?.0.read(|tx| space_and_key(tx, NodeId(node)))?;
+        Ok(table(vec!["space".into(), "key".into()], found.unwrap_or_default().into()))
     })
 }

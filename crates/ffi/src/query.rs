@@ -28,7 +28,7 @@ pub struct kw_result {
     pub owner: Box<kw_owner>,
 }
 
-fn table(columns: Vec<Value>, values: Vec<Value>) -> Box<kw_result> {
+pub(crate) fn table(columns: Vec<Value>, values: Vec<Value>) -> Box<kw_result> {
     let mut lender = Lender::default();
     let [(columns, column_count), (values, count)] = [columns, values].map(|all| {
         let lent = all.into_iter().map(|value| lender.lend(value)).collect();
@@ -41,10 +41,6 @@ fn table(columns: Vec<Value>, values: Vec<Value>) -> Box<kw_result> {
         row_count: count / column_count.max(1),
         owner: Box::new(kw_owner(lender)),
     })
-}
-
-pub(crate) fn one_value(column: &str, value: Value) -> Box<kw_result> {
-    table(vec![column.into()], vec![value])
 }
 
 /// Runs a Cypher statement to its end. Its options are "timeout", in seconds, and "memory", in bytes.

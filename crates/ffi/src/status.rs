@@ -45,7 +45,7 @@ pub const KW_CANCELLED: kw_status = 16;
 /// An earlier failure has ended the transaction, or the writing of this handle.
 pub const KW_ABORTED: kw_status = 17;
 /// The commit may or may not have been kept. Reopen to see.
-pub const KW_COMMIT_UNKNOWN: kw_status = 18;
+pub const KW_COMMIT_OUTCOME_UNKNOWN: kw_status = 18;
 /// A bug in Knotwork. A write transaction is rolled back.
 pub const KW_INTERNAL: kw_status = 19;
 

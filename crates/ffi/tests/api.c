@@ -18,7 +18,7 @@ static void nodes_edges_and_keys(const kw_tx *tx) {
 
     kw_result *result;
     OK(kw_key_of(tx, ada, &result));
-    CHECK(same(result->values, &key));
+    CHECK(result->column_count == 2 && result->values[0].tag == KW_STRING && same(&result->values[1], &key));
     kw_result_free(result);
     OK(kw_name_of(tx, KW_TYPES, knows, &result));
     CHECK(!strcmp(result->values[0].data, "KNOWS"));
@@ -83,49 +83,49 @@ static void bad_arguments(const kw_tx *tx) {
 
 static void files(void) {
     const kw_named impatient = {"lock_timeout", INT(0)};
-    kw_db *db, *second;
+    kw_graph *graph, *second;
     kw_tx *tx, *other;
     uint32_t id;
-    OK(kw_open("db", &impatient, 1, &db));
-    OK(kw_write(db, &tx));
+    OK(kw_open("graph", &impatient, 1, &graph));
+    OK(kw_write(graph, &tx));
     nodes_edges_and_keys(tx);
     bad_arguments(tx);
-    CHECK(kw_write(db, &other) == KW_LOCKED && kw_open("db", &impatient, 1, &second) == KW_LOCKED);
+    CHECK(kw_write(graph, &other) == KW_LOCKED && kw_open("graph", &impatient, 1, &second) == KW_LOCKED);
     OK(kw_commit(tx));
     CHECK(kw_commit(tx) == KW_CLOSED);
-    OK(kw_sync(db));
-    OK(kw_read(db, &other));
+    OK(kw_sync(graph));
+    OK(kw_read(graph, &other));
     CHECK(kw_intern(other, KW_LABELS, "New", &id) == KW_READ_ONLY);
-    OK(kw_close(db));
-    CHECK(kw_name_id(other, KW_LABELS, "Person", &id) == KW_CLOSED && kw_sync(db) == KW_CLOSED);
-    kw_db_free(db);
+    OK(kw_close(graph));
+    CHECK(kw_name_id(other, KW_LABELS, "Person", &id) == KW_CLOSED && kw_sync(graph) == KW_CLOSED);
+    kw_graph_free(graph);
     kw_tx_free(tx);
     kw_tx_free(other);
 
-    CHECK(kw_open(NULL, NULL, 0, &db) == KW_INVALID_ARGUMENT && strchr(kw_version(), '.'));
-    CHECK(kw_open("absent/db", NULL, 0, &db) == KW_IO);
-    FILE *file = fopen("db", "r+b");
+    CHECK(kw_open(NULL, NULL, 0, &graph) == KW_INVALID_ARGUMENT && strchr(kw_version(), '.'));
+    CHECK(kw_open("absent/graph", NULL, 0, &graph) == KW_IO);
+    FILE *file = fopen("graph", "r+b");
     CHECK(file && !fseek(file, 2 * 4096, SEEK_SET));
     for (int at = 0; at < 40 * 4096; at++) fputc(7, file);
     fflush(file);
-    CHECK(kw_open("db", NULL, 0, &db) == KW_CORRUPT);
+    CHECK(kw_open("graph", NULL, 0, &graph) == KW_CORRUPT);
     rewind(file);
     for (int at = 0; at < 2 * 4096; at++) fputc(7, file);
     fclose(file);
-    CHECK(kw_open("db", NULL, 0, &db) == KW_NOT_A_DATABASE);
+    CHECK(kw_open("graph", NULL, 0, &graph) == KW_NOT_A_DATABASE);
 }
 
 static void freeing_in(const char *order) {
-    kw_db *db;
+    kw_graph *graph;
     kw_tx *tx;
     kw_cursor *cursor;
     kw_result *result;
-    OK(kw_open_in_memory(NULL, 0, &db));
-    OK(kw_write(db, &tx));
+    OK(kw_open_in_memory(NULL, 0, &graph));
+    OK(kw_write(graph, &tx));
     OK(kw_query(tx, "CREATE (n)-[:T]->(n) RETURN 'kept'", NULL, 0, NULL, 0, &result));
     OK(kw_neighbors(tx, 1, KW_BOTH, NULL, 0, &cursor));
     for (; *order; order++) {
-        if (*order == 'd') kw_db_free(db);
+        if (*order == 'd') kw_graph_free(graph);
         if (*order == 't') kw_tx_free(tx), tx = NULL;
         if (*order == 'c') kw_cursor_free(cursor), cursor = NULL;
         if (cursor) CHECK(kw_cursor_next(cursor, &(kw_neighbor){0}, 1, &(size_t){0}) == (tx ? KW_OK : KW_CLOSED));

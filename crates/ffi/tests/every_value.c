@@ -26,10 +26,10 @@ static const kw_named VALUES[] = {
 int main(int count, char **arguments) {
     CHECK(count == 3);
     bool writes = !strcmp(arguments[1], "write");
-    kw_db *db;
+    kw_graph *graph;
     kw_tx *tx;
-    OK(kw_open(arguments[2], &(kw_named){"read_only", {.tag = KW_BOOL, .integer = !writes}}, 1, &db));
-    OK((writes ? kw_write : kw_read)(db, &tx));
+    OK(kw_open(arguments[2], &(kw_named){"read_only", {.tag = KW_BOOL, .integer = !writes}}, 1, &graph));
+    OK((writes ? kw_write : kw_read)(graph, &tx));
     if (writes) {
         kw_prop props[COUNT(VALUES)];
         for (size_t at = 0; at < COUNT(VALUES); at++) {
@@ -53,6 +53,6 @@ int main(int count, char **arguments) {
     CHECK(matched == COUNT(VALUES) && node->prop_count == matched);
     kw_record_free(node);
     kw_tx_free(tx);
-    kw_db_free(db);
+    kw_graph_free(graph);
     return 0;
 }

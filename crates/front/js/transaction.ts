@@ -155,7 +155,7 @@ export class Transaction {
   }
 
   /** Creates a space of unique keys, which nodes keep in `property`. */
-  async createKeySpace(name: string, property: string, kind: "int" | "text"): Promise<void> {
+  async createKeySpace(name: string, property: string, kind: "int" | "string"): Promise<void> {
     await this.#call("create_key_space", name, property, kind);
   }
 

@@ -65,7 +65,7 @@ export class Path {
 export type ErrorCode =
   | "InvalidArgument" | "Closed" | "NodeNotFound" | "EdgeNotFound" | "EndpointMissing" | "Constraint"
   | "Locked" | "ReadOnly" | "Corrupt" | "NotADatabase" | "Io" | "Limit" | "Syntax" | "Query"
-  | "Timeout" | "Cancelled" | "Aborted" | "CommitUnknown" | "Internal";
+  | "Timeout" | "Cancelled" | "Aborted" | "CommitOutcomeUnknown" | "Internal";
 
 /** What every promise here rejects with. */
 export class KnotworkError extends Error {

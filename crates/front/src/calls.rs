@@ -162,17 +162,7 @@ impl Transaction {
                 let (space, key) = a.key(tx)?;
                 Ok(tx.node_by_key(space, key)?.map(|node| id(node.0)).into())
             }),
-            "key_of" => self.read(|tx| {
-                let (found, spaces) = (tx.key_of(a.node()?)?, tx.key_spaces()?);
-                let name = |space| {
-                    spaces.into_iter().find(|(_, other)| *other == space).map(|(name, _)| name)
-                };
-                Ok(found
-                    .map(|(space, key)| {
-                        vec![Value::from(name(space)), knotwork::Value::from(key).into()]
-                    })
-                    .into())
-            }),
+            "key_of" => self.read(|tx| Ok(space_and_key(tx, a.node()?)?.map(Vec::from).into())),
             _ => self.write(|tx| change(tx, name, a)),
         }
     }
@@ -219,8 +209,8 @@ fn change(tx: &mut WriteTx, name: &str, a: &mut Arguments) -> Result<Value> {
                 (a.take::<String>("the key space")?, a.take::<String>("the property")?);
             let kind = match &*a.take::<String>("the kind")? {
                 "int" => KeyKind::Int,
-                "text" => KeyKind::Text,
-                _ => return Err(Error::invalid("the kind of key must be \"int\" or \"text\"")),
+                "string" => KeyKind::String,
+                _ => return Err(Error::invalid("the kind of key must be \"int\" or \"string\"")),
             };
             tx.create_key_space(&space, property, kind).map(|_| Value::Null)?
         }
@@ -282,4 +272,10 @@ fn ids_in(value: Value) -> Value {
         Value::List(items) => items.into_iter().map(ids_in).collect(),
         other => other,
     }
+}
+
+/// The name of a node's key space and its key, if it has one.
+pub fn space_and_key(tx: &ReadTx, node: NodeId) -> Result<Option<[Value; 2]>> {
+    let Some((space, key)) = tx.key_of(node)? else { return Ok(None) };
+    Ok(Some([tx.key_space_name(space)?.into(), knotwork::Value::from(key).into()]))
 }

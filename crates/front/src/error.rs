@@ -37,7 +37,7 @@ pub enum Code {
     Timeout = 15,
     Cancelled = 16,
     Aborted = 17,
-    CommitUnknown = 18,
+    CommitOutcomeUnknown = 18,
     Internal = 19,
 }
 
@@ -61,7 +61,7 @@ fn code_of(error: &knotwork::Error) -> Code {
         E::NodeNotFound { .. } => Code::NodeNotFound,
         E::EdgeNotFound { .. } => Code::EdgeNotFound,
         E::EndpointMissing { .. } => Code::EndpointMissing,
-        E::Violation(_) | E::DuplicateKey { .. } | E::NodeHasEdges { .. } => Code::Constraint,
+        E::Constraint(_) | E::DuplicateKey { .. } | E::NodeHasEdges { .. } => Code::Constraint,
         E::Locked { .. } => Code::Locked,
         E::ReadOnly => Code::ReadOnly,
         E::Corrupt { .. } | E::LogMissing { .. } | E::LogMismatch { .. } => Code::Corrupt,
@@ -70,7 +70,7 @@ fn code_of(error: &knotwork::Error) -> Code {
         E::Limit { .. } => Code::Limit,
         E::Cancelled => Code::Cancelled,
         E::Poisoned | E::TransactionAborted => Code::Aborted,
-        E::CommitOutcomeUnknown { .. } => Code::CommitUnknown,
+        E::CommitOutcomeUnknown { .. } => Code::CommitOutcomeUnknown,
         _ => Code::Internal,
     }
 }

@@ -26,7 +26,7 @@ mod settings;
 mod transaction;
 mod wire;
 
-pub use calls::{Arguments, key_in};
+pub use calls::{Arguments, key_in, space_and_key};
 pub use database::Database;
 pub use error::{Code, Error, Result, guarded};
 pub use plain::{Plain, Tag};

@@ -13,7 +13,7 @@ use knotwork::{Graph, Options};
 use parking_lot::Mutex;
 
 use crate::database::CLOSED;
-use crate::transaction::ENDED;
+use crate::transaction::Ending;
 use crate::{Arguments, Code, Database, Error, Result, Transaction, guarded, set_option, wire};
 
 /// Calls may come from several threads at once.
@@ -70,11 +70,7 @@ impl Server {
                 let found =
                     if name == "commit" { all.remove(&number) } else { all.get(&number).cloned() };
                 drop(all);
-                return found.ok_or_else(|| Error::new(Code::Closed, ENDED))?.call(
-                    &name,
-                    a,
-                    |options| options,
-                );
+                return found.ok_or(Ending::Asked)?.call(&name, a, |options| options);
             }
         }
         Ok(Value::Null)

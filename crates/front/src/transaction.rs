@@ -26,11 +26,36 @@ pub(crate) enum State {
     /// Shared, so that threads can read at once.
     Read(Arc<ReadTx>),
     Write(Box<WriteTx>),
-    /// With the message for whoever uses it now.
-    Ended(&'static str),
+    Ended(Ending),
 }
 
-pub(crate) const ENDED: &str = "the transaction has ended";
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Ending {
+    Asked,
+    DatabaseClosed,
+    Bug,
+}
+
+impl From<Ending> for Error {
+    fn from(ending: Ending) -> Self {
+        let message = match ending {
+            Ending::Asked => "the transaction has ended",
+            Ending::DatabaseClosed => CLOSED,
+            Ending::Bug => "the transaction was rolled back after a bug",
+        };
+        Self::new(Code::Closed, message)
+    }
+}
+
+impl State {
+    fn commit(&mut self) -> Result<()> {
+        match std::mem::replace(self, Self::Ended(Ending::Asked)) {
+            Self::Read(_) => Ok(()),
+            Self::Write(tx) => Ok(tx.commit().map(drop)?),
+            Self::Ended(why) => Err(why.into()),
+        }
+    }
+}
 
 impl Shared {
     pub(crate) fn new(state: State, closing: Cancel) -> Self {
@@ -46,7 +71,7 @@ impl Shared {
             .map_err(|_| Error::new(Code::Locked, "the transaction is in the middle of a call"))?;
         let end_if_closing = |state: &mut State| {
             if self.closing.check().is_err() && !matches!(state, State::Ended(_)) {
-                *state = State::Ended(CLOSED);
+                *state = State::Ended(Ending::DatabaseClosed);
             }
         };
         guarded(|| {
@@ -64,7 +89,7 @@ impl Transaction {
         let found = self.0.with(|state| match state {
             State::Read(tx) => Ok(Continue((tx.clone(), work))),
             State::Write(tx) => work(tx).map(Break),
-            State::Ended(why) => Err(Error::new(Code::Closed, *why)),
+            State::Ended(why) => Err((*why).into()),
         });
         match found? {
             Continue((snapshot, work)) => guarded(|| work(&snapshot)),
@@ -78,11 +103,11 @@ impl Transaction {
             let outcome = match state {
                 State::Write(tx) => guarded(|| work(tx)),
                 State::Read(_) => Err(Error::new(Code::ReadOnly, "this needs a write transaction")),
-                State::Ended(why) => Err(Error::new(Code::Closed, *why)),
+                State::Ended(why) => Err((*why).into()),
             };
             // After a panic, a change may be half made.
             if outcome.as_ref().is_err_and(|error| error.code == Code::Internal) {
-                *state = State::Ended("the transaction was rolled back after a bug");
+                *state = State::Ended(Ending::Bug);
             }
             outcome
         })
@@ -107,23 +132,21 @@ impl Transaction {
 
     /// Ends it, and keeps its changes.
     pub fn commit(&self) -> Result<()> {
-        self.0.with(|state| match std::mem::replace(state, State::Ended(ENDED)) {
-            State::Read(_) => Ok(()),
-            State::Write(tx) => Ok(tx.commit().map(drop)?),
-            State::Ended(why) => Err(Error::new(Code::Closed, why)),
-        })
+        self.0.with(State::commit)
     }
 
     /// The same at the end of a block, which may have ended it already. If closing the database did
     /// that, its changes are lost, so it is an error still.
     pub fn finish(&self) -> Result<()> {
-        self.commit().or_else(|error| if error.message == ENDED { Ok(()) } else { Err(error) })
+        self.0.with(|state| {
+            if matches!(state, State::Ended(Ending::Asked)) { Ok(()) } else { state.commit() }
+        })
     }
 
     /// Ends it and drops its changes, unless it has ended already.
     pub fn rollback(&self) -> Result<()> {
         self.0.with(|state| {
-            *state = State::Ended(ENDED);
+            *state = State::Ended(Ending::Asked);
             Ok(())
         })
     }

@@ -19,7 +19,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `algorithms` | On | CSR views and the algorithms on them |
-//! | `exchange` | On | Reading graphs from files |
+//! | `exchange` | On | Import and export |
 //! | `query` | On | The openCypher-compatible query language |
 //! | `parquet` | Off | Import and export of Parquet |
 //! | `suitesparse` | Off | Handing views to SuiteSparse:GraphBLAS, which must be installed |
@@ -28,10 +28,13 @@
 #![forbid(unsafe_code)]
 
 #[cfg(feature = "algorithms")]
+#[doc(inline)]
 pub use knotwork_algorithms as algorithms;
 #[cfg(feature = "exchange")]
+#[doc(inline)]
 pub use knotwork_exchange as exchange;
 #[cfg(feature = "query")]
+#[doc(inline)]
 pub use knotwork_query::{self as query, Query, params};
 pub use knotwork_storage::*;
 

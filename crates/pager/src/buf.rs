@@ -22,6 +22,7 @@ impl<'a> Buf<'a> {
 
     /// Starts loading up to the first `size` bytes into the processor's cache.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn prefetch(&self, size: usize) {
         knotwork_types::cpu::prefetch(&self[..size.min(self.len())]);
     }

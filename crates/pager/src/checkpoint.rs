@@ -33,6 +33,7 @@ impl PageWriter {
     ///
     /// A writer that died may have left a header in the OS's cache only. Until this has run, a
     /// power cut could bring back the older one, whose pages the newer lists as free.
+    #[doc(hidden)]
     pub fn settle_header(&mut self) -> Result<()> {
         self.write_header(*self.slots.header())
     }

@@ -53,6 +53,7 @@ impl PageWriter {
     }
 
     /// Flushes pages that will not change again before a checkpoint, and lets the disk start on them.
+    #[doc(hidden)]
     pub fn flush_for_checkpoint(&mut self) -> Result<()> {
         self.flush().map(|()| self.pager.file().start_sync())
     }
@@ -72,6 +73,7 @@ impl PageWriter {
 
     /// Flushes, and gives a view of the transaction as it stands that does not borrow the writer.
     /// The view can read each page until this writer frees it.
+    #[doc(hidden)]
     pub fn flushed_pages(&mut self) -> Result<Pages> {
         self.flush()?;
         Ok(self.view())

@@ -53,6 +53,7 @@ impl Pages {
     /// Starts loading a page into the processor's cache, if it is in the map. It reads none of it, so
     /// it does not wait.
     #[inline]
+    #[doc(hidden)]
     pub fn prefetch(&self, page: PageRef) {
         let (Some(mapping), index) = (self.mapping.as_deref(), page.no.0 as usize) else { return };
         if page.birth != self.dirty_birth && page.no.0 < self.page_count {
@@ -112,6 +113,7 @@ impl Pages {
 
     /// The error for a page whose contents make no sense.
     #[cold]
+    #[doc(hidden)]
     pub fn corrupt(&self, no: PageNo, reason: &str) -> Error {
         self.pager.corrupt(no, reason)
     }

@@ -40,6 +40,7 @@ impl Slots {
 
     /// Makes `file` an empty database that is to take the place of the one with the header `old`. It
     /// has the same id, a later generation, and `commit` as its last commit.
+    #[doc(hidden)]
     pub fn format_successor(
         file: &File,
         old: &Header,
@@ -104,6 +105,7 @@ impl Slots {
     }
 
     /// Whether both slots hold [`header`](Self::header), as they do between checkpoints.
+    #[doc(hidden)]
     pub fn agree(&self) -> bool {
         self.agree
     }

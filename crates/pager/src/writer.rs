@@ -96,6 +96,7 @@ impl PageWriter {
 
     /// A writer whose pages never spill, for building on the checkpoint without touching the file.
     /// End it with [`into_pages`](Self::into_pages).
+    #[doc(hidden)]
     pub fn private(pager: &Pager, slots: Slots) -> Result<Self> {
         let Header { page_count, commit, .. } = *slots.header();
         let mut pages = pager.pages(page_count)?;
@@ -121,6 +122,7 @@ impl PageWriter {
     }
 
     /// The open transaction's pages, kept in memory for reading.
+    #[doc(hidden)]
     pub fn into_pages(self) -> Pages {
         self.pages
     }
@@ -133,6 +135,7 @@ impl PageWriter {
 
     /// Numbers the first transaction `commit`, because an earlier writer got past the checkpoint
     /// and readers may hold any commit before that. Call it before touching a page.
+    #[doc(hidden)]
     pub fn resume_at(&mut self, commit: CommitNo) {
         self.pages.dirty_birth = self.commit_no().max(commit);
         self.space.inherited_until = self.commit_no();
@@ -256,6 +259,7 @@ impl PageWriter {
 
     /// How many live pages were born since the checkpoint, the open transaction's included. A replay
     /// would have to build that many again.
+    #[doc(hidden)]
     pub fn young_pages(&self) -> usize {
         let checkpoint = self.slots.header().commit;
         let deaths = self.dead.iter().filter(|page| page.birth > checkpoint).count();

@@ -1,6 +1,7 @@
 //! Import and export.
 
-use knotwork::exchange::{self, DateOrder, DecimalMark, Export, Format, Import, Monitor};
+use knotwork::Cancel;
+use knotwork::exchange::{self, DateOrder, DecimalMark, Export, Format, Import};
 use knotwork::query::Value;
 use knotwork_front::{Arguments, Code, Database, Error, Result, Transaction};
 use pyo3::prelude::*;
@@ -28,22 +29,22 @@ fn count(count: u64) -> Value {
 
 /// Gives the counts of nodes, edges and updates, and the rows that were skipped.
 pub(crate) fn import(py: Python<'_>, database: &Database, mut a: Arguments) -> PyResult<Value> {
-    let monitor = Monitor::new();
+    let cancel = Cancel::new();
     let load = |graph: &knotwork::Graph| {
         let mut skipped = Vec::new();
-        let plan = planned(&mut a)?.monitor(&monitor).survey().map_err(failed)?;
+        let plan = planned(&mut a)?.cancelled_by(&cancel).survey().map_err(failed)?;
         let files =
             plan.load(graph, |problem| skipped.push(problem.to_string())).map_err(failed)?;
         let total = |of: fn(&exchange::FileSummary) -> u64| count(files.iter().map(of).sum());
         Ok(vec![
             total(|file| file.nodes),
             total(|file| file.edges),
-            total(|file| file.updated_nodes),
+            total(|file| file.updated),
             skipped.into(),
         ]
         .into())
     };
-    interruptible(py, || database.is_cancelled(), || monitor.cancel(), || database.with_graph(load))
+    interruptible(py, || database.is_cancelled(), &cancel, || database.with_graph(load))
 }
 
 fn planned(a: &mut Arguments) -> Result<Import> {
@@ -72,10 +73,10 @@ fn planned(a: &mut Arguments) -> Result<Import> {
             ("encoding", Value::String(label)) => import.encoding(label),
             ("null", Value::String(marker)) => import.null(marker),
             ("space", Value::String(space)) => import.space(space),
-            ("decimal", Value::String(mark)) if mark == "." => {
+            ("decimal_mark", Value::String(mark)) if mark == "." => {
                 import.decimal_mark(DecimalMark::Point)
             }
-            ("decimal", Value::String(mark)) if mark == "," => {
+            ("decimal_mark", Value::String(mark)) if mark == "," => {
                 import.decimal_mark(DecimalMark::Comma)
             }
             ("date_order", Value::String(order)) if order == "dmy" => {
@@ -105,15 +106,16 @@ fn planned(a: &mut Arguments) -> Result<Import> {
 
 /// Gives the counts of nodes and edges, and of each kind of thing that the format could not keep.
 pub(crate) fn export(py: Python<'_>, tx: &Transaction, mut a: Arguments) -> PyResult<Value> {
-    let monitor = Monitor::new();
+    let cancel = Cancel::new();
     let work = || {
         let (path, format) =
             (a.take::<String>("the path")?, format(&a.take::<String>("the format")?)?);
         let export =
-            Export::new(format).spreadsheet_safe(a.take("spreadsheet_safe")?).monitor(&monitor);
+            Export::new(format).spreadsheet_safe(a.take("spreadsheet_safe")?).cancelled_by(&cancel);
         let done = tx.read(|tx| export.write(tx, path).map_err(failed))?;
-        let losses = Value::map(done.losses.into_iter().map(|(what, times)| (what, count(times))));
+        let losses =
+            Value::map(done.losses.into_iter().map(|loss| (loss.description, count(loss.count))));
         Ok(vec![count(done.nodes), count(done.edges), losses].into())
     };
-    interruptible(py, || false, || monitor.cancel(), work)
+    interruptible(py, || false, &cancel, work)
 }

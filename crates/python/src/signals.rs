@@ -4,6 +4,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use knotwork::Cancel;
 use knotwork_front::{Code, Error, Result, guarded};
 use pyo3::prelude::*;
 
@@ -43,12 +44,12 @@ impl Signals {
     }
 }
 
-/// Runs `work`, which has no way to ask, on another thread, and calls `cancel` if a handler raises
+/// Runs `work`, which has no way to ask, on another thread, and cancels it if a handler raises
 /// or the work `is_unwanted`.
 pub(crate) fn interruptible<T: Send>(
     py: Python<'_>,
     is_unwanted: impl Fn() -> bool + Send,
-    cancel: impl Fn() + Send,
+    cancel: &Cancel,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
     let signals = &Signals::new();
@@ -63,7 +64,7 @@ pub(crate) fn interruptible<T: Send>(
                 match outcome.recv_timeout(INTERVAL) {
                     Ok(outcome) => return outcome,
                     Err(RecvTimeoutError::Timeout) if signals.has_raised() || is_unwanted() => {
-                        cancel()
+                        cancel.cancel()
                     }
                     Err(RecvTimeoutError::Timeout) => {}
                     Err(error) => return Err(Error::new(Code::Internal, error.to_string())),

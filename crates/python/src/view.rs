@@ -20,19 +20,17 @@ pub(crate) fn arrays(py: Python<'_>, tx: &Transaction, mut a: Arguments) -> PyRe
         let options = options.undirected(a.take("undirected")?);
         tx.read(|tx| Ok(packed(&options.build(tx, &Context::new().cancelled_by(&cancel))?)))
     };
-    interruptible(py, || false, || cancel.cancel(), work)
+    interruptible(py, || false, &cancel, work)
 }
 
-/// A view's vertex numbers may have gaps, and a matrix's rows do not.
+/// A view that was never refreshed has no holes, so its vertices are a matrix's rows.
 fn packed(view: &Csr) -> Value {
-    let mut rows = vec![0_i64; view.vertex_bound()];
-    view.vertices().zip(0..).for_each(|(vertex, row)| rows[vertex as usize] = row);
     let (mut nodes, mut offsets, mut columns, mut weights) =
         (Vec::new(), vec![0; 8], Vec::new(), Vec::new());
     for vertex in view.vertices() {
         nodes.extend(view.node(vertex).0.to_ne_bytes());
         for (neighbor, weight) in view.out_edges(vertex).weighted() {
-            columns.extend(rows[neighbor as usize].to_ne_bytes());
+            columns.extend(i64::from(neighbor).to_ne_bytes());
             weights.extend(weight.to_ne_bytes());
         }
         offsets.extend((columns.len() as i64 / 8).to_ne_bytes());

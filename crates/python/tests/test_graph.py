@@ -12,7 +12,7 @@ from knotwork import Duration, IsoTime, Neighbor
 
 def test_nodes_edges_and_keys():
     with knotwork.open_in_memory().write() as tx:
-        tx.create_key_space("people", "name", "text")
+        tx.create_key_space("people", "name", "string")
         ada = tx.create_keyed_node("people", "Ada", "Person", {"born": 1815, "x": 1})
         other = tx.create_node(["A", "B"])
         edges = [tx.create_edge(ada, ty, other, {"n": 1}) for ty in "TTU"]

@@ -159,7 +159,7 @@ impl From<knotwork_storage::Error> for Error {
     fn from(source: knotwork_storage::Error) -> Self {
         use knotwork_storage::Error as E;
         let kind = match source {
-            E::Violation(_) | E::DuplicateKey { .. } | E::NodeHasEdges { .. } => {
+            E::Constraint(_) | E::DuplicateKey { .. } | E::NodeHasEdges { .. } => {
                 ErrorKind::Constraint
             }
             E::NodeNotFound { .. } | E::EdgeNotFound { .. } | E::EndpointMissing { .. } => {

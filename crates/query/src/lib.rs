@@ -58,7 +58,7 @@ pub use params::Params;
 pub use plan::PlanStep;
 pub use procedures::{Procedure, ProcedureCall, Type};
 pub use query::{AsStatement, Query};
-pub use rows::{Column, Row, Rows};
+pub use rows::{AsColumn, Row, Rows};
 pub use statement::Statement;
 pub use syntax::split_statement;
 pub use value::{Edge, FromValue, Node, Path, Value};

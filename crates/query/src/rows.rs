@@ -28,7 +28,7 @@ pub struct Row {
 }
 
 /// A column's name, or its place from zero.
-pub trait Column: sealed::Column {}
+pub trait AsColumn: sealed::Column {}
 
 mod sealed {
     pub trait Column: std::fmt::Debug {
@@ -36,8 +36,8 @@ mod sealed {
     }
 }
 
-impl Column for usize {}
-impl Column for &str {}
+impl AsColumn for usize {}
+impl AsColumn for &str {}
 
 impl sealed::Column for usize {
     fn place(&self, _: &[String]) -> Option<usize> {
@@ -193,7 +193,7 @@ impl std::fmt::Debug for Rows<'_> {
 
 impl Row {
     /// The value in a column, as a `T`. Ask for an `Option` to allow null.
-    pub fn get<T: FromValue>(&self, column: impl Column) -> Result<T> {
+    pub fn get<T: FromValue>(&self, column: impl AsColumn) -> Result<T> {
         let value = column.place(&self.columns).and_then(|place| self.values.get(place));
         let value = value.ok_or_else(|| {
             Error::argument(format!("there is no column {column:?} among {:?}", self.columns))

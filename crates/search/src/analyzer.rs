@@ -112,6 +112,7 @@ impl Analyzer {
     }
 
     /// For each word to look for, the one or two terms that it can be found by.
+    #[doc(hidden)]
     pub fn query_terms(&self, text: &str) -> Vec<Vec<String>> {
         let mut words = Vec::new();
         self.analyze(text, Purpose::Query, |term, other| {
@@ -121,6 +122,7 @@ impl Analyzer {
     }
 
     /// The starts of terms to look for: folded, but neither stemmed nor dropped.
+    #[doc(hidden)]
     pub fn prefixes(&self, text: &str) -> Result<Vec<String>> {
         let mut prefixes = Vec::new();
         self.analyze(text, Purpose::Prefix, |prefix, _| prefixes.push(prefix));
@@ -178,6 +180,7 @@ impl Analyzer {
     }
 
     /// Appends the stored form. It spells the stop words out, so it does not depend on any list.
+    #[doc(hidden)]
     pub fn write(&self, out: &mut Vec<u8>) {
         out.extend([VERSION, self.split as u8, self.keeps_accents.into()]);
         varint::put_bytes(out, self.stemmer.map_or("", Language::code).as_bytes());
@@ -186,6 +189,7 @@ impl Analyzer {
     }
 
     /// Reads the stored form; `None` if it is not one that this release knows.
+    #[doc(hidden)]
     pub fn read(from: &mut Decoder<'_>) -> Option<Self> {
         let [VERSION, split, keeps_accents @ (0 | 1)] = from.array()? else { return None };
         let split = *[Split::Words, Split::LettersAndDigits].get(usize::from(split))?;

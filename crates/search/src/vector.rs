@@ -58,6 +58,7 @@ impl Probe {
 
     /// The same for little-endian floats, which need not be aligned.
     #[inline]
+    #[doc(hidden)]
     pub fn score_bytes(&self, other: &[[u8; 4]]) -> Result<f64> {
         self.score_by(other)
     }

@@ -2,6 +2,7 @@
 //!
 //! A key is an ordinary property of its node, under a unique index. The index's scope is a *key
 //! space*, which a node joins when it is created.
+
 use std::borrow::Cow;
 
 use knotwork_concurrency::{TreeId, View};
@@ -13,21 +14,23 @@ use crate::{AsName, IndexView, Name, ReadTx, Value, WriteTx};
 
 /// A node's external key.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Key<'a> {
     /// An integer.
     Int(i64),
-    /// Text of any length.
-    Text(Cow<'a, str>),
+    /// A string of any length.
+    String(Cow<'a, str>),
 }
 
 /// What the keys of a space are. A key of the other kind is converted, so `1` and `"1"` are the
 /// same; text that is not an integer's plain decimal form has no place among integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum KeyKind {
     /// Integers.
     Int,
-    /// Text.
-    Text,
+    /// Strings.
+    String,
 }
 
 /// A set of nodes whose keys all differ.
@@ -49,13 +52,13 @@ macro_rules! key_from {
 }
 
 key_from!(Int: i32, u32, i64);
-key_from!(Text: &'a str, &'a String, String);
+key_from!(String: &'a str, &'a String, String);
 
 impl<'a> From<Key<'a>> for Value<'a> {
     fn from(key: Key<'a>) -> Self {
         match key {
             Key::Int(key) => Self::Int(key),
-            Key::Text(key) => Self::String(key),
+            Key::String(key) => Self::String(key),
         }
     }
 }
@@ -64,13 +67,14 @@ impl std::fmt::Display for Key<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Int(key) => key.fmt(f),
-            Self::Text(key) => key.fmt(f),
+            Self::String(key) => key.fmt(f),
         }
     }
 }
 
 impl<'a> Key<'a> {
     /// The integer that `text` spells in plain decimal form. `"007"` and `"+7"` spell none.
+    #[doc(hidden)]
     pub fn parse_int(text: &str) -> Option<i64> {
         let digits = text.strip_prefix('-').unwrap_or(text);
         (text == "0" || digits.starts_with(|first| ('1'..='9').contains(&first)))
@@ -81,14 +85,14 @@ impl<'a> Key<'a> {
     pub fn into_owned(self) -> Key<'static> {
         match self {
             Self::Int(key) => Key::Int(key),
-            Self::Text(key) => Key::Text(key.into_owned().into()),
+            Self::String(key) => Key::String(key.into_owned().into()),
         }
     }
 
     fn of(value: Value<'a>) -> Option<Self> {
         match value {
             Value::Int(key) => Some(Self::Int(key)),
-            Value::String(key) => Some(Self::Text(key)),
+            Value::String(key) => Some(Self::String(key)),
             _ => None,
         }
     }
@@ -96,7 +100,7 @@ impl<'a> Key<'a> {
     /// Whether an index needs the rows to tell it from other keys.
     pub(crate) fn is_long(&self, view: View<'_>) -> bool {
         // At worst every byte is escaped.
-        matches!(self, Self::Text(text) if 2 * text.len() + 3 > key::stem_bytes(view))
+        matches!(self, Self::String(text) if 2 * text.len() + 3 > key::stem_bytes(view))
     }
 }
 
@@ -120,8 +124,8 @@ impl KeySpace {
 impl KeyKind {
     fn convert(self, key: Key<'_>) -> Option<Key<'_>> {
         match (self, key) {
-            (KeyKind::Int, Key::Text(text)) => Key::parse_int(&text).map(Key::Int),
-            (KeyKind::Text, Key::Int(int)) => Some(int.to_string().into()),
+            (KeyKind::Int, Key::String(text)) => Key::parse_int(&text).map(Key::Int),
+            (KeyKind::String, Key::Int(int)) => Some(int.to_string().into()),
             (_, key) => Some(key),
         }
     }
@@ -129,7 +133,7 @@ impl KeyKind {
     /// The key that `value` makes in a space of this kind.
     pub(crate) fn key_for(self, value: Value<'_>) -> Result<Key<'_>> {
         let key =
-            Key::of(value).ok_or_else(|| Error::invalid("a key must be an integer or text"))?;
+            Key::of(value).ok_or_else(|| Error::invalid("a key must be an integer or a string"))?;
         let refuse = || {
             Error::invalid(format!(
                 "the key space holds integers, and {:?} is not one",
@@ -150,6 +154,11 @@ impl ReadTx {
     pub fn key_spaces(&self) -> Result<Vec<(String, KeySpace)>> {
         let named = |found: &Definition| Some((found.name.clone(), KeySpace::of(found)?));
         Ok(self.definitions()?.iter().filter_map(named).collect())
+    }
+
+    /// The name of `space`.
+    pub fn key_space_name(&self, space: KeySpace) -> Result<&str> {
+        self.key_index(space).map(|index| index.name())
     }
 
     pub(crate) fn space_with_index(&self, index: TreeId) -> Result<Option<&Definition>> {
@@ -175,6 +184,7 @@ impl ReadTx {
     }
 
     /// The indexes of the key spaces that keep their keys in `property`.
+    #[doc(hidden)]
     pub fn key_indexes_on(
         &self,
         property: impl AsName<PropId>,

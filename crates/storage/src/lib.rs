@@ -78,11 +78,13 @@ pub use index::{
 };
 pub use keys::{Key, KeyKind, KeySpace};
 pub use knotwork_concurrency as store;
-pub use knotwork_concurrency::{Compacted, Durability, ReadPath, Recovery, TreeStats, ValueReader};
+pub use knotwork_concurrency::{
+    Compacted, Durability, ReadPath, Recovery, Status, TreeStats, ValueReader,
+};
 pub use knotwork_search::{Analyzer, Bm25, Language, Metric, Split};
 pub use knotwork_types::{
     Cancel, CommitId, CommitNo, DatabaseId, EdgeId, Element, ElementId, Error, LabelId, NodeId,
-    PropId, Result, TypeId, Violation,
+    Progress, PropId, Result, TypeId, Violation,
 };
 pub use metrics::{Counter, Gauge, StorageMetrics, Timing};
 pub use names::{AnyType, AsName, Name, NameId, Names, TypeFilter};
@@ -94,6 +96,8 @@ pub use search::{Hit, MAX_QUERY_TERMS, TextQuery, VectorQuery};
 pub use select::{EdgeRef, EdgeSelection, SelectedEdges, SelectionToken};
 pub use stats::Stats;
 pub use traverse::{Path, Step, Traversal};
+#[doc(hidden)]
+pub use value::Offset;
 pub use value::{
     Date, DateTime, Duration, LocalDateTime, LocalTime, MAX_LIST_DEPTH, Time, Value, ZonedDateTime,
 };

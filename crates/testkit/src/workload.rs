@@ -60,7 +60,7 @@ fn ruled<T>(outcome: Result<T>, allowed: bool) -> Result<Option<T>> {
             | EndpointMissing { .. }
             | NodeHasEdges { .. }
             | NodeNotFound { .. }
-            | Error::Violation(_)),
+            | Error::Constraint(_)),
         ) => {
             assert!(!allowed, "{error}");
             Ok(None)
@@ -161,7 +161,7 @@ fn create_node(tx: &mut WriteTx, model: &mut Model, rng: &mut impl Rng) -> Resul
     let (labels, props): (Vec<_>, _) = (node.labels.iter().collect(), props_of(&node.props));
     let created = match kind {
         0 | 1 => {
-            let space = tx.create_key_space(SPACE, "key", KeyKind::Text)?;
+            let space = tx.create_key_space(SPACE, "key", KeyKind::String)?;
             tx.create_keyed_node(space, &key, labels, props)
         }
         2 => {

@@ -106,7 +106,7 @@ pub enum Error {
 
     /// A constraint would be broken; nothing was changed.
     #[error("{:?} would be violated: {}", .0.constraint, .0.reason)]
-    Violation(Box<Violation>),
+    Constraint(Box<Violation>),
 }
 
 /// How a constraint would be broken.
@@ -132,7 +132,7 @@ impl Violation {
 
 impl From<Violation> for Error {
     fn from(violation: Violation) -> Self {
-        Self::Violation(violation.into())
+        Self::Constraint(violation.into())
     }
 }
 
@@ -143,18 +143,21 @@ fn at_page(page: Option<PageNo>) -> String {
 impl Error {
     /// An [`Error::Corrupt`].
     #[cold]
+    #[doc(hidden)]
     pub fn corrupt(path: &Path, page: Option<PageNo>, reason: impl Into<String>) -> Self {
         Self::Corrupt { path: path.to_owned(), page, reason: reason.into() }
     }
 
     /// An [`Error::InvalidArgument`].
     #[cold]
+    #[doc(hidden)]
     pub fn invalid(reason: impl Into<String>) -> Self {
         Self::InvalidArgument { reason: reason.into() }
     }
 
     /// Fails with [`Error::Limit`] if `size` is over `limit`.
     #[inline]
+    #[doc(hidden)]
     pub fn check_limit(what: &'static str, size: usize, limit: usize) -> Result<()> {
         if size > limit {
             return Err(Self::Limit { what, size: size as u64, limit: limit as u64 });

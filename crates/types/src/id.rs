@@ -61,6 +61,7 @@ impl CommitNo {
 ///
 /// The number alone does not: a power cut can undo unsynced commits, and the next writer then
 /// hands out the same numbers again. Each writer has an epoch of its own, which tells them apart.
+/// It will gain no field, so it can be stored and put together again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct CommitId {
     /// The epoch of the writer that made the commit.

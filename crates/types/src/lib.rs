@@ -12,8 +12,8 @@
 //! assert_eq!(Decoder::new(&bytes[..1]).varint(), None);
 //! ```
 
-#[doc(hidden)]
 mod cancel;
+#[doc(hidden)]
 pub mod cpu;
 mod decoder;
 mod element;
@@ -21,6 +21,7 @@ mod error;
 pub mod fixed;
 mod id;
 pub mod ordered;
+mod progress;
 pub mod varint;
 
 pub use cancel::Cancel;
@@ -28,3 +29,4 @@ pub use decoder::Decoder;
 pub use element::{Element, ElementId};
 pub use error::{Error, Result, Violation};
 pub use id::{CommitId, CommitNo, DatabaseId, EdgeId, LabelId, NodeId, PageNo, PropId, TypeId};
+pub use progress::Progress;

@@ -27,11 +27,19 @@ pub struct FileId(pub u128);
 
 /// What a path names at the moment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Status {
+#[non_exhaustive]
+pub struct FileStatus {
     /// The file behind the name.
     pub id: FileId,
     /// Whether this process may write to it.
     pub writable: bool,
+}
+
+impl FileStatus {
+    /// For a back end to answer [`Vfs::status`] with.
+    pub fn new(id: FileId, writable: bool) -> Self {
+        Self { id, writable }
+    }
 }
 
 /// Whether a lock tolerates other holders.
@@ -43,7 +51,7 @@ pub enum LockKind {
     Exclusive,
 }
 
-/// A file system.
+/// A file system. Any method that is added to it, [`VfsFile`] or [`VfsLocks`] will have a default.
 pub trait Vfs: Debug + Send + Sync {
     /// Opens a regular file.
     fn open(&self, path: &Path, mode: OpenMode<'_>) -> io::Result<Box<dyn VfsFile>>;
@@ -52,7 +60,7 @@ pub trait Vfs: Debug + Send + Sync {
     fn temporary(&self, beside: &Path) -> io::Result<Box<dyn VfsFile>>;
 
     /// What `path` names, or `None` if nothing.
-    fn status(&self, path: &Path) -> io::Result<Option<Status>>;
+    fn status(&self, path: &Path) -> io::Result<Option<FileStatus>>;
 
     /// The spelling of `path` that all its spellings share. The file need not exist.
     fn resolve(&self, path: &Path) -> io::Result<PathBuf> {

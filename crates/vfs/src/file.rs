@@ -90,6 +90,7 @@ impl File {
     }
 
     /// See [`VfsFile::map`].
+    #[doc(hidden)]
     pub fn map(&self, size: usize) -> Result<Option<Map>> {
         self.inner.map(size).map_err(failed("map", &self.path))
     }

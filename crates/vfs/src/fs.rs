@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use knotwork_types::{Error, Result};
 
-use crate::{File, MemoryVfs, OpenMode, Status, Vfs};
+use crate::{File, FileStatus, MemoryVfs, OpenMode, Vfs};
 
 /// A shared handle on a [`Vfs`], whose errors say what was being done to which file.
 ///
@@ -60,7 +60,7 @@ impl Fs {
     }
 
     /// See [`Vfs::status`].
-    pub fn status(&self, path: &Path) -> Result<Option<Status>> {
+    pub fn status(&self, path: &Path) -> Result<Option<FileStatus>> {
         self.0.status(path).map_err(failed("look up", path))
     }
 

@@ -24,6 +24,7 @@ mod backend;
 mod file;
 mod fork;
 mod fs;
+#[doc(hidden)]
 pub mod host;
 mod lock_table;
 mod mapping;
@@ -32,8 +33,9 @@ mod memory;
 mod os;
 pub mod sim;
 
-pub use backend::{FileId, LockKind, OpenMode, Status, Vfs, VfsFile, VfsLocks};
+pub use backend::{FileId, FileStatus, LockKind, OpenMode, Vfs, VfsFile, VfsLocks};
 pub use file::{File, Locks};
+#[doc(hidden)]
 pub use fork::Process;
 pub use fs::Fs;
 pub use mapping::{Map, SharedWords};

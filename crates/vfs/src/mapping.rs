@@ -6,12 +6,9 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-/// A read-only map of a file.
+/// A read-only map of a file. A back end that wraps another passes it on unread.
 ///
-/// Rust cannot check two things about it, so its user must: a slice lies inside the file, and
-/// nobody writes to that part of the file while the slice is borrowed. The pager ensures both, by
-/// reading only the pages of a pinned commit. A program that cuts or overwrites the file behind
-/// the engine's back breaks this, as it would for any mapped file.
+/// As with any mapped file, nothing but the engine may cut or overwrite the file while it is mapped.
 #[derive(Debug)]
 pub struct Map {
     #[cfg(unix)]
@@ -22,20 +19,25 @@ pub struct Map {
 
 impl Map {
     /// The `len` bytes at `offset`, or `None` if they reach past the map.
+    ///
+    /// Rust cannot check two things, so the caller must: the bytes lie inside the file, and nobody
+    /// writes to them while they are borrowed. The pager reads only the pages of a pinned commit.
     #[cfg(unix)]
     #[inline]
+    #[doc(hidden)]
     pub fn slice(&self, offset: usize, len: usize) -> Option<&[u8]> {
         if offset.checked_add(len)? > self.raw.len() {
             return None;
         }
         // SAFETY: the range lies inside the mapping, which lives as long as `self`. The reference
         // covers this range alone, so writes to other parts of the file do not alias it, and the
-        // type's contract rules out writes to this part.
+        // contract above rules out writes to this part.
         Some(unsafe { std::slice::from_raw_parts(self.raw.as_ptr().add(offset), len) })
     }
 
     /// No back end on this platform makes a map.
     #[cfg(not(unix))]
+    #[doc(hidden)]
     pub fn slice(&self, _offset: usize, _len: usize) -> Option<&[u8]> {
         match self.raw {}
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use parking_lot::{Mutex, RwLock};
 
 use crate::lock_table::LockTable;
-use crate::{FileId, OpenMode, SharedWords, Status, Vfs, VfsFile, VfsLocks};
+use crate::{FileId, FileStatus, OpenMode, SharedWords, Vfs, VfsFile, VfsLocks};
 
 /// A file system in memory. Clones see the same files.
 #[derive(Clone, Debug, Default)]
@@ -76,8 +76,8 @@ impl Vfs for MemoryVfs {
         Ok(Box::new(MemoryFile { inode: Arc::default(), writable: true }))
     }
 
-    fn status(&self, path: &Path) -> io::Result<Option<Status>> {
-        Ok(self.names.lock().get(path).map(|inode| Status { id: id_of(inode), writable: true }))
+    fn status(&self, path: &Path) -> io::Result<Option<FileStatus>> {
+        Ok(self.names.lock().get(path).map(|inode| FileStatus { id: id_of(inode), writable: true }))
     }
 
     fn remove(&self, path: &Path) -> io::Result<()> {

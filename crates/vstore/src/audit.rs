@@ -7,6 +7,7 @@ use crate::{VRef, VStore, store};
 
 impl VStore {
     /// Every stored value, in the order of their ids. It reads every chunk.
+    #[doc(hidden)]
     pub fn values(&self, pages: &Pages) -> Result<Vec<VRef>> {
         let chunk_bytes = Self::chunk_bytes(pages.page_size());
         let mut values: Vec<VRef> = Vec::new();
@@ -30,6 +31,7 @@ impl VStore {
 
     /// Adds to `problems` each of `references` that dangles or is there twice, and returns the
     /// values that none of them names.
+    #[doc(hidden)]
     pub fn audit(
         &self,
         pages: &Pages,

@@ -57,6 +57,7 @@ impl Dictionaries {
     }
 
     /// The tree, for measuring and auditing.
+    #[doc(hidden)]
     pub fn tree(&self) -> &ByteTree {
         &self.tree
     }
@@ -121,6 +122,7 @@ impl Dictionaries {
 
     /// Gives a new name a chosen number, greater than any so far. A replay repeats
     /// [`intern`](Self::intern) with it.
+    #[doc(hidden)]
     pub fn insert(
         &mut self,
         writer: &mut PageWriter,
@@ -144,6 +146,7 @@ impl Dictionaries {
 
     /// Keeps the numbers that `abandoned`, a later state that was rolled back, gave out from ever
     /// naming something else.
+    #[doc(hidden)]
     pub fn skip_ids_of(&mut self, abandoned: &Self) {
         self.last_ids =
             std::array::from_fn(|kind| self.last_ids[kind].max(abandoned.last_ids[kind]));

@@ -22,6 +22,7 @@ impl VStore {
     }
 
     /// The tree of chunks, for measuring and auditing.
+    #[doc(hidden)]
     pub fn tree(&self) -> &ByteTree {
         &self.tree
     }
@@ -104,6 +105,7 @@ impl VStore {
 
     /// Keeps the names that `abandoned`, a later state that was rolled back, gave out from being
     /// given out again.
+    #[doc(hidden)]
     pub fn skip_ids_of(&mut self, abandoned: &Self) {
         self.next_id = self.next_id.max(abandoned.next_id);
     }

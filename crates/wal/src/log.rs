@@ -50,6 +50,7 @@ impl Log {
 
     /// Starts a generation in a file that holds a log already; see [`restart`](Self::restart).
     /// Unlike [`create`](Self::create), it leaves a labelled file at every moment.
+    #[doc(hidden)]
     pub fn take_over(file: File, identity: Identity, options: LogOptions) -> Result<Self> {
         let mut appender = Appender::over(file, identity, options.sector_bytes, options.start()?);
         appender.restart(identity)?;
@@ -123,6 +124,7 @@ impl Log {
     }
 
     /// Refuses all further writing, because the owner no longer knows which generation counts.
+    #[doc(hidden)]
     pub fn poison(&self) {
         self.shared.state.lock().appender.poisoned = true;
     }

@@ -56,6 +56,7 @@ impl<'a> LogReader<'a> {
 
     /// Whether the log still ends at `tail`, which came from an earlier reader of the same
     /// generation. A live writer may have added a record since, or erased one whose write failed.
+    #[doc(hidden)]
     pub fn ends_at(mut self, tail: Tail) -> Result<bool> {
         self.tail = tail;
         let kept = tail.records == 0

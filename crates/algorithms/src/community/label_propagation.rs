@@ -12,8 +12,9 @@ const DEFAULT_ITERATIONS: u32 = 20;
 
 /// The settings of a label propagation. Each node starts with itself as its label, and then takes the
 /// commonest among those at the other ends of its edges, in either direction. Weights play no part.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "cdlp")]
 pub struct LabelPropagation<'a> {
     iterations: u32,
     keys: Option<&'a ReadTx>,
@@ -42,7 +43,7 @@ impl<'a> LabelPropagation<'a> {
     }
 
     /// For each node, the node whose label it ends with.
-    pub fn run(self, view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
+    pub fn run(&self, view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
         // A label is a place in this order.
         let mut order = Vec::from_iter(0..view.vertex_bound() as u32);
         if let Some(tx) = self.keys {

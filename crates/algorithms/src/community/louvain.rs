@@ -7,17 +7,16 @@ use std::collections::VecDeque;
 
 use knotwork_storage::{Error, NodeId, Result};
 use rand::seq::SliceRandom;
-use rustc_hash::FxHashMap;
 
 use crate::paths::Weights;
 use crate::{Context, Csr, Values};
 
 /// The settings of a search for communities of high modularity. It takes edges in either direction,
 /// and follows their weights, none of which may be negative. The order of trying comes from the seed.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Louvain {
-    resolution: f64,
+    pub(super) resolution: f64,
 }
 
 impl Default for Louvain {
@@ -99,16 +98,20 @@ impl Louvain {
         Self { resolution }
     }
 
-    /// For each node, the least node of its community.
-    pub fn run(self, view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
+    /// Fails on a bad resolution or weight, and gives the weight of all edges.
+    pub(super) fn check(&self, view: &Csr, cx: &Context) -> Result<f64> {
         if !(0.0..f64::INFINITY).contains(&self.resolution) {
             return Err(Error::invalid(format!(
                 "the resolution {} is not a number from 0 up",
                 self.resolution
             )));
         }
-        let total = view.total_weight(Weights::NotNegative, cx)?
-            * if view.is_directed() { 2.0 } else { 1.0 };
+        view.total_weight(Weights::NotNegative, cx)
+    }
+
+    /// For each node, the least node of its community.
+    pub fn run(&self, view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
+        let total = self.check(view, cx)? * if view.is_directed() { 2.0 } else { 1.0 };
         let (mut level, mut result) =
             (Level::default(), Vec::from_iter(0..view.vertex_bound() as u32));
         let mut tally = Tally { sums: vec![None; result.len()], used: Vec::new() };
@@ -128,7 +131,7 @@ impl Louvain {
     }
 
     /// The community of each vertex, once no move gains. The weights sum to 1.
-    fn move_vertices(self, level: &Level, tally: &mut Tally, cx: &Context) -> Result<Vec<u32>> {
+    fn move_vertices(&self, level: &Level, tally: &mut Tally, cx: &Context) -> Result<Vec<u32>> {
         let mut communities = Vec::from_iter(0..level.ends.len() as u32);
         let strengths = Vec::from_iter(
             communities
@@ -176,27 +179,5 @@ impl Louvain {
             totals[communities[vertex as usize] as usize] += strength;
         }
         Ok(communities)
-    }
-}
-
-/// The share of the weight that lies within `communities`, less the share that chance would put there
-/// (Newman and Girvan, 2004). It takes edges in either direction, and is 0 if there are none.
-pub fn modularity(view: &Csr, communities: &Values<NodeId>) -> f64 {
-    let (mut strengths, mut within) = (FxHashMap::<_, f64>::default(), 0.0);
-    let community =
-        |vertex: u32| communities.get(view.node(vertex)).copied().unwrap_or(view.node(vertex));
-    for vertex in view.vertices() {
-        let (own, strength) = (community(vertex), strengths.entry(community(vertex)).or_default());
-        for (other, weight) in view.all_edges(vertex).flat_map(|row| row.weighted()) {
-            *strength += weight;
-            within += if community(other) == own { weight } else { 0.0 };
-        }
-    }
-    match strengths.values().sum::<f64>() {
-        0.0 => 0.0,
-        total => {
-            within / total
-                - strengths.values().map(|strength| (strength / total).powi(2)).sum::<f64>()
-        }
     }
 }

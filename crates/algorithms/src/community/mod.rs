@@ -3,7 +3,8 @@
 mod label_propagation;
 mod likeness;
 mod louvain;
+mod modularity;
 
 pub use self::label_propagation::LabelPropagation;
 pub use self::likeness::{adamic_adar, jaccard};
-pub use self::louvain::{Louvain, modularity};
+pub use self::louvain::Louvain;

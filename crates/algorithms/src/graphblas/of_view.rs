@@ -38,10 +38,16 @@ impl Matrix<bool> {
         )
     }
 
-    /// The same for the edges of one type, in a view that [keeps types](crate::CsrOptions::keep_types).
+    /// The same for the edges of one type, in a directed view that
+    /// [keeps types](crate::CsrOptions::keep_types).
     pub fn of_type(view: &Csr, ty: TypeId, cx: &Context) -> Result<Self> {
         if view.vertices().next().is_some_and(|vertex| view.out_edges(vertex).types().is_none()) {
             return Err(Error::invalid("the view does not keep types; build it with `keep_types`"));
+        }
+        if !view.is_directed() {
+            return Err(Error::invalid(
+                "an undirected view keeps one edge for each pair of nodes, whatever its type",
+            ));
         }
         let entries = |row: Row<'_>| {
             let typed = row.neighbors().iter().zip(row.types().unwrap_or_default());

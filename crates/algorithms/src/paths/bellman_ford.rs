@@ -20,19 +20,25 @@ pub enum Shortest {
 }
 
 /// The distances from `source`. In an undirected view, any negative edge is a negative cycle.
+///
+/// A path replaces another only if it is lighter by more than the rounding of its own sum. Otherwise
+/// a cycle of the weights 0.4 and -0.4 could pass for a negative one.
 pub fn bellman_ford(view: &Csr, source: NodeId, cx: &Context) -> Result<Shortest> {
     let (source, count) = (view.require(source)?, view.vertex_bound());
     let (mut distances, mut parents, mut is_queued) =
         (vec![f64::INFINITY; count], vec![NONE; count], vec![false; count]);
     let (mut queue, mut expanded) = (VecDeque::from([source]), 0);
+    let mut roundings = vec![0.0; count];
     distances[source as usize] = 0.0;
     while let Some(vertex) = queue.pop_front() {
         is_queued[vertex as usize] = false;
         for (other, weight) in view.out_edges(vertex).weighted() {
             let offer = distances[vertex as usize] + weight;
+            let rounding = roundings[vertex as usize] + offer.abs() * f64::EPSILON;
             if offer.is_infinite() {
                 return Err(Error::invalid("the weights together are too great for a float"));
-            } else if offer < distances[other as usize] {
+            } else if offer + rounding < distances[other as usize] {
+                roundings[other as usize] = rounding;
                 (distances[other as usize], parents[other as usize]) = (offer, vertex);
                 queue.extend(
                     (!std::mem::replace(&mut is_queued[other as usize], true)).then_some(other),

@@ -17,6 +17,7 @@ type Offer = (u32, u64);
 
 /// The same distances as [`dijkstra`](crate::dijkstra), on all threads. It chooses the buckets' width
 /// from the weights.
+#[doc(alias = "sssp")]
 pub fn delta_stepping(view: &Csr, source: NodeId, cx: &Context) -> Result<Values<Option<f64>>> {
     let (source, total) = (view.require(source)?, view.total_weight(Weights::NotNegative, cx)?);
     if !view.is_weighted() {

@@ -2,7 +2,7 @@
 
 use knotwork_storage::{Error, Result};
 
-use super::Sources;
+use super::sources::{Sources, centrality};
 use crate::paths::{Sweep, Weights};
 use crate::{Context, Csr, Values};
 
@@ -17,20 +17,29 @@ struct State {
     dependency: f64,
 }
 
-/// For each node, the sum over all pairs of other nodes of the share of their shortest paths that pass
-/// through it. It is not normalised, and in an undirected view a pair counts once.
-///
-/// Parallel edges make different paths. Weights must be positive.
-pub fn betweenness(view: &Csr, sources: Sources, cx: &Context) -> Result<Values<f64>> {
-    view.total_weight(Weights::Positive, cx)?;
-    let sums =
-        sources.sum(view, cx, |sweep, states, sums| accumulate(view, sweep, states, sums))?;
-    if sums.iter().any(|[sum]| !sum.is_finite()) {
-        return Err(Error::invalid(
-            "there are more shortest paths between two nodes than a float can count",
-        ));
+centrality! {
+    /// For each node, the sum over all pairs of other nodes of the share of their shortest paths that pass
+    /// through it. It is not normalised, and in an undirected view a pair counts once.
+    ///
+    /// Parallel edges make different paths. Weights must be positive.
+    Betweenness
+}
+
+impl Betweenness {
+    /// The centrality of each node.
+    pub fn run(&self, view: &Csr, cx: &Context) -> Result<Values<f64>> {
+        view.total_weight(Weights::Positive, cx)?;
+        let sums = self
+            .sources
+            .sum(view, cx, |sweep, states, sums| accumulate(view, sweep, states, sums))?;
+        if sums.iter().any(|[sum]| !sum.is_finite()) {
+            return Err(Error::invalid(
+                "there are more shortest paths between two nodes than a float can count",
+            ));
+        }
+        Ok(view
+            .values(sums.into_iter().map(|[sum]| if view.is_directed() { sum } else { sum / 2.0 })))
     }
-    Ok(view.values(sums.into_iter().map(|[sum]| if view.is_directed() { sum } else { sum / 2.0 })))
 }
 
 fn accumulate(

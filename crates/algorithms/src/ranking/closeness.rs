@@ -3,27 +3,41 @@
 
 use knotwork_storage::Result;
 
-use super::Sources;
+use super::sources::{Sources, centrality};
 use crate::paths::Weights;
 use crate::{Context, Csr, Values};
 
-/// For each node, one over the mean distance to it from the nodes that reach it, times the share of
-/// the other nodes that those are. Weights must be positive.
-pub fn closeness(view: &Csr, sources: Sources, cx: &Context) -> Result<Values<f64>> {
-    let others = view.node_count() as f64 - 1.0;
-    let sums = sum_over_distances(view, sources, cx, |distance| [1.0, distance])?;
-    Ok(view.values(sums.into_iter().map(|[count, total]| {
-        if count == 0.0 { 0.0 } else { count / total * (count / others).min(1.0) }
-    })))
+centrality! {
+    /// For each node, one over the mean distance to it from the nodes that reach it, times the share of
+    /// the other nodes that those are. Weights must be positive.
+    Closeness
 }
 
-/// For each node, the sum of one over the distance to it from each other node. Weights must be positive.
-pub fn harmonic(view: &Csr, sources: Sources, cx: &Context) -> Result<Values<f64>> {
-    Ok(view.values(
-        sum_over_distances(view, sources, cx, |distance| [distance.recip()])?
-            .into_iter()
-            .map(|[sum]| sum),
-    ))
+impl Closeness {
+    /// The centrality of each node.
+    pub fn run(&self, view: &Csr, cx: &Context) -> Result<Values<f64>> {
+        let others = view.node_count() as f64 - 1.0;
+        let sums = sum_over_distances(view, self.sources, cx, |distance| [1.0, distance])?;
+        Ok(view.values(sums.into_iter().map(|[count, total]| {
+            if count == 0.0 { 0.0 } else { count / total * (count / others).min(1.0) }
+        })))
+    }
+}
+
+centrality! {
+    /// For each node, the sum of one over the distance to it from each other node. Weights must be positive.
+    Harmonic
+}
+
+impl Harmonic {
+    /// The centrality of each node.
+    pub fn run(&self, view: &Csr, cx: &Context) -> Result<Values<f64>> {
+        Ok(view.values(
+            sum_over_distances(view, self.sources, cx, |distance| [distance.recip()])?
+                .into_iter()
+                .map(|[sum]| sum),
+        ))
+    }
 }
 
 fn sum_over_distances<const N: usize>(

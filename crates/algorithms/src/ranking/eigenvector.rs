@@ -13,7 +13,7 @@ const MAX_ITERATIONS: u32 = 10_000;
 
 /// The settings of an eigenvector centrality, in which a node is worth the sum of those that point at
 /// it. It follows the view's weights, none of which may be negative. The values' squares sum to 1.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Eigenvector {
     iterations: Option<u32>,
@@ -26,14 +26,14 @@ impl Eigenvector {
     }
 
     /// Runs exactly this many iterations. By default it runs until the values move by less than
-    /// 1e-10 on average, and fails if 10,000 iterations do not bring that about, as on a graph with
-    /// no cycle.
+    /// 1e-10 on average, and fails if 10,000 iterations do not bring that about. That can happen
+    /// unless every node reaches every other.
     pub fn iterations(self, iterations: u32) -> Self {
         Self { iterations: Some(iterations) }
     }
 
     /// The centrality of each node.
-    pub fn run(self, view: &Csr, cx: &Context) -> Result<Values<f64>> {
+    pub fn run(&self, view: &Csr, cx: &Context) -> Result<Values<f64>> {
         // Scaling all weights alike changes no eigenvector, and keeps their squares in range.
         let mean = (view.total_weight(Weights::NotNegative, cx)? / view.entries as f64)
             .max(f64::MIN_POSITIVE);

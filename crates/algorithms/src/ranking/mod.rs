@@ -9,16 +9,16 @@ mod spread;
 
 use knotwork_storage::{Dir, Error, Result};
 
-pub use self::betweenness::betweenness;
-pub use self::closeness::{closeness, harmonic};
+pub use self::betweenness::Betweenness;
+pub use self::closeness::{Closeness, Harmonic};
 pub use self::eigenvector::Eigenvector;
 pub use self::pagerank::PageRank;
-pub use self::sources::Sources;
 use crate::{Context, Csr, Values};
 
 /// For each node, how many edges it has in the direction `dir`. With [`Dir::Both`] a self-loop counts
 /// once, as it does in the graph.
-pub fn degree(view: &Csr, dir: Dir) -> Values<u64> {
+pub fn degree(view: &Csr, dir: Dir, cx: &Context) -> Result<Values<u64>> {
+    cx.check()?;
     let count = |vertex: u32| match (dir, view.out_neighbors(vertex), view.in_neighbors(vertex)) {
         (Dir::In, _, incoming) => incoming.len(),
         (Dir::Both, outgoing, incoming) if view.is_directed() => {
@@ -26,7 +26,7 @@ pub fn degree(view: &Csr, dir: Dir) -> Values<u64> {
         }
         (_, outgoing, _) => outgoing.len(),
     };
-    view.values((0..view.vertex_bound() as u32).map(|vertex| count(vertex) as u64))
+    Ok(view.values((0..view.vertex_bound() as u32).map(|vertex| count(vertex) as u64)))
 }
 
 /// Calls `step` exactly `iterations` times, or else until it says that the values have settled.

@@ -12,15 +12,38 @@ use crate::{Context, Csr};
 const GROUPS: usize = 16;
 
 /// Which nodes a centrality searches from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Sources {
-    /// Every node, which is exact and takes time in proportion to nodes times edges.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) enum Sources {
+    #[default]
     All,
-    /// This many, chosen by the context's seed. The result is an estimate (Eppstein and Wang, "Fast
-    /// approximation of centrality", 2004).
     Sample(usize),
 }
+
+/// Declares the settings of a centrality that searches from sources.
+macro_rules! centrality {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default)]
+        #[must_use]
+        pub struct $name {
+            sources: Sources,
+        }
+
+        impl $name {
+            /// Searches from every node, which takes time in proportion to nodes times edges.
+            pub fn new() -> Self {
+                Self::default()
+            }
+
+            /// Searches from this many nodes, chosen by the context's seed. The result is an estimate
+            /// (Eppstein and Wang, "Fast approximation of centrality", 2004).
+            pub fn samples(self, count: usize) -> Self {
+                Self { sources: Sources::Sample(count) }
+            }
+        }
+    };
+}
+pub(super) use centrality;
 
 impl Sources {
     /// For each vertex, what `add` adds to its `N` sums after a search from each source, scaled up as

@@ -8,6 +8,7 @@ use crate::{Context, Csr, Values};
 
 /// For each node, the greatest `k` for which it is in the k-core: the largest part of the simple
 /// undirected graph in which every node has `k` neighbours.
+#[doc(alias = "kcore")]
 pub fn core_numbers(view: &Csr, cx: &Context) -> Result<Values<u32>> {
     let (mut degrees, mut scratch, mut peeled) = (simple_degrees(view, cx)?, Vec::new(), 0);
     // A vertex is listed under each degree that it comes to have, and counts only under the last.

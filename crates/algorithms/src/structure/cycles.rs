@@ -10,6 +10,7 @@ use crate::{Context, Csr};
 
 /// All nodes, each before those that its edges lead to and otherwise by id. `None` if there is a
 /// cycle, which [`find_cycle`] then gives. The view must be directed.
+#[doc(alias = "toposort")]
 pub fn topological_order(view: &Csr, cx: &Context) -> Result<Option<Vec<NodeId>>> {
     if !view.is_directed() {
         return Err(Error::invalid("an undirected view has no topological order"));

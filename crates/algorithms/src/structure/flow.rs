@@ -27,6 +27,7 @@ struct Network {
 }
 
 /// The greatest flow from `source` to `target`, with the weights as capacities. None may be negative.
+#[doc(alias = "maxflow")]
 pub fn maximum_flow(view: &Csr, source: NodeId, target: NodeId, cx: &Context) -> Result<Flow> {
     let (source, target) = (view.require(source)?, view.require(target)?);
     if source == target {

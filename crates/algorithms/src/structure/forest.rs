@@ -22,6 +22,7 @@ pub struct Link {
 
 /// The edges of least total weight that join all that can be joined, whichever way they lead. The
 /// lightest comes first.
+#[doc(alias = "msf")]
 pub fn minimum_spanning_forest(view: &Csr, cx: &Context) -> Result<Vec<Link>> {
     let mut edges = Vec::with_capacity(view.edge_count());
     for vertex in view.vertices() {

@@ -9,6 +9,7 @@ const UNSEEN: u32 = 0;
 const DONE: u32 = u32::MAX;
 
 /// For each node, the least node that it both reaches and is reached from.
+#[doc(alias = "scc")]
 pub fn strong_components(view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
     let count = view.vertex_bound();
     // The least number that each open vertex is known to reach, which is its own to begin with.

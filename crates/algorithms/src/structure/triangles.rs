@@ -35,6 +35,7 @@ pub fn triangles(view: &Csr, cx: &Context) -> Result<Values<u64>> {
 
 /// For each node, the share of the possible edges among its neighbours that are there. Neighbours in
 /// both directions count together, and in a directed view each way between two is an edge of its own.
+#[doc(alias = "lcc")]
 pub fn local_clustering(view: &Csr, cx: &Context) -> Result<Values<f64>> {
     let graph = Oriented::new(view, cx)?;
     let ways = graph.each(cx, |_, ranks| {

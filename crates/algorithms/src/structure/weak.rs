@@ -14,6 +14,7 @@ use crate::{Context, Csr, Values};
 const SAMPLES: usize = 1024;
 
 /// For each node, the least node that is joined to it by edges taken in either direction.
+#[doc(alias = "wcc")]
 pub fn weak_components(view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
     let count = view.vertex_bound();
     let sets = DisjointSets::new(count);

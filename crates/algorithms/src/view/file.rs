@@ -228,7 +228,8 @@ impl Csr {
         fs.sync_directory(path)
     }
 
-    /// Maps the view that was saved at `path`, after checking all of it.
+    /// Maps the view that was saved at `path`, after checking all of it. While the view lives, the
+    /// file may be replaced, as [`save`](Self::save) does, but not overwritten in place.
     ///
     /// It fails if the view is not of the database that `tx` reads. It may be of another commit:
     /// [`is_current`](Self::is_current) tells, and [`refreshed`](Self::refreshed) mends that.

@@ -31,7 +31,7 @@ use crate::Context;
 /// The shape of a graph at one commit, in memory. It holds no transaction open.
 ///
 /// Its nodes are numbered from zero as *vertices*. A refreshed view may have *holes* among those
-/// numbers, which have no edges. Methods that take a vertex panic if it is not below
+/// numbers, which have no edges. Methods that take a vertex may panic if it is not below
 /// [`vertex_bound`](Self::vertex_bound).
 #[derive(Clone)]
 pub struct Csr {

@@ -50,7 +50,10 @@ fn a_tie_can_go_to_the_least_key() {
 fn louvain_ends_where_joining_no_two_communities_would_gain() {
     for case in cases(50, 0) {
         let found = Louvain::new().run(&case.view, &case.cx).unwrap();
-        let (names, score) = (list(Ok(found.clone())), modularity(&case.view, &found));
+        let (names, score) = (
+            list(Ok(found.clone())),
+            Louvain::new().modularity(&case.view, &found, &case.cx).unwrap(),
+        );
         let plain_score = |names: &[_]| {
             let total: f64 = case.edges().map(|edge| edge.2).sum();
             let strength = |name| {

@@ -53,7 +53,7 @@ fn distance_centralities_and_degrees_follow_their_definitions() {
             )
         };
         assert_near(
-            &list(harmonic(view, Sources::All, cx)),
+            &list(Harmonic::new().run(view, cx)),
             all.clone().map(|node| to(node).iter().map(|distance| 1.0 / distance).sum()),
         );
         let close = |node| {
@@ -61,7 +61,7 @@ fn distance_centralities_and_degrees_follow_their_definitions() {
                 / to(node).iter().sum::<f64>().max(1.0)
                 / (all.len() - 1) as f64
         };
-        assert_near(&list(closeness(view, Sources::All, cx)), all.clone().map(close));
+        assert_near(&list(Closeness::new().run(view, cx)), all.clone().map(close));
 
         fn paths(case: &Case, distances: &[Option<f64>], to: usize) -> f64 {
             let tight = case.edges().filter(|&(a, b, weight)| {
@@ -89,7 +89,7 @@ fn distance_centralities_and_degrees_follow_their_definitions() {
             all.clone().map(|s| all.clone().map(|t| share(s, v, t)).sum::<f64>()).sum::<f64>()
                 / if view.is_directed() { 1.0 } else { 2.0 }
         };
-        assert_near(&list(betweenness(view, Sources::All, cx)), all.clone().map(between));
+        assert_near(&list(Betweenness::new().run(view, cx)), all.clone().map(between));
 
         for (dir, out, into) in
             [(Dir::Out, true, false), (Dir::In, false, true), (Dir::Both, true, view.is_directed())]
@@ -98,7 +98,7 @@ fn distance_centralities_and_degrees_follow_their_definitions() {
                 case.edges().filter(|&(a, b, _)| (out && a == node) || (into && b == node)).count()
                     as u64
             };
-            assert!(list(Ok(degree(view, dir))).into_iter().eq(all.clone().map(count)));
+            assert!(list(degree(view, dir, cx)).into_iter().eq(all.clone().map(count)));
         }
     }
 }
@@ -106,9 +106,10 @@ fn distance_centralities_and_degrees_follow_their_definitions() {
 #[test]
 fn a_sample_estimates_the_whole_and_repeats_with_its_seed() {
     let Case { view, cx, .. } = cases(500, 1).last().unwrap();
-    let run = |sources, seed| list(betweenness(&view, sources, &cx.clone().seed(seed)));
-    let [exact, sampled] = [Sources::All, Sources::Sample(150)].map(|sources| run(sources, 1));
+    let run =
+        |count, seed| list(Betweenness::new().samples(count).run(&view, &cx.clone().seed(seed)));
+    let (exact, sampled) = (list(Betweenness::new().run(&view, &cx)), run(150, 1));
     let error: f64 = exact.iter().zip(&sampled).map(|(a, b)| (a - b).abs()).sum();
     assert!(error < 0.3 * exact.iter().sum::<f64>());
-    assert!(sampled == run(Sources::Sample(150), 1) && sampled != run(Sources::Sample(150), 2));
+    assert!(sampled == run(150, 1) && sampled != run(150, 2));
 }

@@ -42,9 +42,9 @@ const ALL: [Run; 26] = [
     |view, _, _, cx| numbers(local_clustering(view, cx), f64::from),
     |view, _, _, cx| numbers(PageRank::new().iterations(3).run(view, cx), f64::from),
     |view, _, _, cx| numbers(Eigenvector::new().iterations(3).run(view, cx), f64::from),
-    |view, _, _, cx| numbers(betweenness(view, Sources::Sample(3), cx), f64::from),
-    |view, _, _, cx| numbers(closeness(view, Sources::Sample(3), cx), f64::from),
-    |view, _, _, cx| numbers(harmonic(view, Sources::Sample(3), cx), f64::from),
+    |view, _, _, cx| numbers(Betweenness::new().samples(3).run(view, cx), f64::from),
+    |view, _, _, cx| numbers(Closeness::new().samples(3).run(view, cx), f64::from),
+    |view, _, _, cx| numbers(Harmonic::new().samples(3).run(view, cx), f64::from),
     |view, _, _, cx| numbers(LabelPropagation::new().iterations(2).run(view, cx), id),
     |view, _, _, cx| numbers(Louvain::new().run(view, cx), id),
     |view, from, _, cx| numbers(bfs(view, from, cx), |depth| depth.map_or(-1.0, f64::from)),
@@ -132,7 +132,7 @@ fn progress_is_reported_and_small_work_stays_on_the_caller_s_thread() {
     let cx = Context::new().threads(4).on_progress(move |progress| {
         log.lock().unwrap().push((std::thread::current().id(), progress.done, progress.total))
     });
-    harmonic(&view, Sources::All, &cx).unwrap();
+    Harmonic::new().run(&view, &cx).unwrap();
     let seen = seen.lock().unwrap();
     assert!(
         seen.iter().map(|(_, done, total)| (*done, *total)).eq((1..=18).map(|done| (done, 18)))
@@ -146,13 +146,16 @@ fn progress_is_reported_and_small_work_stays_on_the_caller_s_thread() {
 #[test]
 fn results_map_to_keys_and_are_written_as_properties() {
     let mut tx = Graph::open_in_memory().unwrap().write().unwrap();
-    let space = tx.create_key_space("s", "id", KeyKind::Text).unwrap();
+    let space = tx.create_key_space("s", "id", KeyKind::String).unwrap();
     let [a, b, c] = ["a", "b", "c"]
         .map(|key| tx.create_keyed_node(space, key, (), props! { "depth" => 9 }).unwrap());
     tx.create_edge(a, "T", b, props! {}).unwrap();
     let (view, cx) = (Csr::build(&tx).unwrap(), Context::new());
     let depths = bfs(&view, a, &cx).unwrap();
-    assert_eq!(depths.keyed(&tx).nth(1).unwrap().unwrap(), (Some(Key::from("b")), &Some(1)));
+    assert_eq!(
+        depths.keyed(&tx).nth(1).unwrap().unwrap(),
+        (Some((space, Key::from("b"))), &Some(1))
+    );
     assert_eq!(
         (depths.top(1), list(weak_components(&view, &cx))),
         (vec![(b, &Some(1))], vec![a, a, c])
@@ -168,4 +171,29 @@ fn results_map_to_keys_and_are_written_as_properties() {
         [Some(1), None]
     );
     assert!(depths.write(&mut tx, "id").is_err());
+}
+
+#[test]
+fn groups_whose_first_nodes_share_a_key_have_different_names() {
+    let mut tx = Graph::open_in_memory().unwrap().write().unwrap();
+    let nodes = ["Person", "City"].map(|name| {
+        let space = tx.create_key_space(name, "id", KeyKind::Int).unwrap();
+        tx.create_keyed_node(space, 1, (), props! {}).unwrap()
+    });
+    assert_eq!(nodes.map(|node| node.to_value(&tx).unwrap()), ["Person:1".into(), "City:1".into()]);
+}
+
+#[test]
+fn rounding_does_not_make_a_cycle_of_no_weight_negative() {
+    let mut tx = Graph::open_in_memory().unwrap().write().unwrap();
+    let [s, a, b] = [(); 3].map(|()| tx.create_node((), props! {}).unwrap());
+    for (from, to, weight) in [(s, a, 0.1), (a, b, 0.4), (b, a, -0.4)] {
+        tx.create_edge(from, "T", to, props! { "w" => weight }).unwrap();
+    }
+    let cx = Context::new();
+    let found =
+        bellman_ford(&CsrOptions::new().weight("w").build(&tx, &cx).unwrap(), s, &cx).unwrap();
+    assert!(
+        matches!(found, Shortest::Distances(all) if all.as_slice() == [0.0, 0.1, 0.5].map(Some))
+    );
 }

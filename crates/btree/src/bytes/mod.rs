@@ -54,6 +54,7 @@ impl<'a> ByteEntry<'a> {
 
     /// As much of the end of the key as can be had without a copy: all, some or none of it.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn key_end(&self) -> &[u8] {
         ByteLeaf::new(&self.leaf).key_end(self.slot)
     }

@@ -3,11 +3,11 @@
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use knotwork::exchange::{self, Export, Monitor};
+use knotwork::exchange::{self, Export};
 
 use crate::output::{self, Cell, Format};
 use crate::report::{Failure, Result, note};
-use crate::watch::{Unit, watch};
+use crate::watch::{show, watch};
 use crate::{database, keys};
 
 #[derive(Debug, clap::Args)]
@@ -78,9 +78,9 @@ fn is_part_of(db: &Path, out: &Path) -> bool {
 }
 
 pub(crate) fn run(args: &Args, format: Format) -> Result {
-    let (monitor, is_piped) = (Monitor::new(), args.out == Path::new("-"));
+    let is_piped = args.out == Path::new("-");
     let mut export =
-        Export::new(args.format()?).spreadsheet_safe(args.spreadsheet_safe).monitor(&monitor);
+        Export::new(args.format()?).spreadsheet_safe(args.spreadsheet_safe).on_progress(show);
     let tx = database::read(&args.db)?.read()?;
     if is_part_of(&args.db, &args.out) {
         return Err(Failure::Usage("the export would overwrite the database".into()));
@@ -88,16 +88,16 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     if let Some(key) = &args.around {
         export = export.around(keys::find(&tx, key, args.space.as_deref())?, args.hops);
     }
-    let write = || {
+    let exported = watch(|cancel| {
+        let export = export.cancelled_by(cancel);
         Ok(if is_piped {
             export.write_to(&tx, std::io::stdout().lock())
         } else {
             export.write(&tx, &args.out)
         }?)
-    };
-    let exported = watch(Unit::Items, || monitor.progress(), || monitor.cancel(), write)?;
-    for (what, count) in &exported.losses {
-        note(format_args!("warning: {what} ({count})"));
+    })?;
+    for loss in &exported.losses {
+        note(format_args!("warning: {} ({})", loss.description, loss.count));
     }
     if is_piped || args.out == Path::new("/dev/stdout") {
         return Ok(());

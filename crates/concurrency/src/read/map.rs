@@ -146,6 +146,7 @@ impl<'a> MapEntry<'a> {
 
     /// As much of the end of the key as can be had without a copy: all, some or none of it.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn key_end(&self) -> &[u8] {
         self.entry.key_end()
     }

@@ -79,6 +79,7 @@ impl WriteTx {
 
     /// Undoes everything and makes every later call fail. A layer above does this when a change of
     /// several steps has failed half-way.
+    #[doc(hidden)]
     pub fn abort(&mut self) {
         let Some(mut writer) = self.writer.take() else { return };
         if writer.files.process.is_current() {

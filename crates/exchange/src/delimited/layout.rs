@@ -169,7 +169,7 @@ impl Layout {
             if !is_absent(weight) && !is_number(weight) && weights.parse(weight).is_none() {
                 let advice = match weight.starts_with('{') {
                     true => "have NetworkX write with data=False, or with write_weighted_edgelist",
-                    false => "for decimal commas give --decimal comma",
+                    false => "for decimal commas give --decimal-mark comma",
                 };
                 return Err(place.field(index).bad_row(format!(
                     "the weight {} is not a number like 12, -0.5 or 1e3 that fits in 64 bits; {advice}",

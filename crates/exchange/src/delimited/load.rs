@@ -202,7 +202,7 @@ impl Reader for Table {
             key_columns: layout.keys.iter().map(name).collect(),
             columns: self.properties.iter().map(|column| column.summary.clone()).collect(),
             edges: if layout.is_nodes() { 0 } else { rows.good },
-            skipped_rows: rows.bad,
+            skipped: rows.bad,
             comment_lines: rows.comments,
             notes: self.notes(),
             ..FileSummary::new(&self.source, format)

@@ -174,7 +174,7 @@ impl<D: Document> Reader for Surveyed<D> {
     }
 
     fn load(&self, loader: &mut Loader, on_bad_row: OnBadRow<'_>) -> Result<FileSummary> {
-        let (mut serials, mut edges, mut skipped_rows) = (Serials::default(), 0, 0);
+        let (mut serials, mut edges, mut skipped) = (Serials::default(), 0, 0);
         let mut pass = |with_nodes: bool, with_edges: bool| {
             self.document.each(&mut |element, place| {
                 let is_edge = matches!(element, Ok(Element::Edge { .. }));
@@ -183,7 +183,7 @@ impl<D: Document> Reader for Surveyed<D> {
                         element.and_then(|element| self.add(element, place, loader, &mut serials));
                     let good = is_good(added.map_err(|error| located(error, place)), on_bad_row)?;
                     edges += u64::from(good && is_edge);
-                    skipped_rows += u64::from(!good);
+                    skipped += u64::from(!good);
                 }
                 Ok(())
             })
@@ -197,7 +197,7 @@ impl<D: Document> Reader for Surveyed<D> {
                 "nodes have their own {KEY_PROPERTY:?}, so the keys are in {SPARE_KEY_PROPERTY:?}"
             ));
         }
-        Ok(FileSummary { edges, skipped_rows, ..summary })
+        Ok(FileSummary { edges, skipped, ..summary })
     }
 }
 

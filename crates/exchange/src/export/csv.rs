@@ -84,7 +84,7 @@ impl<'a> Table<'a> {
     fn row(&mut self, names: Vec<Key<'_>>, kinds: &[&str], props: &Named<'_>) -> Step {
         let mut cells = Vec::new();
         for name in names {
-            cells.push(if let Key::Text(text) = name {
+            cells.push(if let Key::String(text) = name {
                 self.text(text.into_owned())
             } else {
                 name.to_string()

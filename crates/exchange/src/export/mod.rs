@@ -11,14 +11,15 @@ mod part;
 mod shape;
 mod target;
 
-use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::sync::Arc;
 
-use knotwork_storage::{NodeId, ReadTx};
+use knotwork_storage::{Cancel, NodeId, Progress, ReadTx};
 
 use self::part::Part;
-use crate::{Error, Format, Monitor, Result};
+use crate::monitor::Watchers;
+use crate::{Error, Format, Result};
 
 /// How to export.
 ///
@@ -41,7 +42,7 @@ pub struct Export {
     format: Format,
     spreadsheet_safe: bool,
     around: Option<(NodeId, u32)>,
-    monitor: Monitor,
+    watchers: Watchers,
 }
 
 /// What an export wrote.
@@ -52,14 +53,28 @@ pub struct Exported {
     pub nodes: u64,
     /// How many edges.
     pub edges: u64,
-    /// What the format could not keep as it was, in words, and how often.
-    pub losses: BTreeMap<&'static str, u64>,
+    /// What the format could not keep as it was.
+    pub losses: Vec<Loss>,
+}
+
+/// One way in which an export differs from the graph.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loss {
+    /// What happened, in words for people. They may change.
+    pub description: &'static str,
+    /// How often.
+    pub count: u64,
 }
 
 impl Exported {
-    fn lose(&mut self, what: &'static str, count: usize) {
-        if count > 0 {
-            *self.losses.entry(what).or_default() += count as u64;
+    fn lose(&mut self, description: &'static str, count: usize) {
+        if count == 0 {
+            return;
+        }
+        match self.losses.iter_mut().find(|loss| loss.description == description) {
+            Some(loss) => loss.count += count as u64,
+            None => self.losses.push(Loss { description, count: count as u64 }),
         }
     }
 }
@@ -100,7 +115,7 @@ impl Stop {
 impl Export {
     /// The whole graph, in `format`.
     pub fn new(format: Format) -> Self {
-        Self { format, spreadsheet_safe: false, around: None, monitor: Monitor::new() }
+        Self { format, spreadsheet_safe: false, around: None, watchers: Watchers::default() }
     }
 
     /// In CSV, puts `'` before any text that a spreadsheet would run as a formula.
@@ -115,9 +130,16 @@ impl Export {
         self
     }
 
-    /// Reports to `monitor`, and stops when it is cancelled.
-    pub fn monitor(mut self, monitor: &Monitor) -> Self {
-        self.monitor = monitor.clone();
+    /// Lets `cancel` stop the work, which then leaves nothing behind.
+    pub fn cancelled_by(mut self, cancel: &Cancel) -> Self {
+        self.watchers.cancel = cancel.clone();
+        self
+    }
+
+    /// Tells `observer` now and then how far the work has come. It counts `elements`: nodes and
+    /// edges, once for each pass over them.
+    pub fn on_progress(mut self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.watchers.observer = Some(Arc::new(observer));
         self
     }
 
@@ -125,7 +147,7 @@ impl Export {
     /// written and synced.
     pub fn write(&self, tx: &ReadTx, path: impl AsRef<Path>) -> Result<Exported> {
         let path = path.as_ref();
-        let part = || Part::new(tx, self.around, &self.monitor);
+        let part = || Part::new(tx, self.around, &self.watchers);
         match self.format {
             Format::Csv => target::folder(path, csv::FILES, |files| {
                 csv::write(&part()?, files, self.spreadsheet_safe)
@@ -163,7 +185,7 @@ impl Export {
             }
         };
         let mut out = BufWriter::with_capacity(64 << 10, out);
-        let exported = write(&Part::new(tx, self.around, &self.monitor)?, &mut out)?;
+        let exported = write(&Part::new(tx, self.around, &self.watchers)?, &mut out)?;
         out.flush()?;
         Ok(exported)
     }

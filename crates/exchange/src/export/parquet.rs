@@ -234,7 +234,7 @@ pub(super) fn write(part: &Part<'_>, [nodes, edges]: [&File; 2]) -> Step<Exporte
     let name = |node| {
         shape.name(part, node).map(|name| match name {
             Key::Int(integer) => Some(Cell::Int(integer)),
-            Key::Text(key) => Some(text(&key)),
+            key => Some(text(&key.to_string())),
         })
     };
     let serial = |node: NodeId| Some(Cell::Int(node.0.cast_signed()));

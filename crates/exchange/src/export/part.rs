@@ -10,7 +10,7 @@ use knotwork_storage::{LabelId, TypeId};
 use rustc_hash::FxHashMap;
 
 use super::{Exported, Step, Stop};
-use crate::Monitor;
+use crate::monitor::{Monitor, Watchers};
 
 pub(super) type Named<'a> = Vec<(&'a str, Value<'a>)>;
 
@@ -29,7 +29,7 @@ pub(super) struct Edge<'a> {
 
 pub(super) struct Part<'a> {
     pub(super) tx: &'a ReadTx,
-    monitor: &'a Monitor,
+    monitor: Monitor,
     /// Nothing for the whole graph.
     chosen: Option<(BTreeSet<NodeId>, BTreeSet<EdgeId>)>,
     labels: FxHashMap<LabelId, String>,
@@ -48,11 +48,11 @@ impl<'a> Part<'a> {
     pub(super) fn new(
         tx: &'a ReadTx,
         around: Option<(NodeId, u32)>,
-        monitor: &'a Monitor,
+        watchers: &Watchers,
     ) -> Step<Self> {
         Ok(Self {
             tx,
-            monitor,
+            monitor: Monitor::new(watchers),
             chosen: around.map(|(centre, hops)| neighbourhood(tx, centre, hops)).transpose()?,
             labels: tx.names()?.into_iter().collect(),
             types: tx.names()?.into_iter().collect(),
@@ -90,7 +90,7 @@ impl<'a> Part<'a> {
     }
 
     fn named<'v>(&'v self, row: &'v Properties<'_>) -> Step<Named<'v>> {
-        self.monitor.advance(1);
+        self.monitor.count_element();
         self.monitor.check().map_err(Stop::Other)?;
         let named =
             row.properties()?.into_iter().map(|(id, value)| Ok((name(&self.props, id)?, value)));

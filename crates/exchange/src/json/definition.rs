@@ -13,7 +13,7 @@ use crate::loader::{Loader, Wanted};
 /// The version of the layout of this crate's own JSON Lines and Parquet.
 pub(crate) const VERSION: u64 = 1;
 
-const FIELD_TYPES: [(&str, FieldType); 10] = [
+const FIELD_TYPES: [(&str, FieldType); 14] = [
     ("any", FieldType::Any),
     ("bool", FieldType::Bool),
     ("int", FieldType::Int),
@@ -23,6 +23,10 @@ const FIELD_TYPES: [(&str, FieldType); 10] = [
     ("bytes", FieldType::Bytes),
     ("date", FieldType::Date),
     ("datetime", FieldType::DateTime),
+    ("localdatetime", FieldType::LocalDateTime),
+    ("time", FieldType::Time),
+    ("localtime", FieldType::LocalTime),
+    ("duration", FieldType::Duration),
     ("list", FieldType::List),
 ];
 
@@ -39,7 +43,7 @@ impl Definitions {
     pub(crate) fn header(tx: &ReadTx) -> Result<Json, Error> {
         let mut spaces = Vec::new();
         for (name, space) in tx.key_spaces()? {
-            let kind = if space.kind() == KeyKind::Int { "int" } else { "text" };
+            let kind = if space.kind() == KeyKind::Int { "int" } else { "string" };
             spaces.push(
                 json!({ "name": name, "property": tx.name_of(space.property())?, "kind": kind }),
             );

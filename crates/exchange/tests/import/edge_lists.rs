@@ -73,7 +73,7 @@ fn later_imports_find_earlier_nodes_with_any_cache() {
         site.load(import("1 2\n3 4\n4 1\n")).unwrap();
         site.refuses(import("5 x\n"), "line 1, column 2: the keys in this database are integers");
         let added = &site.load(import("4 5\n6 x\n").skip_bad_rows(true)).unwrap()[0];
-        assert_eq!((added.nodes, added.edges, added.skipped_rows), (1, 1, 1));
+        assert_eq!((added.nodes, added.edges, added.skipped), (1, 1, 1));
         assert_eq!(site.edges(), ["1>2", "3>4", "4>1", "4>5"]);
         assert_eq!(site.property("5", "id"), Some(5.into()));
     }
@@ -132,8 +132,8 @@ fn the_ends_are_not_taken_from_row_numbers_times_or_titles() {
         ("a b 0,5\nb c 1,5\n", "choose with --delimiter"),
         ("gi|1 gi|2\ngi|2 gi|3\n", "choose with --delimiter"),
         ("0 1 {}\n", "data=False"),
-        ("source;target;n;m\n1;2;1.234;1.234.567\n", "--decimal"),
-        ("source,target,n,m\n1,2,\"1,234\",\"0,5\"\n", "--decimal"),
+        ("source;target;n;m\n1;2;1.234;1.234.567\n", "--decimal-mark"),
+        ("source,target,n,m\n1,2,\"1,234\",\"0,5\"\n", "--decimal-mark"),
         (&format!("{matrix} 2\n1 2 1.5\n2 3"), "has no value"),
     ] {
         site.refuses(Import::new().graph(site.file("g.txt", text)), expected);

@@ -1,6 +1,6 @@
 //! Exports, and importing them again.
 
-use knotwork_exchange::{Export, Format, Import, Monitor};
+use knotwork_exchange::{Export, Format, Import};
 use knotwork_storage::{
     Analyzer, Constraint, Date, DateTime, DeleteMode, Field, FieldType, Index, KeyKind, Language,
     NodeId, Scope, Value,
@@ -65,7 +65,7 @@ proptest! {
     ) {
         let site = Site::new();
         let mut tx = site.graph.write().unwrap();
-        let spaces = [("n", "id", KeyKind::Int), ("t", "k", KeyKind::Text)];
+        let spaces = [("n", "id", KeyKind::Int), ("t", "k", KeyKind::String)];
         let spaces = spaces.map(|(name, property, kind)| tx.create_key_space(name, property, kind).unwrap());
         let mut ids = Vec::new();
         for (key, (kind, labels, props)) in nodes.iter().enumerate() {
@@ -152,7 +152,8 @@ fn other_formats_keep_what_they_can_and_say_what_they_drop() {
         String::from_utf8(text).unwrap(),
         "digraph {\n  1 [label=\"a \\\"b\\n:P:Q\"];\n  2 [label=\"c\\n:P\"];\n  1 -> 2 [label=\"R\"];\n}\n"
     );
-    assert_eq!(Vec::from_iter(exported.losses), [("properties are left out", 4)]);
+    let losses = exported.losses.iter().map(|loss| (loss.description, loss.count));
+    assert_eq!(Vec::from_iter(losses), [("properties are left out", 4)]);
 
     let folder = site.folder.path().join("safe");
     Export::new(Format::Csv).spreadsheet_safe(true).write(&tx, &folder).unwrap();
@@ -162,12 +163,12 @@ fn other_formats_keep_what_they_can_and_say_what_they_drop() {
 
 #[test]
 fn a_failed_export_leaves_what_was_there() {
-    let (site, monitor) = (club(), Monitor::new());
+    let (site, cancel) = (club(), knotwork_storage::Cancel::new());
     let (old, tx) = (site.file("old", "old"), site.graph.read().unwrap());
-    monitor.cancel();
-    Export::new(Format::JsonLines).monitor(&monitor).write(&tx, &old).unwrap_err();
+    cancel.cancel();
+    Export::new(Format::JsonLines).cancelled_by(&cancel).write(&tx, &old).unwrap_err();
     Export::new(Format::Csv)
-        .monitor(&monitor)
+        .cancelled_by(&cancel)
         .write(&tx, site.folder.path().join("new"))
         .unwrap_err();
     assert_eq!(

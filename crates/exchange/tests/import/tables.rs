@@ -1,6 +1,6 @@
 //! Tables of nodes and of edges.
 
-use knotwork_exchange::{DateOrder, DecimalMark, Import, Monitor};
+use knotwork_exchange::{DateOrder, DecimalMark, Import};
 use knotwork_storage::{Date, Value};
 
 use crate::Site;
@@ -141,7 +141,7 @@ fn an_update_changes_only_nodes_that_exist() {
     site.load(Import::new().nodes(&["A"], site.file("n.csv", "id,a,b\n1,x,y\n2,x,y\n"))).unwrap();
     let update = |text| Import::new().nodes(&[], site.file("u.csv", text)).update(true);
     site.refuses(update("id,a\n2,no\n3,z\n"), "line 3, column 1: no node has the key \"3\"");
-    assert_eq!(site.load(update("id,a,b\n1,z,\n")).unwrap()[0].updated_nodes, 1);
+    assert_eq!(site.load(update("id,a,b\n1,z,\n")).unwrap()[0].updated, 1);
     assert_eq!(
         site.described(),
         [r#"default ["A"] a="z" b="y" id=1"#, r#"default ["A"] a="x" b="y" id=2"#]
@@ -150,15 +150,26 @@ fn an_update_changes_only_nodes_that_exist() {
 
 #[test]
 fn a_cancelled_import_adds_nothing() {
-    let (site, monitor) = (Site::new(), Monitor::new());
-    let plan = Import::new().graph(site.file("g", "1 2\n")).monitor(&monitor).survey().unwrap();
-    assert_eq!(monitor.progress(), (4, 8));
-    monitor.cancel();
+    let (site, cancel) = (Site::new(), knotwork_storage::Cancel::new());
+    let (sender, reports) = std::sync::mpsc::channel();
+    let import = Import::new().graph(site.file("g", "1 2\n")).cancelled_by(&cancel);
+    let plan = import.on_progress(move |progress| sender.send(progress).unwrap()).survey().unwrap();
+    assert_eq!(reports.try_iter().last(), Some(knotwork_storage::Progress::new("bytes", 4, 8)));
+    cancel.cancel();
     assert!(plan.load(&site.graph, |_| ()).unwrap_err().to_string().contains("cancelled"));
     assert!(site.described().is_empty());
 }
 
-/// Trial 26.
+#[test]
+fn columns_are_named_for_all_tables_or_for_one_in_any_order() {
+    let site = Site::new();
+    let [a, b] = [("a", "1,x\n"), ("b", "y,2\n")].map(|(name, text)| site.file(name, text));
+    let import = Import::new().columns_of(&b, ["b", "id"]).columns(["id", "a"]).nodes(&["N"], a);
+    assert!(import.clone().survey().unwrap_err().to_string().contains("none of the files"));
+    import.nodes(&["N"], b).survey().unwrap().load(&site.graph, |_| ()).unwrap();
+    assert_eq!(site.described(), [r#"default ["N"] a="x" id=1"#, r#"default ["N"] b="y" id=2"#]);
+}
+
 #[test]
 fn quoted_values_that_straddle_a_buffer_and_long_keys_are_exact() {
     let value = "a,\"b\"\r\né\n";

@@ -50,7 +50,7 @@ async function all(steps) {
 export function suite({ Edge, Float }, open) {
   test("nodes, edges and keys", async () => {
     const tx = await (await open()).write();
-    await tx.createKeySpace("people", "name", "text");
+    await tx.createKeySpace("people", "name", "string");
     const ada = await tx.createKeyedNode("people", "Ada", "Person", { born: 1815, x: 1 });
     const other = await tx.createNode(["A", "B"]);
     const edges = await Promise.all([..."TTU"].map((type) => tx.createEdge(ada, type, other, { n: 1 })));

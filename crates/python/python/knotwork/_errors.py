@@ -65,7 +65,7 @@ class AbortedError(StorageError):
     """An earlier failure has ended the transaction, or the writing of this handle."""
 
 
-class CommitUnknownError(StorageError):
+class CommitOutcomeUnknownError(StorageError):
     """The commit may or may not have been kept. Reopen to see."""
 
 

@@ -43,7 +43,7 @@ class ImportOptions(TypedDict, total=False):
     encoding: str
     null: str
     space: str
-    decimal: Literal[".", ","]
+    decimal_mark: Literal[".", ","]
     date_order: Literal["dmy", "mdy", "text"]
     columns: Sequence[str]
     skip_lines: int

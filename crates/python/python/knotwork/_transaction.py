@@ -112,7 +112,7 @@ class Transaction:
         """Says whether it existed."""
         return bool(self._native.call("delete_edge", edge))
 
-    def create_key_space(self, name: str, property: str, kind: Literal["int", "text"]) -> None:
+    def create_key_space(self, name: str, property: str, kind: Literal["int", "string"]) -> None:
         """Creates a space of unique keys, which nodes keep in `property`."""
         self._native.call("create_key_space", name, property, kind)
 
@@ -156,7 +156,7 @@ class Transaction:
         """Runs the procedure `algo.NAME`. Nodes go in as ids or copies, and come out as ids."""
         if not name.isidentifier():
             raise InvalidArgumentError(f"there is no algorithm called {name!r}")
-        nodes = 2 if name in ("dijkstra", "allShortestPaths", "kShortestPaths", "maxflow") else 1
+        nodes = 2 if name in ("shortestPath", "allShortestPaths", "kShortestPaths", "maxflow") else 1
         given = [*map(_as_node, arguments[:nodes]), *arguments[nodes:], settings]
         if "sources" in settings:
             settings["sources"] = [*map(_as_node, settings["sources"])]

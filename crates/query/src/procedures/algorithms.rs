@@ -1,8 +1,6 @@
 //! The algorithms. Each call builds a view of the graph, as its settings say, and runs on that.
 
-use knotwork_algorithms::{
-    self as algo, Context, Csr, CsrOptions, Route, Shortest, Sources, Values,
-};
+use knotwork_algorithms::{self as algo, Context, Csr, CsrOptions, Route, Shortest, Values};
 use knotwork_storage::{Cancel, Dir, NodeId};
 
 use super::settings::Settings;
@@ -23,7 +21,8 @@ const ROUTES: Fields = &[("nodes", Type::List), ("cost", Type::Float)];
 const LINKS: Fields = &[ENDS[0], ENDS[1], ("weight", Type::Float)];
 const FLOW: Fields = &[("value", Type::Float)];
 
-/// Each one's name, inputs, outputs, description and call.
+/// Each one's name, inputs, outputs, description and call. The description quotes the settings that
+/// it takes besides those of the view.
 const ALL: &[(&str, Fields, Fields, &str, Kernel)] = &[
     ("bfs", SOURCE, NUMBERS, "Hops from the source", |j| {
         j.each(algo::bfs(j.view, j.node(0)?, j.cx)?, |&d| d)
@@ -46,11 +45,15 @@ const ALL: &[(&str, Fields, Fields, &str, Kernel)] = &[
             }
         }
     }),
-    ("dijkstra", ENDS, ROUTES, "The cheapest route", |j| {
-        j.routes(algo::a_star(j.view, j.node(0)?, j.node(1)?, |_| 0.0, j.cx)?)
+    ("dijkstra", SOURCE, NUMBERS, "Distances from the source, on one thread", |j| {
+        j.each(algo::dijkstra(j.view, j.node(0)?, j.cx)?, |&distance| distance)
     }),
-    ("allShortestPaths", ENDS, ROUTES, "All the cheapest routes", |j| {
-        j.routes(algo::all_shortest_paths(j.view, j.node(0)?, j.node(1)?, j.cx)?)
+    ("shortestPath", ENDS, ROUTES, "The cheapest route", |j| {
+        j.routes(algo::shortest_path(j.view, j.node(0)?, j.node(1)?, j.cx)?)
+    }),
+    ("allShortestPaths", ENDS, ROUTES, "All the cheapest routes; set `limit`", |j| {
+        let limit = j.settings.take("limit")?.unwrap_or(usize::MAX);
+        j.routes(algo::all_shortest_paths(j.view, j.node(0)?, j.node(1)?, j.cx)?.take(limit))
     }),
     ("kShortestPaths", BEST, ROUTES, "The k cheapest routes", |j| {
         j.routes(algo::k_shortest_paths(j.view, j.node(0)?, j.node(1)?, j.call.argument(2)?, j.cx)?)
@@ -80,8 +83,14 @@ const ALL: &[(&str, Fields, Fields, &str, Kernel)] = &[
         j.each(algo::triangles(j.view, j.cx)?, |&n| n as i64)
     }),
     ("lcc", NONE, NUMBERS, "Local clustering", |j| j.all(algo::local_clustering(j.view, j.cx)?)),
-    ("degree", NONE, NUMBERS, "Degrees", |j| {
-        j.each(algo::degree(j.view, Dir::Both), |&degree| degree as i64)
+    ("degree", NONE, NUMBERS, "Degrees; set `dir`", |j| {
+        let dir = match j.settings.take::<String>("dir")?.as_deref() {
+            Some("out") => Dir::Out,
+            Some("in") => Dir::In,
+            Some("both") | None => Dir::Both,
+            Some(_) => return Err(Error::argument("`dir` must be 'out', 'in' or 'both'")),
+        };
+        j.each(algo::degree(j.view, dir, j.cx)?, |&degree| degree as i64)
     }),
     ("pagerank", NONE, NUMBERS, "PageRank; set `iterations`, `damping` or `sources`", |j| {
         let rank = j
@@ -96,13 +105,16 @@ const ALL: &[(&str, Fields, Fields, &str, Kernel)] = &[
         j.all(rank.run(j.view, j.cx)?)
     }),
     ("betweenness", NONE, NUMBERS, "Betweenness; set `samples`", |j| {
-        algo::betweenness(j.view, j.sources()?, j.cx).map(|values| j.all(values))?
+        let samples = j.settings.take("samples")?.into_iter();
+        j.all(samples.fold(algo::Betweenness::new(), algo::Betweenness::samples).run(j.view, j.cx)?)
     }),
     ("closeness", NONE, NUMBERS, "Closeness; set `samples`", |j| {
-        algo::closeness(j.view, j.sources()?, j.cx).map(|values| j.all(values))?
+        let samples = j.settings.take("samples")?.into_iter();
+        j.all(samples.fold(algo::Closeness::new(), algo::Closeness::samples).run(j.view, j.cx)?)
     }),
     ("harmonic", NONE, NUMBERS, "Harmonic centrality; set `samples`", |j| {
-        algo::harmonic(j.view, j.sources()?, j.cx).map(|values| j.all(values))?
+        let samples = j.settings.take("samples")?.into_iter();
+        j.all(samples.fold(algo::Harmonic::new(), algo::Harmonic::samples).run(j.view, j.cx)?)
     }),
     ("eigenvector", NONE, NUMBERS, "Eigenvector centrality; set `iterations`", |j| {
         let method = j
@@ -138,7 +150,7 @@ pub(super) fn all() -> impl Iterator<Item = Procedure> {
     ALL.iter().map(|&(name, inputs, outputs, description, kernel)| {
         // An algorithm that the watch has stopped knows only that it was cancelled.
         let body = move |call: &mut ProcedureCall<'_>| {
-            run(call, kernel).or_else(|error| call.check().and(Err(error)))
+            run(call, description, kernel).or_else(|error| call.check().and(Err(error)))
         };
         let procedure = Procedure::new(format!("algo.{name}"), body).description(description);
         let procedure =
@@ -149,7 +161,7 @@ pub(super) fn all() -> impl Iterator<Item = Procedure> {
     })
 }
 
-fn run(call: &mut ProcedureCall<'_>, kernel: Kernel) -> Result<()> {
+fn run(call: &mut ProcedureCall<'_>, description: &str, kernel: Kernel) -> Result<()> {
     let (mut settings, watch, stop) = (Settings::of(call)?, call.watch.clone(), Cancel::new());
     let cx = Context::new()
         .cancelled_by(&stop)
@@ -164,10 +176,11 @@ fn run(call: &mut ProcedureCall<'_>, kernel: Kernel) -> Result<()> {
     let options = match (settings.take::<String>("weight")?, settings.take("defaultWeight")?) {
         (Some(property), Some(default)) => options.weight_or(property, default),
         (Some(property), None) => options.weight(property),
-        (None, _) => options,
+        (None, Some(_)) => return Err(Error::argument("`defaultWeight` needs a `weight`")),
+        (None, None) => options,
     };
-    let mut job = Job { view: &options.build(call.tx(), &cx)?, cx: &cx, call, settings };
-    kernel(&mut job).and_then(|()| job.settings.finish())
+    settings.refuse_all_but(&Vec::from_iter(description.split('`').skip(1).step_by(2)))?;
+    kernel(&mut Job { view: &options.build(call.tx(), &cx)?, cx: &cx, call, settings })
 }
 
 struct Job<'a, 'c> {
@@ -185,10 +198,6 @@ impl Job<'_, '_> {
     fn iterations<T: TryFrom<u64>>(&mut self) -> Result<Option<T>> {
         let count = self.settings.take::<u64>("iterations")?.map(T::try_from).transpose();
         count.map_err(|_| Error::argument("that is too many iterations"))
-    }
-
-    fn sources(&mut self) -> Result<Sources> {
-        Ok(self.settings.take("samples")?.map_or(Sources::All, Sources::Sample))
     }
 
     fn all<T: Copy + Into<Value>>(&mut self, values: Values<T>) -> Result<()> {

@@ -51,7 +51,7 @@ fn text_query(call: &ProcedureCall<'_>) -> Result<TextQuery> {
         .into_iter()
         .fold(query, |query, prefix| query.prefix(&prefix));
     let query = query.top(settings.take("limit")?.unwrap_or(usize::MAX));
-    settings.finish().map(|()| query)
+    settings.refuse_all_but(&[]).map(|()| query)
 }
 
 fn nearest(call: &mut ProcedureCall<'_>) -> Result<()> {
@@ -70,6 +70,6 @@ fn nearest(call: &mut ProcedureCall<'_>) -> Result<()> {
     };
     let query = VectorQuery::new(call.argument::<String>(1)?, vector, metric)
         .top(settings.take("limit")?.unwrap_or(10));
-    settings.finish()?;
+    settings.refuse_all_but(&[])?;
     emit(call, call.tx().nearest(call.argument::<String>(0)?, &query)?)
 }

@@ -27,9 +27,10 @@ impl Settings {
         Option::<T>::from_value(&value).ok_or_else(refuse)
     }
 
-    /// Fails if any is left, so that a misspelt one is not passed over.
-    pub(super) fn finish(&self) -> Result<()> {
+    /// Fails if any but the `known` is left, so that a misspelt one is not passed over.
+    pub(super) fn refuse_all_but(&self, known: &[&str]) -> Result<()> {
         let refuse = |name| Error::argument(format!("this procedure has no setting `{name}`"));
-        self.0.keys().next().map_or(Ok(()), |name| Err(refuse(name)))
+        let stray = self.0.keys().find(|name| !known.contains(&name.as_str()));
+        stray.map_or(Ok(()), |name| Err(refuse(name)))
     }
 }

@@ -1,7 +1,7 @@
 //! Reading a moment's fields, and putting a moment together from fields.
 
 use super::calendar::{self, Civil};
-use super::{DAY, HOUR, MINUTE, Moment, SECOND, Shape, Zone, text};
+use super::{DAY, HOUR, MINUTE, Moment, SECOND, Shape, Zone};
 use crate::datum::{Datum, Kinds};
 use crate::{Error, Result};
 
@@ -48,7 +48,9 @@ impl Moment {
         let since_1970 = |unit| i64::try_from(self.instant().div_euclid(unit)).ok();
         Some(match (name, &self.zone.name) {
             ("timezone", Some(zone)) => Datum::Text(zone.clone()),
-            ("timezone" | "offset", _) => text::offset_text(self.zone.offset).into(),
+            ("timezone" | "offset", _) => {
+                knotwork_storage::Offset(self.zone.offset).to_string().into()
+            }
             ("offsetminutes", _) => i64::from(self.zone.offset / 60).into(),
             ("offsetseconds", _) => i64::from(self.zone.offset).into(),
             ("epochseconds", _) if self.shape.has_date() => since_1970(SECOND)?.into(),

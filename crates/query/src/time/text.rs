@@ -103,12 +103,6 @@ pub(super) fn parse(shape: Shape, text: &str, now: i128) -> Result<Moment> {
     }
 }
 
-pub(super) fn offset_text(seconds: i32) -> String {
-    let (sign, size) = (if seconds < 0 { '-' } else { '+' }, seconds.unsigned_abs());
-    let whole = format!("{sign}{:02}:{:02}:{:02}", size / 3600, size / 60 % 60, size % 60);
-    if size == 0 { "Z" } else { whole.strip_suffix(":00").unwrap_or(&whole) }.into()
-}
-
 /// As Cypher's `toString` has it: no seconds if they are zero, and fractions in threes.
 impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -133,7 +127,7 @@ impl fmt::Display for Moment {
             }
         }
         if self.shape.has_zone() {
-            f.write_str(&offset_text(self.zone.offset))?;
+            write!(f, "{}", knotwork_storage::Offset(self.zone.offset))?;
         }
         self.zone.name.iter().try_for_each(|name| write!(f, "[{}]", name.escape_debug()))
     }

@@ -15,7 +15,7 @@ impl Definition {
             match entries {
                 Ok(entries) => entries.iter().for_each(|entry| implied.add(&entry[..])),
                 Err(
-                    error @ (Error::Violation(_)
+                    error @ (Error::Constraint(_)
                     | Error::DuplicateKey { .. }
                     | Error::InvalidArgument { .. }),
                 ) => {

@@ -155,7 +155,7 @@ impl Definition {
     }
 }
 
-/// Only a vector needs decoding.
+/// Only a vector, and the times that share a tag, need decoding.
 fn admits<'a>(
     ty: FieldType,
     value: &Stored<'_>,
@@ -166,6 +166,14 @@ fn admits<'a>(
         (FieldType::Vector(dimensions), VECTOR) => {
             matches!(value_of()?, Value::Vector(floats) if floats.len() == dimensions as usize && floats.iter().all(|float| float.is_finite()))
         }
+        (_, OTHER_TIME) => matches!(
+            (ty, value_of()?),
+            (FieldType::Any, _)
+                | (FieldType::LocalTime, Value::LocalTime(_))
+                | (FieldType::Time, Value::Time(_))
+                | (FieldType::LocalDateTime, Value::LocalDateTime(_))
+                | (FieldType::Duration, Value::Duration(_))
+        ),
         pair => matches!(
             pair,
             (FieldType::Any, _)

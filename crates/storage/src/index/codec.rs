@@ -7,10 +7,26 @@ use super::definition::Spec;
 use super::{Constraint, Field, FieldType, Index, Scope};
 use crate::KeyKind;
 
-/// At the index of their stored numbers. A vector's number is the next, with its dimensions after it.
-const PLAIN_TYPES: [FieldType; 10] = {
+/// At the index of their stored numbers. A vector's dimensions follow its number.
+const FIELD_TYPES: [FieldType; 15] = {
     use FieldType::*;
-    [Any, Bool, Int, Float, Number, String, Bytes, Date, DateTime, List]
+    [
+        Any,
+        Bool,
+        Int,
+        Float,
+        Number,
+        String,
+        Bytes,
+        Date,
+        DateTime,
+        List,
+        Vector(0),
+        LocalTime,
+        Time,
+        LocalDateTime,
+        Duration,
+    ]
 };
 
 impl Spec {
@@ -57,7 +73,7 @@ impl Spec {
         let properties: Vec<_> = (0..from.varint()?).map(|_| from.text()).collect::<Option<_>>()?;
         let spec = match (kind, &properties[..]) {
             (0, &[property]) => {
-                let kind = *[KeyKind::Int, KeyKind::Text].get(usize::from(from.byte()?))?;
+                let kind = *[KeyKind::Int, KeyKind::String].get(usize::from(from.byte()?))?;
                 Self::KeySpace { property: property.into(), kind }
             }
             (1, _) => Self::Index(Index::property(scope, properties)),
@@ -79,7 +95,8 @@ impl Spec {
 }
 
 fn write_field(field: &Field, out: &mut Vec<u8>) {
-    let number = PLAIN_TYPES.iter().position(|ty| *ty == field.ty).unwrap_or(PLAIN_TYPES.len());
+    let kind = std::mem::discriminant;
+    let number = FIELD_TYPES.iter().take_while(|&ty| kind(ty) != kind(&field.ty)).count();
     out.extend([field.required.into(), number as u8]);
     if let FieldType::Vector(dimensions) = field.ty {
         varint::put(out, dimensions.into());
@@ -88,7 +105,9 @@ fn write_field(field: &Field, out: &mut Vec<u8>) {
 
 fn read_field(name: &str, from: &mut Decoder<'_>) -> Option<Field> {
     let [required, number] = from.array()?;
-    let ty = PLAIN_TYPES.get(usize::from(number)).copied();
-    let ty = ty.or_else(|| from.varint_u32().map(FieldType::Vector))?;
+    let ty = match *FIELD_TYPES.get(usize::from(number))? {
+        FieldType::Vector(_) => FieldType::Vector(from.varint_u32()?),
+        ty => ty,
+    };
     Some(Field { name: name.into(), ty, required: required == 1 })
 }

@@ -48,7 +48,12 @@ pub enum FieldType {
     String,
     Bytes,
     Date,
+    /// An instant, with an offset or a zone.
     DateTime,
+    LocalDateTime,
+    Time,
+    LocalTime,
+    Duration,
     List,
     /// A vector with this many dimensions, none of them infinite.
     Vector(u32),

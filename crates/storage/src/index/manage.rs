@@ -13,6 +13,7 @@ pub const AUTOMATIC_INDEX: &str = "automatic";
 impl ReadTx {
     /// A number that changes whenever an index, constraint or key space comes or goes, so that what
     /// was planned with them can be kept until then.
+    #[doc(hidden)]
     pub fn definitions_stamp(&self) -> Result<u64> {
         Ok(self.store()?.counter(super::definition::DEFINITIONS))
     }
@@ -46,7 +47,7 @@ impl WriteTx {
     }
 
     /// Creates a constraint, as [`create_index`](Self::create_index) does an index. If what is there
-    /// breaks it, this fails with [`Error::Violation`] and changes nothing.
+    /// breaks it, this fails with [`Error::Constraint`] and changes nothing.
     pub fn create_constraint(&mut self, name: &str, constraint: Constraint) -> Result<bool> {
         self.define(name, Spec::Constraint(constraint))
     }

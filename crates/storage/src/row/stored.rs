@@ -34,7 +34,7 @@ pub(crate) const LIST: u8 = 9;
 pub(crate) const VECTOR: u8 = 10;
 const MOVED: u8 = 11;
 pub(crate) const MOVED_MAP: u8 = 12;
-const OTHER_TIME: u8 = 13;
+pub(crate) const OTHER_TIME: u8 = 13;
 pub(crate) const ZONED: u8 = 14;
 
 /// A value that is known to be well delimited, but is not decoded yet.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::time::{write_clock, write_offset};
+use super::time::{Offset, write_clock};
 use super::{Date, DateTime};
 
 const NANOSECONDS_IN_A_DAY: u64 = 86_400 * 1_000_000_000;
@@ -115,7 +115,7 @@ impl fmt::Display for LocalTime {
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.local)?;
-        write_offset(f, self.offset_seconds)
+        write!(f, "{}", Offset(self.offset_seconds))
     }
 }
 

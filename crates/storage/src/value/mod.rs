@@ -11,7 +11,7 @@ use std::borrow::Cow;
 
 pub use self::duration::Duration;
 pub use self::local::{LocalDateTime, LocalTime, Time, ZonedDateTime};
-pub use self::time::{Date, DateTime};
+pub use self::time::{Date, DateTime, Offset};
 
 /// How deep lists may lie within lists.
 pub const MAX_LIST_DEPTH: usize = 128;

@@ -84,7 +84,7 @@ impl std::fmt::Display for DateTime {
         write_day(f, local.div_euclid(86_400))?;
         f.write_str("T")?;
         write_clock(f, local.rem_euclid(86_400) as u32, self.nanoseconds)?;
-        write_offset(f, self.offset_seconds)
+        write!(f, "{}", Offset(self.offset_seconds))
     }
 }
 
@@ -104,11 +104,18 @@ pub(super) fn write_fraction(
     f.write_str(format!(".{nanoseconds:09}").trim_end_matches('0').trim_end_matches('.'))
 }
 
-pub(super) fn write_offset(f: &mut std::fmt::Formatter<'_>, seconds: i32) -> std::fmt::Result {
-    let (sign, offset) = (if seconds < 0 { '-' } else { '+' }, seconds.unsigned_abs());
-    match (offset / 3600, offset / 60 % 60, offset % 60) {
-        (0, 0, 0) => f.write_str("Z"),
-        (hours, minutes, 0) => write!(f, "{sign}{hours:02}:{minutes:02}"),
-        (hours, minutes, seconds) => write!(f, "{sign}{hours:02}:{minutes:02}:{seconds:02}"),
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Offset(pub i32);
+
+impl std::fmt::Display for Offset {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let seconds = self.0;
+        let (sign, offset) = (if seconds < 0 { '-' } else { '+' }, seconds.unsigned_abs());
+        match (offset / 3600, offset / 60 % 60, offset % 60) {
+            (0, 0, 0) => f.write_str("Z"),
+            (hours, minutes, 0) => write!(f, "{sign}{hours:02}:{minutes:02}"),
+            (hours, minutes, seconds) => write!(f, "{sign}{hours:02}:{minutes:02}:{seconds:02}"),
+        }
     }
 }

@@ -57,7 +57,7 @@ fn nodes_that_are_held_back_can_be_found_and_changed() {
     use knotwork_storage::{KeyKind, NodeId, props};
     let graph = knotwork_storage::Options::new().page_size(512).open_in_memory().unwrap();
     let mut load = graph.bulk_load().unwrap();
-    let space = load.create_key_space("long", "key", KeyKind::Text).unwrap();
+    let space = load.create_key_space("long", "key", KeyKind::String).unwrap();
     let key = |n: u64| format!("{}{n}", "k".repeat(if n.is_multiple_of(2000) { 300 } else { 1 }));
     for n in 1..=6000 {
         let node = load.create_keyed_node(space, key(n), ["A", "B"][n as usize % 2], props! {});

@@ -11,7 +11,7 @@ fn refused<T: std::fmt::Debug>(
 ) -> String {
     let (before, error) = (Model::observe(tx).unwrap(), change(tx).unwrap_err());
     assert!(
-        matches!(error, Error::Violation(_)) && Model::observe(tx).unwrap() == before,
+        matches!(error, Error::Constraint(_)) && Model::observe(tx).unwrap() == before,
         "{error}"
     );
     error.to_string()
@@ -31,7 +31,7 @@ fn a_violation_names_the_constraint_the_value_and_the_element() {
     let [bob] = bare_nodes(&mut tx);
     tx.create_edge(ada, "KNOWS", bob, props! {}).unwrap();
 
-    let Err(Error::Violation(violation)) = tx.create_node("User", props! { "mail" => "a\n@b" })
+    let Err(Error::Constraint(violation)) = tx.create_node("User", props! { "mail" => "a\n@b" })
     else {
         panic!()
     };

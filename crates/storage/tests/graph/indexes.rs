@@ -200,9 +200,9 @@ fn every_kind_of_index_and_constraint_is_there_after_a_kill_with_no_rebuild() {
         40.0
     );
     for props in [props! {}, props! { "name" => "Ada" }, props! { "name" => "Eve", "v" => 1 }] {
-        assert!(matches!(tx.create_node("Person", props), Err(Error::Violation(_))));
+        assert!(matches!(tx.create_node("Person", props), Err(Error::Constraint(_))));
     }
-    assert!(matches!(tx.create_edge(ada, "MET", ada, props! {}), Err(Error::Violation(_))));
+    assert!(matches!(tx.create_edge(ada, "MET", ada, props! {}), Err(Error::Constraint(_))));
     assert_sound(&graph);
 }
 

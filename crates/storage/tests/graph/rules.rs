@@ -96,7 +96,7 @@ fn an_integer_and_its_text_are_one_key() {
     let graph = small_graph();
     let mut tx = graph.write().unwrap();
     for (name, kind, stored) in
-        [("ints", KeyKind::Int, Key::Int(-1)), ("texts", KeyKind::Text, "-1".into())]
+        [("ints", KeyKind::Int, Key::Int(-1)), ("texts", KeyKind::String, "-1".into())]
     {
         let space = tx.create_key_space(name, "id", kind).unwrap();
         let node = tx.create_keyed_node(space, "-1", (), props! {}).unwrap();
@@ -109,13 +109,13 @@ fn an_integer_and_its_text_are_one_key() {
         assert_eq!(tx.node_by_key(space, "-01").unwrap(), None);
         assert_eq!(
             tx.create_keyed_node(space, "007", (), props! {}).is_ok(),
-            kind == KeyKind::Text
+            kind == KeyKind::String
         );
         assert!(tx.update_node(node, props! { "id" => 1.5 }).is_err());
         tx.update_node(node, PropPatch::new().delete("id")).unwrap();
         assert_eq!((tx.node_by_key(space, -1).unwrap(), tx.key_of(node).unwrap()), (None, None));
     }
-    assert!(tx.create_key_space("ints", "id", KeyKind::Text).is_err());
+    assert!(tx.create_key_space("ints", "id", KeyKind::String).is_err());
     tx.commit().unwrap();
     assert_sound(&graph);
 }

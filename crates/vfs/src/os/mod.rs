@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use memmap2::MmapOptions;
 use rustix::fs::{Access, AtFlags, CWD};
 
-use crate::{FileId, Map, OpenMode, SharedWords, Status, Vfs, VfsFile, VfsLocks};
+use crate::{FileId, FileStatus, Map, OpenMode, SharedWords, Vfs, VfsFile, VfsLocks};
 
 /// The real file system of a Unix with open-file-description locks.
 #[derive(Clone, Copy, Debug, Default)]
@@ -88,11 +88,11 @@ impl Vfs for OsVfs {
         OsFile::boxed(tempfile::tempfile_in(directory_of(beside))?, Path::new(""), true)
     }
 
-    fn status(&self, path: &Path) -> io::Result<Option<Status>> {
+    fn status(&self, path: &Path) -> io::Result<Option<FileStatus>> {
         match fs::metadata(path) {
             Ok(metadata) => {
                 let writable = rustix::fs::accessat(CWD, path, Access::WRITE_OK, AtFlags::EACCESS);
-                Ok(Some(Status { id: id_of(&metadata), writable: writable.is_ok() }))
+                Ok(Some(FileStatus { id: id_of(&metadata), writable: writable.is_ok() }))
             }
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             Err(error) => Err(error),

@@ -10,7 +10,7 @@ use rand::{Rng, SeedableRng};
 
 use super::image::Inode;
 use super::{Call, CallKind, Fault, Image};
-use crate::{FileId, OpenMode, SharedWords, Status, Vfs, VfsFile, VfsLocks, memory};
+use crate::{FileId, FileStatus, OpenMode, SharedWords, Vfs, VfsFile, VfsLocks, memory};
 
 type Hook = Box<dyn FnMut(&Call<'_>, &Image) -> Option<Fault> + Send>;
 
@@ -162,10 +162,11 @@ impl Vfs for SimVfs {
         Ok(self.file(path, disk.new_inode(Inode::default()), true))
     }
 
-    fn status(&self, path: &Path) -> io::Result<Option<Status>> {
+    fn status(&self, path: &Path) -> io::Result<Option<FileStatus>> {
         let mut disk = self.disk.lock();
         disk.enter(CallKind::Status, path, 0)?;
-        let status = |&id: &u64| Status { id: FileId(id.into()), writable: !self.write_protected };
+        let status =
+            |&id: &u64| FileStatus { id: FileId(id.into()), writable: !self.write_protected };
         Ok(disk.image.names.get(path).map(status))
     }
 

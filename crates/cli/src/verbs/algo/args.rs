@@ -53,8 +53,8 @@ pub(crate) struct Args {
     /// How many hops for k-hop, or how many paths for k-shortest-paths
     #[arg(long, value_name = "N")]
     pub(super) k: Option<u32>,
-    /// The node properties whose straight-line distance guides astar
-    #[arg(long, value_name = "X,Y", value_delimiter = ',')]
+    /// The node properties whose straight-line distance guides shortest-path; it must never exceed a path's weight
+    #[arg(long, value_name = "X,Y", value_delimiter = ',', requires = "weight")]
     pub(super) coordinates: Vec<String>,
     /// Which edges degree counts [default: both]
     #[arg(long, value_enum)]
@@ -94,8 +94,8 @@ pub(super) enum Algorithm {
     /// The same, where weights may be negative
     BellmanFord,
     /// A shortest path from --source to --target
-    #[value(alias = "path")]
-    Astar,
+    #[value(alias = "astar")]
+    ShortestPath,
     /// Every shortest path from --source to --target
     AllShortestPaths,
     /// The --k shortest paths from --source to --target
@@ -146,7 +146,10 @@ fn parse_damping(text: &str) -> Result<f64, &'static str> {
 
 impl Algorithm {
     fn has_target(self) -> bool {
-        matches!(self, Self::Astar | Self::AllShortestPaths | Self::KShortestPaths | Self::Maxflow)
+        matches!(
+            self,
+            Self::ShortestPath | Self::AllShortestPaths | Self::KShortestPaths | Self::Maxflow
+        )
     }
 
     fn is_by_distance(self) -> bool {
@@ -189,7 +192,7 @@ impl Args {
                 false,
             ),
             ("--damping", self.damping.is_some(), name == Pagerank, false),
-            ("--coordinates", !self.coordinates.is_empty(), name == Astar, false),
+            ("--coordinates", !self.coordinates.is_empty(), name == ShortestPath, false),
             ("--dir", self.dir.is_some(), name == Degree, false),
             ("--samples", self.samples.is_some(), name.is_by_distance(), false),
             ("--resolution", self.resolution.is_some(), name == Louvain, false),

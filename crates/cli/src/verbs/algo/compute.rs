@@ -80,7 +80,7 @@ pub(super) fn compute(tx: &ReadTx, view: &Csr, args: &Args, cx: &Context) -> Res
         || find("target", &args.target),
         args.k.unwrap_or_default(),
     );
-    let sources = args.samples.map_or(Sources::All, |count| Sources::Sample(count.get()));
+    let samples = args.samples.into_iter().map(usize::from);
     Ok(match args.name {
         A::Bfs => each(view, bfs(view, source()?, cx)?, depth),
         A::Dfs => Outcome::Order(dfs(view, source()?, cx)?),
@@ -91,7 +91,7 @@ pub(super) fn compute(tx: &ReadTx, view: &Csr, args: &Args, cx: &Context) -> Res
             Shortest::Distances(distances) => each(view, distances, distance),
             Shortest::NegativeCycle(cycle) => return refuse_cycle(tx, "a negative cycle", &cycle),
         },
-        A::Astar => {
+        A::ShortestPath => {
             let (source, target) = (source()?, target()?);
             let end = view.vertex(target).unwrap_or_default();
             let along = |vertex, axis| view.node_value::<f64>(vertex, axis).unwrap_or_default();
@@ -137,10 +137,18 @@ pub(super) fn compute(tx: &ReadTx, view: &Csr, args: &Args, cx: &Context) -> Res
             };
             each(view, settings.run(view, cx)?, Number)
         }
-        A::Degree => each(view, degree(view, args.dir.map_or(Dir::Both, Dir::from)), Count),
-        A::Betweenness => each(view, betweenness(view, sources, cx)?, Number),
-        A::Closeness => each(view, closeness(view, sources, cx)?, Number),
-        A::Harmonic => each(view, harmonic(view, sources, cx)?, Number),
+        A::Degree => each(view, degree(view, args.dir.map_or(Dir::Both, Dir::from), cx)?, Count),
+        A::Betweenness => each(
+            view,
+            samples.fold(Betweenness::new(), Betweenness::samples).run(view, cx)?,
+            Number,
+        ),
+        A::Closeness => {
+            each(view, samples.fold(Closeness::new(), Closeness::samples).run(view, cx)?, Number)
+        }
+        A::Harmonic => {
+            each(view, samples.fold(Harmonic::new(), Harmonic::samples).run(view, cx)?, Number)
+        }
         A::Eigenvector => each(
             view,
             args.iterations

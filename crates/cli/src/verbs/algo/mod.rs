@@ -4,18 +4,15 @@ mod args;
 mod compute;
 mod print;
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
-
 use knotwork::ReadTx;
-use knotwork::algorithms::{Cancel, Column, Context, Csr, CsrOptions};
+use knotwork::algorithms::{Column, Context, Csr, CsrOptions};
 
+use self::args::Algorithm;
 pub(crate) use self::args::Args;
 use self::compute::{Outcome, compute};
 use crate::output::Format;
 use crate::report::{Failure, Result};
-use crate::watch::{Unit, watch};
+use crate::watch::{show, watch};
 use crate::{database, keys};
 
 pub(crate) fn run(args: &Args, format: Format) -> Result {
@@ -40,20 +37,11 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
 }
 
 fn watched(tx: &ReadTx, args: &Args) -> Result<Outcome> {
-    let (cancel, counts) = (Cancel::new(), Arc::new([AtomicU64::new(0), AtomicU64::new(0)]));
-    let reported = counts.clone();
-    let cx = Context::new().seed(args.seed).cancelled_by(&cancel).on_progress(move |progress| {
-        reported[0].store(progress.done, Relaxed);
-        reported[1].store(progress.total, Relaxed);
-    });
-    let cx = args.threads.into_iter().fold(cx, |cx, threads| cx.threads(threads.get().into()));
-    let progress = || (counts[0].load(Relaxed), counts[1].load(Relaxed));
-    watch(
-        Unit::Items,
-        progress,
-        || cancel.cancel(),
-        || compute(tx, &view(tx, args, &cx)?, args, &cx),
-    )
+    watch(|cancel| {
+        let cx = Context::new().seed(args.seed).cancelled_by(cancel).on_progress(show);
+        let cx = args.threads.into_iter().fold(cx, |cx, threads| cx.threads(threads.get().into()));
+        compute(tx, &view(tx, args, &cx)?, args, &cx)
+    })
 }
 
 fn view(tx: &ReadTx, args: &Args, cx: &Context) -> Result<Csr> {
@@ -74,6 +62,7 @@ fn view(tx: &ReadTx, args: &Args, cx: &Context) -> Result<Csr> {
     Ok(args
         .coordinates
         .iter()
+        .filter(|_| args.name == Algorithm::ShortestPath)
         .map(Column::of::<f64>)
         .fold(options, CsrOptions::node_column)
         .build(tx, cx)?)

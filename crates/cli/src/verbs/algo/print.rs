@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use knotwork::algorithms::Values;
+use knotwork::algorithms::{Output, Values};
 use knotwork::{Key, NodeId, ReadTx};
 
 use super::compute::{Answer, Outcome};
@@ -48,9 +48,10 @@ pub(super) fn print(tx: &ReadTx, outcome: Outcome, top: Option<usize>, format: F
     }
 }
 
-/// The key that names a group. Without one it is `#ID`, as null would join it to all others.
+/// What `--write` stores for a group, in a form that sorts.
 fn group_name(tx: &ReadTx, first: NodeId) -> Result<Key<'static>> {
-    Ok(tx.key_of(first)?.map_or_else(|| format!("#{first}").into(), |(_, key)| key))
+    let name = first.to_value(tx)?;
+    Ok(name.as_int().map_or_else(|| name.as_str().unwrap_or_default().to_owned().into(), Key::Int))
 }
 
 fn values_of(tx: &ReadTx, values: &Values<Answer>, top: Option<usize>, format: Format) -> Result {

@@ -47,7 +47,7 @@ pub(crate) struct Args {
     null: Option<String>,
     /// The decimal mark [default: detected]
     #[arg(long, value_name = "MARK")]
-    decimal: Option<Decimal>,
+    decimal_mark: Option<Decimal>,
     /// How to read a date like 03/04/2024 [default: detected]
     #[arg(long, value_name = "ORDER")]
     date_order: Option<Order>,
@@ -126,7 +126,7 @@ impl Args {
             InputFormat::Mtx => Format::MatrixMarket,
             InputFormat::Dimacs => Format::Dimacs,
         });
-        let mark = self.decimal.map(|mark| match mark {
+        let mark = self.decimal_mark.map(|mark| match mark {
             Decimal::Point => DecimalMark::Point,
             Decimal::Comma => DecimalMark::Comma,
         });
@@ -147,18 +147,7 @@ impl Args {
     }
 
     fn files(&self) -> Result<Import> {
-        let mut unused: Vec<_> = self.columns.iter().collect();
-        let mut named = |import: Import, path: &Path| {
-            let own = self.columns.iter().find(|given| {
-                given.rsplit_once('=').is_some_and(|(file, _)| Path::new(file) == path)
-            });
-            let given = own.or_else(|| self.columns.iter().find(|given| !given.contains('=')));
-            unused.retain(|&other| Some(other) != given);
-            let names = given.and_then(|given| given.rsplit('=').next());
-            names.into_iter().fold(import, |import, names| import.columns(names.split(',')))
-        };
-        let mut import =
-            self.files.iter().fold(Import::new(), |import, path| named(import.graph(path), path));
+        let mut import = self.files.iter().fold(Import::new(), Import::graph);
         let unnamed = |argument| Failure::Usage(format!("{argument:?} has an empty label or type"));
         for argument in &self.nodes {
             let (labels, path) = split_name(argument);
@@ -166,19 +155,17 @@ impl Args {
             if labels.contains(&"") {
                 return Err(unnamed(argument));
             }
-            import = named(import.nodes(&labels, path), path.as_ref());
+            import = import.nodes(&labels, path);
         }
         for argument in &self.edges {
             import = match split_name(argument) {
                 (Some(""), _) => return Err(unnamed(argument)),
-                (ty, path) => named(import.edges(ty, path), path.as_ref()),
+                (ty, path) => import.edges(ty, path),
             };
         }
-        match unused.first() {
-            Some(given) => {
-                Err(Failure::Usage(format!("--columns {given:?} is for none of the files")))
-            }
-            None => Ok(import),
-        }
+        Ok(self.columns.iter().fold(import, |import, given| match given.rsplit_once('=') {
+            Some((file, names)) => import.columns_of(file, names.split(',')),
+            None => import.columns(given.split(',')),
+        }))
     }
 }

@@ -4,25 +4,26 @@ mod args;
 
 use std::path::Path;
 
-use knotwork::exchange::{FileSummary, Monitor, Plan};
+use knotwork::exchange::{FileSummary, Plan};
 use knotwork::{Graph, NodeId, Options};
 
 pub(crate) use self::args::Args;
 use crate::database;
 use crate::output::{self, Cell, Format};
 use crate::report::{Result, note};
-use crate::watch::{Unit, watch};
+use crate::watch::{show, watch};
 
 pub(crate) fn run(args: &Args, format: Format) -> Result {
     crate::report::silence_caught_panics();
-    let (cache_bytes, monitor) = (args.memory / 5, Monitor::new());
-    let import = args.import()?.key_cache_bytes(cache_bytes).monitor(&monitor);
+    let cache_bytes = args.memory / 5;
+    let import = args.import()?.key_cache_bytes(cache_bytes).on_progress(show);
     let options = Options::new().memory_budget(args.memory - cache_bytes);
-    let work = || load(&import.survey()?, &args.db, options, args.update);
-    let files = watch(Unit::Bytes, || monitor.progress(), || monitor.cancel(), work)?;
+    let files = watch(|cancel| {
+        load(&import.cancelled_by(cancel).survey()?, &args.db, options, args.update)
+    })?;
     files.iter().for_each(describe);
     let rows = files.iter().map(|file| {
-        let counts = [file.nodes, file.edges, file.updated_nodes, file.skipped_rows];
+        let counts = [file.nodes, file.edges, file.updated, file.skipped];
         let [nodes, edges, updated, skipped] = counts.map(Cell::new);
         Ok([Cell::new(file.path.to_string_lossy()), nodes, edges, updated, skipped])
     });
@@ -64,7 +65,7 @@ fn remove_if_unused(graph: &Graph) {
 
 /// Says what was detected, so that a wrong guess does not go unseen.
 fn describe(file: &FileSummary) {
-    let mut facts = vec![file.format.to_owned()];
+    let mut facts = vec![file.description.to_owned()];
     facts.extend(file.encoding.map(String::from));
     facts.extend(file.delimiter.map(|delimiter| match delimiter {
         ' ' => "separated by white space".into(),

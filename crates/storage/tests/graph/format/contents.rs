@@ -44,7 +44,7 @@ fn define(graph: &Graph) -> Result<()> {
     let (mut tx, [note, value, rank]) =
         (graph.write()?, ["Note", "Value", "Rank"].map(|label| move || Scope::label(label)));
     tx.create_key_space("numbers", "n", KeyKind::Int)?;
-    tx.create_key_space("names", "name", KeyKind::Text)?;
+    tx.create_key_space("names", "name", KeyKind::String)?;
     tx.create_index("by value", Index::property(value(), ["v", "n"]))?;
     tx.create_index("by weight", Index::property(Scope::edge_type("NEXT"), ["w"]))?;
     tx.create_index("automatic", Index::Automatic)?;
