@@ -6,6 +6,7 @@ mod documents;
 mod edge_lists;
 mod encodings;
 mod exports;
+mod fixtures;
 mod tables;
 
 use std::path::PathBuf;

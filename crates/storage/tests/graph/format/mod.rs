@@ -3,6 +3,7 @@
 //! `closed.db` has all in its pages. `killed.db` has the same in a log that is still to be replayed.
 
 mod contents;
+mod grown;
 
 use std::collections::BTreeSet;
 
