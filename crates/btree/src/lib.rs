@@ -25,8 +25,8 @@
 //!
 //! ```
 //! use knotwork_btree::{ByteTree, TupleTree};
-//! use knotwork_pager::{PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
-//! use knotwork_vfs::{Fs, OpenMode};
+//! use knotwork_btree::pager::vfs::{Fs, OpenMode};
+//! use knotwork_btree::pager::{PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
 //!
 //! let fs = Fs::memory();
 //! let file = fs.open("trees".as_ref(), OpenMode::Create { like: None })?;
@@ -45,7 +45,7 @@
 //! assert_eq!(knots.get(&pages, b"bowline")?.unwrap().bytes, b"loop");
 //! assert_eq!(pairs.count_prefix(&pages, &[7])?, 100);
 //! assert_eq!(*pairs.select(&pages, 101)?.next().unwrap()?, [1, 11]);
-//! # Ok::<(), knotwork_types::Error>(())
+//! # Ok::<(), knotwork_btree::Error>(())
 //! ```
 
 #![forbid(unsafe_code)]
@@ -70,6 +70,8 @@ pub use bytes::{ByteEntry, ByteTree, Bytes, Finger, Value, max_entry_bytes};
 pub use changes::KeySpan;
 pub use cursor::Cursor;
 pub use key::{Key, max_key_bytes};
+pub use knotwork_pager as pager;
+pub use knotwork_types::{Error, Result};
 pub use layout::Layout;
 pub use packer::{Leaves, Packer};
 pub use tree::{Root, Tree};

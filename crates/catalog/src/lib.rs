@@ -15,8 +15,8 @@
 //!
 //! ```
 //! use knotwork_catalog::{Catalog, TreeKind};
-//! use knotwork_pager::{PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
-//! use knotwork_vfs::{Fs, OpenMode};
+//! use knotwork_catalog::pager::vfs::{Fs, OpenMode};
+//! use knotwork_catalog::pager::{PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
 //!
 //! let fs = Fs::memory();
 //! let file = fs.open("catalog".as_ref(), OpenMode::Create { like: None })?;
@@ -33,7 +33,7 @@
 //! let catalog = Catalog::load(&pages, root)?;
 //! assert_eq!(catalog.tree_id(&pages, "knots")?, Some(knots));
 //! assert_eq!(catalog.map(knots)?.len(), 1);
-//! # Ok::<(), knotwork_types::Error>(())
+//! # Ok::<(), knotwork_catalog::Error>(())
 //! ```
 
 #![forbid(unsafe_code)]
@@ -44,4 +44,8 @@ mod named;
 mod trees;
 
 pub use catalog::Catalog;
+pub use knotwork_btree as btree;
+pub use knotwork_pager as pager;
+pub use knotwork_types::{Error, Result};
+pub use knotwork_vstore as vstore;
 pub use trees::{AnyTree, TreeId, TreeKind};

@@ -77,6 +77,8 @@ impl Store {
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<CommitId> {
         let _span = tracing::info_span!("backup").entered();
         let (options, tx) = (&self.files().options, self.read()?);
+        // A copy would lack the flags that tell of what this release cannot keep up to date.
+        detached::read_slots(self.files().pager.file())?.header().check_writable(self.path())?;
         let (view, path) = (tx.view()?, options.fs.resolve(destination.as_ref())?);
         let fill = |draft: File| {
             let slots = Slots::format(&options.fs, &draft, view.page_size(), [0; ROOT_BYTES])?;

@@ -4,7 +4,7 @@
 //! use knotwork_concurrency::{Options, TreeKind};
 //!
 //! # let folder = tempfile::tempdir().unwrap();
-//! # let path = folder.path().join("knots.db");
+//! # let path = folder.path().join("knots.store");
 //! let store = Options::new().open(&path)?;
 //!
 //! let mut tx = store.write()?;

@@ -7,9 +7,9 @@ use std::time::Duration;
 use knotwork_pager::{FreeList, Pager, Slots};
 use knotwork_types::{DatabaseId, Error, Result};
 use knotwork_vfs::host::Instant;
+use knotwork_vfs::sync::{Condvar, Mutex};
 use knotwork_vfs::{File, Fs, OpenMode, Process};
 use knotwork_wal::Log;
-use parking_lot::{Condvar, Mutex};
 
 use crate::files::data_locks::DataLocks;
 use crate::files::lock_file::LockFile;
@@ -43,6 +43,8 @@ struct Idle {
     writer: Option<Box<Writer>>,
     /// As of the end of the last transaction.
     status: Status,
+    /// Threads that wait for the writer. Waking none still costs a system call.
+    waiting: usize,
 }
 
 /// How a store uses its files and memory.
@@ -130,8 +132,8 @@ impl Store {
             return Ok(Self(Arc::new(shared)));
         };
         let (writer, recovery) = write::open(&shared.files, slots, writer_locks)?;
-        let idle = Mutex::new(Idle { writer: None, status: Status::default() });
-        shared.writing = Some(Writing { idle, returned: Condvar::new(), log: writer.log() });
+        let idle = Mutex::new(Idle { writer: None, status: Status::default(), waiting: 0 });
+        shared.writing = Some(Writing { idle, returned: Condvar::default(), log: writer.log() });
         shared.recovery = recovery;
         let store = Self(Arc::new(shared));
         store.publish(writer.base());
@@ -256,7 +258,9 @@ impl Store {
                 let reason = "another write transaction is open";
                 return Err(Error::Locked { path: self.path().to_owned(), reason });
             }
-            writing.returned.wait_for(&mut idle, left);
+            idle.waiting += 1;
+            idle = writing.returned.wait_for(idle, left);
+            idle.waiting -= 1;
         }
     }
 
@@ -265,7 +269,9 @@ impl Store {
             let mut idle = writing.idle.lock();
             writer.describe(&mut idle.status);
             idle.writer = Some(writer);
-            writing.returned.notify_one();
+            if idle.waiting > 0 {
+                writing.returned.notify_one();
+            }
         }
     }
 }

@@ -60,6 +60,25 @@ impl Settings {
 ///
 /// Node tables are loaded first, then whole graphs, then edge tables, whatever order they are
 /// given in. So an edge finds every node that the import brings. The path `-` is standard input.
+///
+/// ```
+/// use knotwork_exchange::Import;
+/// use knotwork_storage::Graph;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let [people, knows] = ["people.csv", "knows.csv"].map(|name| folder.path().join(name));
+/// std::fs::write(&people, "id,name\n1,Ada\n2,Charles\n")?;
+/// std::fs::write(&knows, "1,2,1833\n")?;
+///
+/// let graph = Graph::open_in_memory()?;
+/// let import = Import::new()
+///     .nodes(&["Person"], &people)
+///     .edges(Some("KNOWS"), &knows)
+///     .columns_of(&knows, ["from", "to", "since"]);
+/// import.survey()?.load(&graph, |_| ())?;
+/// assert_eq!(graph.read()?.edge_count()?, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Import {

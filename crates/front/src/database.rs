@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Weak};
 
+use knotwork::store::vfs::sync::{Mutex, RwLock};
 use knotwork::{Cancel, Graph};
-use parking_lot::{Mutex, RwLock};
 
 use crate::transaction::{Shared, State};
 use crate::{Code, Error, Result, Transaction, guarded};
@@ -32,7 +32,7 @@ impl Database {
         Self {
             open: Mutex::new(Some(Open { graph, transactions: Vec::new() })),
             closing: Cancel::new(),
-            working: RwLock::new(()),
+            working: RwLock::default(),
         }
     }
 

@@ -1,12 +1,12 @@
 //! A transaction of either kind, which may have ended.
 
-use std::cell::RefCell;
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
+use std::thread::ThreadId;
 
 use knotwork::query::{Params, QueryOptions, Rows};
+use knotwork::store::vfs::sync::Mutex;
 use knotwork::{Cancel, Query, ReadTx, WriteTx};
-use parking_lot::ReentrantMutex;
 
 use crate::database::CLOSED;
 use crate::{Code, Error, Result, guarded};
@@ -17,7 +17,9 @@ pub struct Transaction(pub(crate) Arc<Shared>);
 
 #[derive(Debug)]
 pub(crate) struct Shared {
-    state: ReentrantMutex<RefCell<State>>,
+    state: Mutex<State>,
+    /// The thread that has the state.
+    holder: Mutex<Option<ThreadId>>,
     closing: Cancel,
 }
 
@@ -59,27 +61,31 @@ impl State {
 
 impl Shared {
     pub(crate) fn new(state: State, closing: Cancel) -> Self {
-        Self { state: ReentrantMutex::new(state.into()), closing }
+        Self { state: Mutex::new(state), holder: Mutex::default(), closing }
     }
 
     /// Waits for other threads. This one can be in the middle of a call only if that has run the
     /// host's code, such as a signal handler, and waiting then would never end.
     pub(crate) fn with<T>(&self, work: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
-        let guard = self.state.lock();
-        let mut state = guard
-            .try_borrow_mut()
-            .map_err(|_| Error::new(Code::Locked, "the transaction is in the middle of a call"))?;
+        let this_thread = Some(std::thread::current().id());
+        if *self.holder.lock() == this_thread {
+            return Err(Error::new(Code::Locked, "the transaction is in the middle of a call"));
+        }
+        let mut state = self.state.lock();
+        *self.holder.lock() = this_thread;
         let end_if_closing = |state: &mut State| {
             if self.closing.check().is_err() && !matches!(state, State::Ended(_)) {
                 *state = State::Ended(Ending::DatabaseClosed);
             }
         };
-        guarded(|| {
+        let outcome = guarded(|| {
             end_if_closing(&mut state);
             let outcome = work(&mut state);
             end_if_closing(&mut state);
             outcome
-        })
+        });
+        *self.holder.lock() = None;
+        outcome
     }
 }
 

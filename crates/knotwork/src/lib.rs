@@ -47,6 +47,10 @@ struct Readme;
 #[doc = include_str!("../../../docs/guide.md")]
 struct Guide;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Embedding;
+
 #[cfg(all(doctest, feature = "algorithms"))]
 #[doc = include_str!("../../../docs/algorithms.md")]
 struct Algorithms;

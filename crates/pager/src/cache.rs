@@ -2,7 +2,7 @@
 
 use bytes::Bytes;
 use knotwork_types::PageNo;
-use parking_lot::Mutex;
+use knotwork_vfs::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 /// Independent clocks, so that readers seldom meet at a lock.

@@ -4,7 +4,7 @@ use std::io::IoSlice;
 use std::sync::atomic::Ordering;
 
 use knotwork_types::{PageNo, Result};
-use parking_lot::Mutex;
+use knotwork_vfs::sync::Mutex;
 
 use crate::pages::Dirty;
 use crate::{PageWriter, Pager, Pages, page};

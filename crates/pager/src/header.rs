@@ -1,9 +1,10 @@
 //! What a header slot holds.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use knotwork_types::fixed::{get_u32, get_u64, get_u128, set_u32, set_u64, set_u128};
-use knotwork_types::{CommitNo, DatabaseId};
+use knotwork_types::{CommitNo, DatabaseId, Error};
 
 use crate::PageRef;
 
@@ -25,7 +26,10 @@ const MAGIC: &[u8; 8] = b"\x89KNOT\r\n\x1a";
 const VERSION: usize = 8;
 const CHECKSUM: usize = 12;
 const PAGE_SIZE: usize = 16;
-const FLAGS: usize = 20;
+/// The flags at 20 may be ignored. Writing clears them, which tells a later release that what they
+/// stand for has not been kept up.
+const WRITE_FLAGS: usize = 24;
+const READ_FLAGS: usize = 28;
 const ID: usize = 32;
 const SERIAL: usize = 48;
 const GENERATION: usize = 56;
@@ -51,15 +55,8 @@ pub struct Header {
     /// Where the layer above keeps its way into the pages.
     pub root: [u8; ROOT_BYTES],
     pub(crate) free_list: PageRef,
-    pub(crate) flags: Flags,
-}
-
-/// Features that a later release may switch on. This release knows none.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Flags {
-    ignorable: u32,
-    pub(crate) needed_to_write: u32,
-    needed_to_read: u32,
+    /// The later releases' features that a writer must know. This release knows none.
+    pub(crate) write_flags: u32,
 }
 
 /// Why a slot cannot be used.
@@ -88,14 +85,22 @@ fn checksum(slot: &[u8]) -> u32 {
 }
 
 impl Header {
+    /// Fails if the file at `path` has features that writing to it, or copying its trees, would lose.
+    #[doc(hidden)]
+    pub fn check_writable(&self, path: &Path) -> Result<(), Error> {
+        if self.write_flags == 0 {
+            return Ok(());
+        }
+        let reason = "it uses features that this release can read but not write".to_owned();
+        Err(Error::NewerFormat { path: path.to_owned(), reason })
+    }
+
     pub(crate) fn encode(&self, serial: u64) -> [u8; SLOT_BYTES] {
         let mut slot = [0; SLOT_BYTES];
         slot[..MAGIC.len()].copy_from_slice(MAGIC);
         set_u32(&mut slot, VERSION, FORMAT_VERSION);
         set_u32(&mut slot, PAGE_SIZE, self.page_size as u32);
-        set_u32(&mut slot, FLAGS, self.flags.ignorable);
-        set_u32(&mut slot, FLAGS + 4, self.flags.needed_to_write);
-        set_u32(&mut slot, FLAGS + 8, self.flags.needed_to_read);
+        set_u32(&mut slot, WRITE_FLAGS, self.write_flags);
         set_u128(&mut slot, ID, self.id.0);
         set_u64(&mut slot, SERIAL, serial);
         set_u64(&mut slot, GENERATION, self.generation);
@@ -128,14 +133,10 @@ impl Header {
             page_count: get_u32(slot, PAGE_COUNT),
             root: std::array::from_fn(|index| slot[ROOT + index]),
             free_list: PageRef::read(&slot[FREE_LIST..]),
-            flags: Flags {
-                ignorable: get_u32(slot, FLAGS),
-                needed_to_write: get_u32(slot, FLAGS + 4),
-                needed_to_read: get_u32(slot, FLAGS + 8),
-            },
+            write_flags: get_u32(slot, WRITE_FLAGS),
         };
-        if header.flags.needed_to_read != 0 {
-            return Err(Unusable::UnknownFlags(header.flags.needed_to_read));
+        if let flags @ 1.. = get_u32(slot, READ_FLAGS) {
+            return Err(Unusable::UnknownFlags(flags));
         }
         // No counter gets this far by counting, so adding to one never overflows.
         let serial = get_u64(slot, SERIAL);

@@ -29,7 +29,7 @@
 //!
 //! ```
 //! use knotwork_pager::{PAGE_BODY, PageRef, PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
-//! use knotwork_vfs::{Fs, OpenMode};
+//! use knotwork_pager::vfs::{Fs, OpenMode};
 //!
 //! let fs = Fs::memory();
 //! let file = fs.open("pages".as_ref(), OpenMode::Create { like: None })?;
@@ -47,7 +47,7 @@
 //! let pages = pager.pages(header.page_count)?;
 //! let bytes = pages.get(PageRef::read(&header.root), |_| Ok(()))?;
 //! assert_eq!(&bytes[PAGE_BODY..][..4], b"knot");
-//! # Ok::<(), knotwork_types::Error>(())
+//! # Ok::<(), knotwork_pager::Error>(())
 //! ```
 
 #![forbid(unsafe_code)]
@@ -70,6 +70,8 @@ mod writer;
 pub use buf::Buf;
 pub use free_list::FreeList;
 pub use header::{FORMAT_VERSION, Header, PAGE_SIZES, ROOT_BYTES};
+pub use knotwork_types::{CommitNo, Error, Result};
+pub use knotwork_vfs as vfs;
 pub use page::{Check, PAGE_BODY, PageRef};
 pub use page_set::PageSet;
 pub use pager::{Pager, ReadPath};

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use bytes::Bytes;
 use knotwork_types::{Error, PageNo, Result};
+use knotwork_vfs::sync::Mutex;
 use knotwork_vfs::{File, Map};
-use parking_lot::Mutex;
 use zerocopy::FromZeros;
 
 use crate::cache::Cache;

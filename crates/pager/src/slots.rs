@@ -3,7 +3,7 @@
 use knotwork_types::{CommitNo, DatabaseId, Error, PageNo, Result};
 use knotwork_vfs::{File, Fs};
 
-use crate::header::{self, Flags, SLOT_BYTES, SLOT_SPACING, Unusable};
+use crate::header::{self, SLOT_BYTES, SLOT_SPACING, Unusable};
 use crate::{FORMAT_VERSION, Header, PageRef, ROOT_BYTES};
 
 /// The newest valid header, and the state of the slots that hold it.
@@ -33,7 +33,7 @@ impl Slots {
             page_count: header::first_page(page_size),
             root,
             free_list: PageRef::default(),
-            flags: Flags::default(),
+            write_flags: 0,
         };
         Self::lay_down(file, header)
     }

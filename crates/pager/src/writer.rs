@@ -74,10 +74,7 @@ impl PageWriter {
     /// before each transaction; without that no page is reused.
     pub fn open(fs: &Fs, pager: &Pager, slots: Slots, dirty_limit_bytes: usize) -> Result<Self> {
         let header = *slots.header();
-        if header.flags.needed_to_write != 0 {
-            let reason = "it uses features that this release can read but not write".to_owned();
-            return Err(Error::NewerFormat { path: pager.file().path().to_owned(), reason });
-        }
+        header.check_writable(pager.file().path())?;
         let FreeList { free: mut inherited, storage } = FreeList::read(pager, &header)?;
         let file_pages = pager.file().size()? / pager.page_size() as u64;
         let file_pages = u32::try_from(file_pages).unwrap_or(u32::MAX).max(header.page_count);

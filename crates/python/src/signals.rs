@@ -1,10 +1,11 @@
 //! Ctrl-C. Python runs a signal's handler only when its main thread asks, so long work has to ask.
 
+use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use knotwork::Cancel;
+use knotwork::store::vfs::sync::Mutex;
 use knotwork_front::{Code, Error, Result, guarded};
 use pyo3::prelude::*;
 
@@ -24,13 +25,9 @@ impl Signals {
         Self(Arc::new(Mutex::new(State { asked: Instant::now(), raised: None })))
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Whether a handler has raised an exception. Call it without the GIL.
     pub(crate) fn has_raised(&self) -> bool {
-        let mut state = self.state();
+        let mut state = self.0.lock();
         if state.raised.is_none() && state.asked.elapsed() >= INTERVAL {
             state.raised = Python::try_attach(|py| py.check_signals().err()).flatten();
             state.asked = Instant::now();
@@ -40,7 +37,7 @@ impl Signals {
 
     /// The handler's exception, if there is one, and else the outcome.
     pub(crate) fn explain<T>(&self, outcome: Result<T>) -> PyResult<T> {
-        self.state().raised.take().map_or_else(|| outcome.map_err(crate::raise), Err)
+        self.0.lock().raised.take().map_or_else(|| outcome.map_err(crate::raise), Err)
     }
 }
 

@@ -21,6 +21,16 @@ mod sealed {
 }
 
 /// Runs statements on a [`ReadTx`] or a [`WriteTx`]. Import it to have `tx.query(..)`.
+///
+/// ```
+/// use knotwork_query::{Query, params};
+/// use knotwork_storage::Graph;
+///
+/// let mut tx = Graph::open_in_memory()?.write()?;
+/// tx.query("CREATE (:Person {name: $name})", params! { "name" => "Ada" })?;
+/// assert_eq!(tx.query("MATCH (p:Person) RETURN p.name", params! {})?.single::<String>()?, "Ada");
+/// # Ok::<(), knotwork_query::Error>(())
+/// ```
 pub trait Query<'tx>: sealed::Transaction + Sized {
     /// Runs one statement, given as text or [prepared](Self::prepare).
     ///

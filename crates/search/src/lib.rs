@@ -12,7 +12,7 @@
 //! assert!(scorer.score(scorer.rarity(3), 2, 40) > scorer.score(scorer.rarity(300), 2, 40));
 //!
 //! assert_eq!(Probe::new(&[0.0, 3.0], Metric::Euclidean)?.score(&[4.0, 0.0])?, 5.0);
-//! # Ok::<(), knotwork_types::Error>(())
+//! # Ok::<(), knotwork_search::Error>(())
 //! ```
 
 mod analyzer;
@@ -25,6 +25,7 @@ mod vector;
 
 pub use analyzer::{Analyzer, MAX_PREFIX_BYTES, Split};
 pub use bm25::{Bm25, Scorer};
+pub use knotwork_types::{Error, Result};
 pub use language::Language;
 pub use top::TopK;
 pub use vector::{Metric, Probe};

@@ -12,6 +12,22 @@ use crate::schema::Schema;
 use crate::{AUTOMATIC_INDEX, BulkLoader, Index, Options, ReadTx, Timing, WriteTx};
 
 /// An open graph. Clones share it, from any thread, and it closes when the last is dropped.
+///
+/// ```
+/// use knotwork_storage::{Graph, props};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("people.knot");
+/// let graph = Graph::open(&path)?;
+/// let mut tx = graph.write()?;
+/// tx.create_node("Person", props! { "name" => "Ada" })?;
+/// tx.commit()?;
+///
+/// // This works from another process too, while the writer stays open.
+/// assert_eq!(Graph::open_read_only(&path)?.read()?.node_count()?, 1);
+/// graph.close()?;
+/// # Ok::<(), knotwork_storage::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Graph {
     store: Store,

@@ -16,6 +16,20 @@ use crate::{EdgeView, Name, NameId, NodeView, Timing, names, row};
 /// [`WriteTx`](crate::WriteTx) dereferences to one that sees its changes.
 ///
 /// A name that is not in the dictionaries matches nothing.
+///
+/// ```
+/// use knotwork_storage::{Graph, props};
+///
+/// let graph = Graph::open_in_memory()?;
+/// let before = graph.read()?;
+/// let mut tx = graph.write()?;
+/// let ada = tx.create_node("Person", props! { "born" => 1815 })?;
+/// tx.commit()?;
+///
+/// assert_eq!(graph.read()?.node(ada)?.get("born")?, Some(1815.into()));
+/// assert_eq!(before.node_count()?, 0);
+/// # Ok::<(), knotwork_storage::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct ReadTx {
     pub(crate) store: StoreTx,

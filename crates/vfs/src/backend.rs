@@ -14,7 +14,7 @@ pub enum OpenMode<'a> {
     Read,
     /// An existing file, for reading and writing.
     Write,
-    /// For reading and writing, created empty if it is absent.
+    /// For reading and writing, created empty if it is absent. A symbolic link is refused.
     Create {
         /// A file whose permissions a new file takes, so that it is no more and no less private.
         like: Option<&'a Path>,

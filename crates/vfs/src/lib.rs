@@ -17,7 +17,7 @@
 //! let file = fs.open("notes".as_ref(), OpenMode::Create { like: None })?;
 //! file.write_at(b"knot", 4)?;
 //! assert_eq!(file.size()?, 8);
-//! # Ok::<(), knotwork_types::Error>(())
+//! # Ok::<(), knotwork_vfs::Error>(())
 //! ```
 
 mod backend;
@@ -32,12 +32,15 @@ mod memory;
 #[cfg(unix)]
 mod os;
 pub mod sim;
+#[doc(hidden)]
+pub mod sync;
 
 pub use backend::{FileId, FileStatus, LockKind, OpenMode, Vfs, VfsFile, VfsLocks};
 pub use file::{File, Locks};
 #[doc(hidden)]
 pub use fork::Process;
 pub use fs::Fs;
+pub use knotwork_types::{Error, Result};
 pub use mapping::{Map, SharedWords};
 pub use memory::MemoryVfs;
 #[cfg(unix)]

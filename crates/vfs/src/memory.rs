@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, IoSlice};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use parking_lot::{Mutex, RwLock};
+use crate::sync::{Mutex, RwLock};
 
 use crate::lock_table::LockTable;
 use crate::{FileId, FileStatus, OpenMode, SharedWords, Vfs, VfsFile, VfsLocks};
@@ -101,7 +101,7 @@ impl Vfs for MemoryVfs {
 }
 
 impl MemoryFile {
-    fn bytes_mut(&self) -> io::Result<parking_lot::RwLockWriteGuard<'_, Vec<u8>>> {
+    fn bytes_mut(&self) -> io::Result<std::sync::RwLockWriteGuard<'_, Vec<u8>>> {
         self.writable.then(|| self.inode.bytes.write()).ok_or(ErrorKind::PermissionDenied.into())
     }
 }

@@ -8,8 +8,8 @@
 //! [`Dictionaries`] give labels, types and property names small numbers, and give the names back.
 //!
 //! ```
-//! use knotwork_pager::{PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
-//! use knotwork_vfs::{Fs, OpenMode};
+//! use knotwork_vstore::pager::vfs::{Fs, OpenMode};
+//! use knotwork_vstore::pager::{PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
 //! use knotwork_vstore::{Dictionaries, Dictionary, VStore};
 //!
 //! let fs = Fs::memory();
@@ -24,7 +24,7 @@
 //!
 //! assert_eq!(values.get(&writer, photo)?.len(), 100_000);
 //! assert_eq!(names.name(&writer, Dictionary::Labels, person)?.as_deref(), Some("Person"));
-//! # Ok::<(), knotwork_types::Error>(())
+//! # Ok::<(), knotwork_vstore::Error>(())
 //! ```
 
 #![forbid(unsafe_code)]
@@ -38,6 +38,8 @@ mod vref;
 
 pub use cursor::ValueCursor;
 pub use dictionary::{Dictionaries, Dictionary};
+pub use knotwork_pager as pager;
+pub use knotwork_types::{Error, Result};
 pub use reader::ValueReader;
 pub use store::VStore;
 pub use vref::VRef;

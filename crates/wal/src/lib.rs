@@ -24,9 +24,8 @@
 //! # Example
 //!
 //! ```
-//! use knotwork_types::DatabaseId;
-//! use knotwork_vfs::{Fs, OpenMode};
-//! use knotwork_wal::{Durability, Identity, Log, LogOptions, LogReader};
+//! use knotwork_wal::vfs::{Fs, OpenMode};
+//! use knotwork_wal::{DatabaseId, Durability, Identity, Log, LogOptions, LogReader};
 //!
 //! let (fs, path) = (Fs::memory(), "events".as_ref());
 //! let identity = Identity::new(DatabaseId(1), 0, fs.random()?);
@@ -39,7 +38,7 @@
 //! let mut reader = LogReader::new(&file, identity, LogOptions::default())?;
 //! assert_eq!(reader.next_record()?, Some(&b"first"[..]));
 //! assert_eq!(reader.next_record()?, None);
-//! # Ok::<(), knotwork_types::Error>(())
+//! # Ok::<(), knotwork_wal::Error>(())
 //! ```
 
 #![forbid(unsafe_code)]
@@ -51,6 +50,8 @@ mod options;
 mod reader;
 mod record;
 
+pub use knotwork_types::{DatabaseId, Error, Result};
+pub use knotwork_vfs as vfs;
 pub use label::Identity;
 pub use log::Log;
 pub use options::{Durability, LogOptions};

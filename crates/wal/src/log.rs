@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use knotwork_types::{Error, Result};
 use knotwork_vfs::File;
-use parking_lot::{Condvar, Mutex};
+use knotwork_vfs::sync::{Condvar, Mutex};
 
 use crate::appender::Appender;
 use crate::{Durability, Identity, LogOptions};
@@ -59,7 +59,7 @@ impl Log {
 
     fn new(appender: Appender, options: LogOptions) -> Self {
         let state = State { appender, owed: 0, due: None, timer: None, closing: false };
-        let shared = Shared { state: Mutex::new(state), wake_timer: Condvar::new() };
+        let shared = Shared { state: Mutex::new(state), wake_timer: Condvar::default() };
         Self { shared: Arc::new(shared), options }
     }
 
@@ -134,11 +134,9 @@ impl Shared {
     fn run_timer(&self) {
         let mut state = self.state.lock();
         while !state.closing {
-            match state.due {
-                None => self.wake_timer.wait(&mut state),
-                Some(due) if Instant::now() < due => {
-                    self.wake_timer.wait_until(&mut state, due);
-                }
+            match state.due.map(|due| due.saturating_duration_since(Instant::now())) {
+                None => state = self.wake_timer.wait(state),
+                Some(left) if !left.is_zero() => state = self.wake_timer.wait_for(state, left),
                 // A failure poisons the log, which is how the writer learns of it.
                 Some(_) => drop(state.sync()),
             }

@@ -67,17 +67,28 @@ impl<'a> LogReader<'a> {
     /// The next payload, or `None` at the end. Fails with [`Error::Corrupt`] if a record that was
     /// once durable is missing or damaged.
     pub fn next_record(&mut self) -> Result<Option<&[u8]>> {
-        match self.advance()? {
-            Some(length) => self.read(self.tail.end - length as u64, length).map(Some),
-            None => self.examine_rest().map(|()| None),
+        let mut length = self.advance()?;
+        if length.is_none() && self.later_commits_follow()? {
+            // A live writer may have written them, and the record before them, since that was read.
+            (self.window, self.size) = (Vec::new(), self.file.size()?);
+            length = Some(self.advance()?.ok_or_else(|| self.damage())?);
         }
+        length.map(|length| self.read(self.tail.end - length as u64, length)).transpose()
+    }
+
+    fn damage(&self) -> Error {
+        let (record, offset) = (self.tail.records + 1, self.tail.end);
+        let reason =
+            format!("record {record} at byte {offset} is unreadable, but later commits follow it");
+        Error::corrupt(self.file.path(), None, reason)
     }
 
     /// Moves past the next record, if it is whole, and returns its payload's length.
     fn advance(&mut self) -> Result<Option<usize>> {
         let (end, fresh_sector) =
             (self.tail.end, self.tail.end.next_multiple_of(self.sector_bytes));
-        self.tail.torn = false;
+        // A file that ends inside its labels has been cut, and may have had records.
+        self.tail.torn = self.size < end;
         for offset in [end, fresh_sector] {
             let (head, checksum) = match self.head_at(offset)? {
                 Found::Head(head, checksum) => (head, checksum),
@@ -109,7 +120,7 @@ impl<'a> LogReader<'a> {
 
     /// Looks past the last whole record for one that was written after a sync. Such a record starts
     /// a sector, so only those places need be tried.
-    fn examine_rest(&mut self) -> Result<()> {
+    fn later_commits_follow(&mut self) -> Result<bool> {
         let fresh_sector = self.tail.end.next_multiple_of(self.sector_bytes);
         for offset in (fresh_sector..self.size).step_by(self.sector_bytes as usize) {
             let Found::Head(head, _) = self.head_at(offset)? else { continue };
@@ -119,16 +130,11 @@ impl<'a> LogReader<'a> {
                 && head.durable > self.tail.end
                 && head.previous != self.tail.checksum;
             if head.durable > fresh_sector || skips_a_record {
-                let reason = format!(
-                    "record {} at byte {} is unreadable, but later commits follow it",
-                    self.tail.records + 1,
-                    self.tail.end
-                );
-                return Err(Error::corrupt(self.file.path(), None, reason));
+                return Ok(true);
             }
             self.tail.torn = true;
         }
-        Ok(())
+        Ok(false)
     }
 
     fn head_at(&mut self, offset: u64) -> Result<Found> {

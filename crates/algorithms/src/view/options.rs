@@ -9,6 +9,22 @@ pub(super) const WEIGHTS: usize = 1;
 /// Which part of a graph a [`Csr`](super::Csr) shows, and in what form.
 ///
 /// An edge is in the view only if both its ends are. A bare id has no row, and so never is.
+///
+/// ```
+/// use knotwork_algorithms::{Context, CsrOptions};
+/// use knotwork_storage::{Graph, props};
+///
+/// let graph = Graph::open_in_memory()?;
+/// let mut tx = graph.write()?;
+/// let town = tx.create_node("Town", props! {})?;
+/// let mayor = tx.create_node("Person", props! {})?;
+/// tx.create_edge(mayor, "RUNS", town, props! {})?;
+/// tx.commit()?;
+///
+/// let towns = CsrOptions::new().labels(["Town"]).build(&graph.read()?, &Context::new())?;
+/// assert_eq!((towns.node_count(), towns.edge_count()), (1, 0));
+/// # Ok::<(), knotwork_storage::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct CsrOptions {

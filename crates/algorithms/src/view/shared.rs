@@ -5,8 +5,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use knotwork_storage::store::vfs::sync::Mutex;
 use knotwork_storage::{Error, Graph, Result};
-use parking_lot::Mutex;
 
 use super::{Csr, CsrOptions};
 use crate::Context;

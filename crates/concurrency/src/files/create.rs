@@ -89,12 +89,15 @@ pub(crate) fn create(
         return Ok(Creation::Contended);
     }
     let build = || {
-        if fs.status(path)?.is_some() {
-            return fs.remove(&draft_path).map(|()| Creation::Exists);
+        if fs.status(path)?.is_none() {
+            super::log_file::check_absent(options, path)?;
+            fill(draft)?;
+            // Filling can take minutes, and other programs know nothing of the draft's lock.
+            if fs.status(path)?.is_none() {
+                return fs.rename(&draft_path, path).map(|()| Creation::Done);
+            }
         }
-        super::log_file::check_absent(options, path)?;
-        fill(draft)?;
-        fs.rename(&draft_path, path).map(|()| Creation::Done)
+        fs.remove(&draft_path).map(|()| Creation::Exists)
     };
     build().inspect_err(|_| drop(fs.remove(&draft_path)))
 }

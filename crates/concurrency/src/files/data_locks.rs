@@ -11,8 +11,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use knotwork_types::{CommitNo, Error, Result};
+use knotwork_vfs::sync::Mutex;
 use knotwork_vfs::{File, LockKind, Locks};
-use parking_lot::Mutex;
 
 const PINS: Range<u64> = 1 << 61..1 << 62;
 pub(crate) const WRITER: u64 = (1 << 62) + 1;

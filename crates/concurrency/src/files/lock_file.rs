@@ -8,8 +8,8 @@
 use std::path::Path;
 
 use knotwork_types::{Error, Result};
+use knotwork_vfs::sync::Mutex;
 use knotwork_vfs::{File, Fs, LockKind, Locks, OpenMode, SharedWords};
-use parking_lot::Mutex;
 
 use super::data_locks::DataLocks;
 use super::registry::{self, Registry, Word};

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use knotwork_types::{Error, Result};
-use parking_lot::Mutex;
+use knotwork_vfs::sync::Mutex;
 
 use super::detached::{self, Detached};
 use super::snapshot::{Pin, PinPlace, Pinned};

@@ -59,3 +59,39 @@ fn a_file_that_cannot_be_opened_gets_a_reason_and_is_left_alone() {
     );
     assert!(!path("moved").exists());
 }
+
+#[test]
+fn a_later_releases_flags_are_cleared_by_a_writer_or_stop_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let flagged = |offset: usize| {
+        let path = folder.path().join(offset.to_string());
+        put(&small().open(&path).unwrap(), "a", b"");
+        let mut bytes = std::fs::read(&path).unwrap();
+        for slot in bytes[..8192].chunks_mut(4096) {
+            slot[offset] = 1;
+            let checksum = crc32fast::hash(&[&slot[..12], &slot[16..512]].concat());
+            slot[12..16].copy_from_slice(&checksum.to_le_bytes());
+        }
+        std::fs::write(&path, bytes).map(|()| path).unwrap()
+    };
+    let ignorable = flagged(20);
+    let _writer = small().open(&ignorable).unwrap();
+    assert_eq!([20, 4096 + 20].map(|at| std::fs::read(&ignorable).unwrap()[at]), [0, 0]);
+
+    let reader = small().read_only(true).open(flagged(24)).unwrap();
+    let refusal = reader.backup(folder.path().join("copy")).unwrap_err();
+    assert!(matches!(refusal, knotwork_concurrency::Error::NewerFormat { .. }));
+}
+
+#[test]
+fn a_link_in_the_place_of_a_side_file_is_not_followed() {
+    for side in ["db-lock", "db-wal", "db-knotwork-draft"] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name);
+        std::fs::write(path("notes"), "mine").unwrap();
+        std::os::unix::fs::symlink("notes", path(side)).unwrap();
+        assert!(small().open(path("db")).unwrap_err().to_string().contains(side));
+        drop(small().read_only(true).open(path("db")));
+        assert_eq!(std::fs::read(path("notes")).unwrap(), b"mine", "{side}");
+    }
+}

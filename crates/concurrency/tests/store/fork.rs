@@ -2,8 +2,9 @@
 
 use std::io::{Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
-use knotwork_concurrency::{Error, TreeKind};
+use knotwork_concurrency::{Durability, Error, TreeKind};
 
 use crate::{assert_sound, entries, keys, put, small};
 
@@ -63,7 +64,7 @@ fn a_child_does_not_keep_its_dead_parents_locks() {
         put(&store, "a", b"");
         fork(|| {
             theirs.write_all(b"!").unwrap();
-            theirs.set_read_timeout(Some(std::time::Duration::from_secs(60))).unwrap();
+            theirs.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
             theirs.read_exact(&mut [0]).unwrap();
         });
         // It dies without closing, and its child lives on.
@@ -73,4 +74,41 @@ fn a_child_does_not_keep_its_dead_parents_locks() {
     let reopened = small().open(&path);
     ours.write_all(b"!").unwrap();
     assert_eq!(keys(&reopened.unwrap()), ["a"]);
+}
+
+#[test]
+fn what_is_printed_to_closed_streams_does_not_land_in_the_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("db");
+    wait_for(fork(|| {
+        // SAFETY: the child has no other thread, and nothing in it uses the streams again.
+        (0..3).for_each(|stream| _ = unsafe { libc::close(stream) });
+        let store = small().open(&path).unwrap();
+        put(&store, "a", b"");
+        // SAFETY: the bytes are as many as is said.
+        let written =
+            [0, 1, 2].map(|stream| unsafe { libc::write(stream, b"!".as_ptr().cast(), 1) });
+        assert_eq!(written, [-1; 3]);
+    }));
+    assert_eq!(keys(&small().open(&path).unwrap()), ["a"]);
+}
+
+/// The child's timer takes over the stack of its parent's, which was waiting at the fork.
+#[test]
+fn a_child_has_group_commits_of_its_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let grouped = |name: String| {
+        let options = small().durability(Durability::Group).group_commit(Duration::ZERO, 1000);
+        let store = options.open(folder.path().join(name)).unwrap();
+        for key in ["a", "b", "c"] {
+            put(&store, key, b"");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        store
+    };
+    let _parent = grouped("parent".into());
+    wait_for(fork(|| {
+        let stores = Vec::from_iter((0..40).map(|number| grouped(number.to_string())));
+        assert!(stores.iter().all(|store| keys(store).len() == 3));
+    }));
 }

@@ -38,7 +38,9 @@ fn a_log_cut_at_any_byte_opens_at_a_commit_boundary() {
     for length in 0..=log.len() {
         let copy = disk.image().after_kill(3);
         copy.install("db-wal", log[..length].to_vec());
-        let found = keys(&on(&copy).open("db").unwrap());
+        let store = on(&copy).open("db").unwrap();
+        let (found, is_reported) = (keys(&store), store.recovery().unwrap().cut_at.is_some());
+        assert!(is_reported || length >= 1024, "a log of {length} bytes passed for a whole one");
         assert_eq!(found, ["a", "b", "c"][..found.len()]);
         counts.push(found.len());
     }

@@ -51,6 +51,13 @@ pub(crate) fn number(index: &Definition, view: View<'_>, value: &[u8]) -> Result
     Decoder::new(value).varint().ok_or_else(|| index.damaged(view))
 }
 
+fn put(store: &mut StoreTx, index: &Definition, term: &[u8], numbers: &[u64]) -> Result<()> {
+    let mut value = Vec::new();
+    numbers.iter().for_each(|&number| varint::put(&mut value, number));
+    store.put(index.trees[TERMS], term, &value).map(drop)
+}
+
+/// Adds or removes an entry. An element's entry for the empty term comes after its others.
 pub(super) fn store(
     index: &Definition,
     store: &mut StoreTx,
@@ -59,44 +66,68 @@ pub(super) fn store(
 ) -> Result<()> {
     let (term, posting) =
         entry.split_at(entry.iter().position(|&byte| byte == END_OF_TERM).unwrap_or_default());
-    let (terms, postings, mut tuple) =
-        (index.trees[TERMS], index.trees[POSTINGS], read_tuple(&posting[1..]));
-    let put = |store: &mut StoreTx, key: &[u8], numbers: &[u64]| {
-        let mut value = Vec::new();
-        numbers.iter().for_each(|&number| varint::put(&mut value, number));
-        store.put(terms, key, &value)
-    };
     let view = store.view()?;
-    let known = if term.is_empty() { None } else { view.map(terms)?.get(term)? };
-    let number = match known.map(|value| number(index, view, &value)).transpose()? {
-        Some(number) => number,
-        None if term.is_empty() => {
-            let totals = Totals::read(view.map(terms)?)?;
-            let sum = if present {
-                totals.terms.wrapping_add(tuple[2])
-            } else {
-                totals.terms.wrapping_sub(tuple[2])
-            };
-            put(store, &[], &[sum, totals.last_number]).map(|_| 0)?
-        }
-        None if present => {
-            let totals = Totals::read(view.map(terms)?)?;
-            let number = totals.last_number.saturating_add(1);
-            put(store, &[], &[totals.terms, number])?;
-            put(store, term, &[number]).map(|_| number)?
-        }
-        None => return Ok(()),
+    let known = match term {
+        [] => Some(0),
+        _ => view
+            .map(index.trees[TERMS])?
+            .get(term)?
+            .map(|value| number(index, view, &value))
+            .transpose()?,
     };
-    tuple.insert(0, number);
-    if present {
-        store.insert(postings, &tuple)?;
-    } else if store.remove(postings, &tuple)?
-        && number != 0
-        && store.set(postings)?.count_prefix(&[number])? == 0
-    {
+    let mut tuple = read_tuple(&posting[1..]);
+    tuple.insert(0, known.unwrap_or_default());
+    if !present {
+        let was_there = known.is_some() && remove(index, store, term, &tuple)?;
+        return if was_there { Ok(()) } else { remove_element(index, store, tuple[1]) };
+    }
+    if tuple[0] == 0 {
+        let mut totals = Totals::read(view.map(index.trees[TERMS])?)?;
+        if term.is_empty() {
+            totals.terms = totals.terms.wrapping_add(tuple[3]);
+        } else {
+            totals.last_number = totals.last_number.saturating_add(1);
+            tuple[0] = totals.last_number;
+            put(store, index, term, &tuple[..1])?;
+        }
+        put(store, index, &[], &[totals.terms, totals.last_number])?;
+    }
+    store.insert(index.trees[POSTINGS], &tuple).map(drop)
+}
+
+/// Removes one posting of `term`, and says whether it was there.
+fn remove(index: &Definition, store: &mut StoreTx, term: &[u8], tuple: &[u64]) -> Result<bool> {
+    let (terms, postings) = (index.trees[TERMS], index.trees[POSTINGS]);
+    if !store.remove(postings, tuple)? {
+        return Ok(false);
+    } else if term.is_empty() {
+        let totals = Totals::read(store.map(terms)?)?;
+        put(store, index, &[], &[totals.terms.wrapping_sub(tuple[3]), totals.last_number])?;
+    } else if store.set(postings)?.count_prefix(&tuple[..1])? == 0 {
         store.delete(terms, term)?;
     }
-    Ok(())
+    Ok(true)
+}
+
+/// Removes an element's postings by looking under every term. That is needed if its text now gives
+/// other terms than were stored, as it does once Unicode has made a letter of an unassigned character.
+#[cold]
+fn remove_element(index: &Definition, store: &mut StoreTx, id: u64) -> Result<()> {
+    let (view, mut found) = (store.view()?, Vec::new());
+    let postings = view.set(index.trees[POSTINGS])?;
+    if postings.count_prefix(&[0, id])? == 0 {
+        return Ok(());
+    }
+    for entry in view.map(index.trees[TERMS])?.iter()? {
+        let entry = entry?;
+        let term = entry.key();
+        let number = if term.is_empty() { 0 } else { number(index, view, &entry.value()?)? };
+        let first = postings.seek(&[number, id])?.next().transpose()?;
+        found.extend(
+            first.filter(|tuple| tuple.starts_with(&[number, id])).map(|tuple| (term, tuple)),
+        );
+    }
+    found.iter().try_for_each(|(term, tuple)| remove(index, store, term, tuple).map(drop))
 }
 
 /// Shows `visit` each entry, and fails if the map and the set disagree.

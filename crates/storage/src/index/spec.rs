@@ -35,6 +35,16 @@ impl Scope {
 
 /// An index, for [`create_index`](crate::WriteTx::create_index). To an index, a property that is
 /// null is absent.
+///
+/// ```
+/// use knotwork_storage::{Graph, Index, Scope, props};
+///
+/// let mut tx = Graph::open_in_memory()?.write()?;
+/// tx.create_index("by name", Index::property(Scope::label("Person"), ["name"]))?;
+/// let ada = tx.create_node("Person", props! { "name" => "Ada" })?;
+/// assert_eq!(tx.node_index("by name")?.get("Ada")?, Some(ada));
+/// # Ok::<(), knotwork_storage::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's constructor explains its fields")]

@@ -22,6 +22,16 @@ pub const MAX_LIST_DEPTH: usize = 128;
 ///
 /// Values are equal when they would be stored alike. So floats compare by their bits (NaN equals
 /// itself, and 0.0 is not -0.0), and no integer equals a float.
+///
+/// ```
+/// use knotwork_storage::Value;
+///
+/// assert_eq!(Value::from("Ada").as_str(), Some("Ada"));
+/// assert_eq!(Value::from(vec![1, 2]), Value::List(vec![1.into(), 2.into()]));
+/// assert_ne!(Value::from(1), Value::from(1.0));
+/// assert_eq!(Value::Date("1815-12-10".parse()?).as_int(), None);
+/// # Ok::<(), knotwork_storage::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Value<'a> {

@@ -30,6 +30,23 @@ use crate::{Endpoints, Gauge, Name, ReadTx, Timing};
 /// It dereferences to a [`ReadTx`] that sees its changes. A call that fails on a rule changes
 /// nothing and leaves it usable. After an I/O error or damage in the middle of a change, every call
 /// gives [`Error::TransactionAborted`].
+///
+/// ```
+/// use knotwork_storage::{DeleteMode, Graph, PropPatch, props};
+///
+/// let graph = Graph::open_in_memory()?;
+/// let mut tx = graph.write()?;
+/// let ada = tx.create_node("Person", props! { "name" => "Ada", "age" => 36 })?;
+/// let engine = tx.create_node("Machine", props! {})?;
+/// tx.create_edge(ada, "DESCRIBED", engine, props! {})?;
+/// tx.update_node(ada, PropPatch::new().set("born", 1815).delete("age"))?;
+///
+/// assert!(tx.delete_node(engine, DeleteMode::Restrict).is_err());
+/// tx.delete_node(engine, DeleteMode::Cascade)?;
+/// assert_eq!(tx.edge_count()?, 0);
+/// tx.commit()?;
+/// # Ok::<(), knotwork_storage::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct WriteTx {
     read: ReadTx,

@@ -123,3 +123,23 @@ fn an_upsert_creates_once_and_then_updates() {
         is_new && tx.create_edge_if_absent(bath, "TWIN", bath, props! {}).unwrap() == (edge, false)
     );
 }
+
+#[test]
+fn a_field_takes_only_its_own_kind_of_time() {
+    let times = [
+        (FieldType::LocalTime, Value::LocalTime("19:30:00".parse().unwrap())),
+        (FieldType::Time, Value::Time("19:30:00Z".parse().unwrap())),
+        (FieldType::LocalDateTime, Value::LocalDateTime("1833-06-05T19:30:00".parse().unwrap())),
+        (FieldType::DateTime, Value::DateTime("1833-06-05T19:30:00Z".parse().unwrap())),
+        (FieldType::Duration, Value::Duration("P1D".parse().unwrap())),
+    ];
+    for (ty, _) in &times {
+        let mut tx = small_graph().write().unwrap();
+        let schema = Constraint::open_schema(Scope::label("A"), [Field::optional("at", *ty)]);
+        tx.create_constraint("at", schema.clone()).unwrap();
+        assert_eq!(tx.constraints().unwrap(), [("at".to_owned(), schema)]);
+        for (other, value) in &times {
+            assert_eq!(tx.create_node("A", props! { "at" => value.clone() }).is_ok(), other == ty);
+        }
+    }
+}

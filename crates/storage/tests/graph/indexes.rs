@@ -240,3 +240,28 @@ fn stemming_sees_accents_and_a_query_may_leave_them_out() {
     let count = |text| tx.search_nodes("t", &TextQuery::all(text)).unwrap().len();
     assert_eq!(["información", "informaciones", "informacion"].map(count), [3, 2, 2]);
 }
+
+#[test]
+fn text_that_now_gives_other_terms_leaves_no_postings_behind() {
+    let graph = knotwork_storage::Graph::open_in_memory().unwrap();
+    let mut tx = graph.write().unwrap();
+    tx.create_index("t", Index::text(Scope::label("Note"), ["text"], Analyzer::new())).unwrap();
+    let [old, other] = ["a knot or two", "a bend"]
+        .map(|text| tx.create_node("Note", props! { "text" => text }).unwrap());
+    // As if an earlier version of Unicode had made "kno" of it.
+    let store = tx.store_mut().unwrap();
+    let terms = store.tree("graph/terms/t").unwrap().unwrap();
+    let number = store.map(terms).unwrap().get(b"knot").unwrap().unwrap().to_vec();
+    store.delete(terms, b"knot").unwrap();
+    store.put(terms, b"kno", &number).unwrap();
+
+    tx.update_node(old, props! { "text" => "hitch" }).unwrap();
+    let found = |words| {
+        Vec::from_iter(
+            tx.search_nodes("t", &TextQuery::any(words)).unwrap().iter().map(|hit| hit.id),
+        )
+    };
+    assert_eq!(["kno two", "a", "hitch"].map(found), [vec![], vec![other], vec![old]]);
+    tx.commit().unwrap();
+    assert!(graph.verify().unwrap().is_empty());
+}

@@ -5,6 +5,7 @@ mod locks;
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, IoSlice};
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -33,11 +34,30 @@ fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Without it, opening a FIFO would wait for its other end. Regular files ignore it.
+const NO_WAIT: i32 = libc::O_NONBLOCK;
+
 fn access(writable: bool) -> OpenOptions {
     let mut options = OpenOptions::new();
-    // Without the flag, opening a FIFO would wait for its other end. Regular files ignore it.
-    options.read(true).write(writable).custom_flags(libc::O_NONBLOCK);
+    options.read(true).write(writable).custom_flags(NO_WAIT);
     options
+}
+
+/// What is created is also overwritten, so a link with its name must not lead to another file.
+fn creation() -> OpenOptions {
+    let mut options = access(true);
+    options.create(true).custom_flags(NO_WAIT | libc::O_NOFOLLOW);
+    options
+}
+
+/// In a process that has closed its standard streams, a new file takes the number of one, and
+/// whatever is then printed lands in that file.
+fn above_standard_streams(file: fs::File) -> io::Result<fs::File> {
+    const FIRST_FREE: i32 = libc::STDERR_FILENO + 1;
+    if file.as_raw_fd() >= FIRST_FREE {
+        return Ok(file);
+    }
+    Ok(rustix::io::fcntl_dupfd_cloexec(&file, FIRST_FREE)?.into())
 }
 
 /// Opens `path`, creating it with the permissions and, where allowed, the owner of `like`.
@@ -53,15 +73,14 @@ fn create_like(path: &Path, like: &Path) -> io::Result<fs::File> {
             let _ = std::os::unix::fs::fchown(&file, Some(model.uid()), None);
             Ok(file)
         }
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-            access(true).create(true).mode(mode).open(path)
-        }
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => creation().mode(mode).open(path),
         Err(error) => Err(error),
     }
 }
 
 impl OsFile {
     fn boxed(file: fs::File, path: &Path, writable: bool) -> io::Result<Box<dyn VfsFile>> {
+        let file = above_standard_streams(file)?;
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(io::Error::from_raw_os_error(libc::EISDIR));
@@ -78,7 +97,7 @@ impl Vfs for OsVfs {
         let file = match mode {
             OpenMode::Read => access(false).open(path),
             OpenMode::Write => access(true).open(path),
-            OpenMode::Create { like: None } => access(true).create(true).open(path),
+            OpenMode::Create { like: None } => creation().open(path),
             OpenMode::Create { like: Some(like) } => create_like(path, like),
         };
         OsFile::boxed(file?, path, mode != OpenMode::Read)
@@ -158,7 +177,6 @@ impl VfsFile for OsFile {
     #[cfg(target_os = "linux")]
     #[allow(unsafe_code)]
     fn start_sync(&self) {
-        use std::os::fd::AsRawFd;
         // SAFETY: the descriptor is open, and no memory is passed. A length of zero means the whole
         // file. With no flag to wait, the call does not take a write error away from `fdatasync`.
         unsafe { libc::sync_file_range(self.file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
@@ -184,7 +202,7 @@ impl VfsFile for OsFile {
         // A lock lives as long as its open file description, and a map keeps a description alive,
         // in a forked child too. So locks get a description of their own, which is never mapped.
         let descriptor = descriptor::Descriptor::open(|| {
-            let file = access(self.writable).open(&self.path)?;
+            let file = above_standard_streams(access(self.writable).open(&self.path)?)?;
             if id_of(&file.metadata()?) != self.id {
                 return Err(io::Error::new(ErrorKind::NotFound, "the file was replaced"));
             }

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind, IoSlice};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use parking_lot::Mutex;
+use crate::sync::{Mutex, MutexGuard};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
@@ -132,7 +132,7 @@ impl SimVfs {
         disk.image.durable_names.insert(path.as_ref().to_owned(), id);
     }
 
-    fn for_writing(&self) -> io::Result<parking_lot::MutexGuard<'_, Disk>> {
+    fn for_writing(&self) -> io::Result<MutexGuard<'_, Disk>> {
         (!self.write_protected).then(|| self.disk.lock()).ok_or(ErrorKind::PermissionDenied.into())
     }
 
@@ -200,15 +200,15 @@ impl Vfs for SimVfs {
 }
 
 impl SimFile {
-    fn for_writing(&self) -> io::Result<parking_lot::MutexGuard<'_, Disk>> {
+    fn for_writing(&self) -> io::Result<MutexGuard<'_, Disk>> {
         self.writable.then(|| self.vfs.disk.lock()).ok_or(ErrorKind::PermissionDenied.into())
     }
 
     /// Makes a call that only looks at the file.
-    fn look(&self, kind: CallKind) -> io::Result<parking_lot::MappedMutexGuard<'_, Inode>> {
+    fn look<T>(&self, kind: CallKind, look: impl FnOnce(&mut Inode) -> T) -> io::Result<T> {
         let mut disk = self.vfs.disk.lock();
         disk.enter(kind, &self.path, 0)?;
-        Ok(parking_lot::MutexGuard::map(disk, |disk| disk.inode(self.id)))
+        Ok(look(disk.inode(self.id)))
     }
 }
 
@@ -244,7 +244,7 @@ impl VfsFile for SimFile {
     }
 
     fn size(&self) -> io::Result<u64> {
-        Ok(self.look(CallKind::Size)?.cached.len() as u64)
+        self.look(CallKind::Size, |inode| inode.cached.len() as u64)
     }
 
     fn resize(&self, size: u64) -> io::Result<()> {
@@ -275,11 +275,11 @@ impl VfsFile for SimFile {
     }
 
     fn share(&self, count: usize) -> io::Result<SharedWords> {
-        self.look(CallKind::Share)?.locks.share(count)
+        self.look(CallKind::Share, |inode| inode.locks.share(count))?
     }
 
     fn locks(&self) -> io::Result<Box<dyn VfsLocks>> {
-        Ok(self.look(CallKind::Locks)?.locks.new_owner())
+        self.look(CallKind::Locks, |inode| inode.locks.new_owner())
     }
 }
 

@@ -106,3 +106,21 @@ fn an_unsynced_record_that_happens_to_start_a_sector_is_no_sign_of_damage() {
         assert_eq!(read(&disk.image().after_power_cut(seed), 1).unwrap().0[0], b"synced");
     }
 }
+
+#[test]
+fn a_reader_that_a_writer_overtakes_finds_no_damage() {
+    let disk = SimVfs::new(1);
+    let log = crate::create(&disk, crate::options());
+    log.append(b"first", Durability::Full).unwrap();
+    log.append(&[0; 200_000], Durability::Full).unwrap();
+    log.restart(crate::identity(2)).unwrap();
+    log.append(b"first", Durability::Full).unwrap();
+
+    let file =
+        knotwork_vfs::Fs::new(disk).open("log".as_ref(), knotwork_vfs::OpenMode::Read).unwrap();
+    let mut reader =
+        knotwork_wal::LogReader::new(&file, crate::identity(2), crate::options()).unwrap();
+    assert_eq!(reader.next_record().unwrap(), Some(&b"first"[..]));
+    (0..200).for_each(|_| log.append(b"later", Durability::Full).unwrap());
+    assert_eq!(std::iter::from_fn(|| reader.next_record().unwrap().map(drop)).count(), 200);
+}
