@@ -93,7 +93,7 @@ def checks(ours: Database, graph: Any) -> Iterator[tuple[str, bool]]:
     yield "msf", sum(row["value"] for row in ours.rows("msf")) == lightest
 
     ends, shortest = "--source 0 --target 1", sorted(nx.all_shortest_paths(graph, 0, 1, weight))
-    yield "astar", ours.paths(f"astar {ends}")[0] in shortest
+    yield "shortest-path", ours.paths(f"shortest-path {ends}")[0] in shortest
     yield "all-shortest-paths", sorted(ours.paths(f"all-shortest-paths {ends}")) == shortest
     best = itertools.islice(nx.shortest_simple_paths(graph, 0, 1, weight), 8)
     costs = [

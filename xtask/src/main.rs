@@ -5,6 +5,7 @@
 mod bindings;
 mod conformance;
 mod cypher;
+mod packages;
 mod scale;
 mod sim;
 mod stress;
@@ -25,6 +26,8 @@ enum Task {
     Tidy,
     /// Build each binding's package, install it elsewhere, and test it
     Bindings(bindings::Arguments),
+    /// Package the crates, and use them and the command from outside the checkout
+    Packages,
     /// Check the command against public data sets with known answers
     Conformance {
         /// The folder that holds the data sets
@@ -85,6 +88,16 @@ fn run(command: &mut Command) -> Result {
     if status.success() { Ok(()) } else { Err(format!("{command:?} ended with {status}").into()) }
 }
 
+/// What `cargo metadata` says of each member of the workspace.
+fn packages() -> Result<Vec<serde_json::Value>> {
+    let output = cargo().args(["metadata", "--no-deps", "--format-version=1"]).output()?;
+    if !output.status.success() {
+        return Err(String::from_utf8_lossy(&output.stderr).into());
+    }
+    let mut metadata: serde_json::Value = serde_json::from_slice(&output.stdout)?;
+    Ok(serde_json::from_value(metadata["packages"].take())?)
+}
+
 /// Builds a package's program, which lands beside this one.
 fn build(package: &str, program: &str) -> Result<PathBuf> {
     // Unoptimised, it builds just what `cargo test` does, so that nothing is built twice with other features.
@@ -117,6 +130,7 @@ fn script(path: &str, packages: &[&str]) -> Result {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Tidy => tidy::run(),
+        Task::Packages => packages::run(),
         Task::Bindings(arguments) => bindings::run(&arguments),
         Task::Tck { kit, filter } => match tck::run(&kit, &filter) {
             // The tally stays the last line.

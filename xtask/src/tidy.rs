@@ -77,13 +77,8 @@ fn problems(packages: &[Value]) -> Vec<String> {
 }
 
 pub fn run() -> Result {
-    let output = crate::cargo().args(["metadata", "--no-deps", "--format-version=1"]).output()?;
-    if !output.status.success() {
-        return Err(String::from_utf8_lossy(&output.stderr).into());
-    }
-    let metadata: Value = serde_json::from_slice(&output.stdout)?;
-    let packages = metadata["packages"].as_array().ok_or("cargo listed no packages")?;
-    match problems(packages).as_slice() {
+    let packages = crate::packages()?;
+    match problems(&packages).as_slice() {
         [] => println!("The dependencies of all {} crates run downward.", packages.len()),
         problems => return Err(problems.join("\n").into()),
     }
