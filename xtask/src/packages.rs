@@ -16,9 +16,7 @@ pub fn run() -> Result {
     let (scratch, root) = (scratch.path(), workspace().canonicalize()?);
     let build = root.join("target/packages");
 
-    let mut package = cargo();
-    package.args(["package", "--quiet", "--allow-dirty", "--target-dir"]).arg(&build);
-    execute(package.args(published.iter().map(|package| format!("--package={}", name(package)))))?;
+    execute(cargo().args(["package", "--quiet", "--allow-dirty", "--target-dir"]).arg(&build))?;
     let mut patches = String::from("[patch.crates-io]\n");
     for package in &published {
         let folder =
