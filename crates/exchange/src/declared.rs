@@ -2,7 +2,8 @@
 
 use knotwork_storage::{DateTime, Value};
 
-use crate::ColumnType;
+use crate::spelling::Spelling;
+use crate::{ColumnType, DateOrder, DecimalMark};
 
 /// What parts the items of a list, or several labels, within a cell.
 pub(crate) const ITEM_SEPARATOR: char = ';';
@@ -11,10 +12,14 @@ pub(crate) const ITEM_SEPARATOR: char = ';';
 pub(crate) struct Declared {
     pub(crate) ty: ColumnType,
     pub(crate) is_list: bool,
+    /// How the user says that numbers and dates are written, where not as the format has them.
+    pub(crate) mark: Option<DecimalMark>,
+    pub(crate) order: Option<DateOrder>,
 }
 
 impl Declared {
-    pub(crate) const STRING: Self = Self { ty: ColumnType::String, is_list: false };
+    pub(crate) const STRING: Self =
+        Self { ty: ColumnType::String, is_list: false, mark: None, order: None };
 
     /// The type that neo4j-admin, Neptune or GraphML calls `name`. What has no like here stays text.
     pub(crate) fn named(name: &str) -> Option<Self> {
@@ -31,7 +36,7 @@ impl Declared {
             }
             _ => return None,
         };
-        Some(Self { ty, is_list: single.is_some() })
+        Some(Self { ty, is_list: single.is_some(), ..Self::STRING })
     }
 
     /// The value that `text` spells, or what is wrong with it.
@@ -45,14 +50,35 @@ impl Declared {
         };
         let list = if self.is_list { "list of " } else { "" };
         value.ok_or_else(|| {
-            format!("{} is not of the declared type, {list}{}", crate::error::quoted(text), self.ty)
+            let by_comma = Self { mark: Some(DecimalMark::Comma), ..self };
+            let advice = if self.mark.is_none() && by_comma.single(text).is_some() {
+                "; for decimal commas give --decimal-mark comma"
+            } else {
+                ""
+            };
+            let text = crate::error::quoted(text);
+            format!("{text} is not of the declared type, {list}{}{advice}", self.ty)
         })
     }
 
     fn single(self, text: &str) -> Option<Value<'_>> {
+        let spelling = match self.ty {
+            ColumnType::Int => self.mark.map(Spelling::Int),
+            ColumnType::Float => self.mark.map(Spelling::Float),
+            ColumnType::Date => self.order.map(Spelling::Date),
+            _ => None,
+        };
+        spelling.and_then(|spelling| spelling.parse(text)).or_else(|| self.standard(text))
+    }
+
+    fn standard(self, text: &str) -> Option<Value<'_>> {
         let plain = text.trim();
         match self.ty {
             ColumnType::Int => plain.parse().ok().map(Value::Int),
+            // `1.5` among decimal commas would put each `1.500` in doubt.
+            ColumnType::Float if self.mark == Some(DecimalMark::Comma) && plain.contains('.') => {
+                None
+            }
             ColumnType::Float => plain.parse().ok().map(Value::Float),
             ColumnType::Bool if plain == "1" || plain.eq_ignore_ascii_case("true") => {
                 Some(true.into())

@@ -1,10 +1,12 @@
 //! A file that can be read more than once, and is unpacked on the way if it is gzip.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
+use std::time::Duration;
 
 use flate2::read::MultiGzDecoder;
 use tempfile::NamedTempFile;
@@ -15,6 +17,7 @@ use crate::monitor::Monitor;
 
 /// Enough for any magic number, byte-order mark or XML declaration.
 const HEAD_BYTES: u64 = 256;
+const CHUNK_BYTES: u64 = 256 << 10;
 
 #[derive(Debug)]
 pub(crate) struct Source {
@@ -30,32 +33,62 @@ pub(crate) struct Source {
 #[derive(Debug)]
 struct Spool {
     path: PathBuf,
-    _file: File,
+    file: File,
     _name: Option<tempfile::TempPath>,
 }
 
 impl Spool {
-    fn of(mut pipe: impl Read) -> io::Result<Self> {
-        let (mut file, name) = NamedTempFile::new()?.into_parts();
+    /// Copies the pipe at `pipe`. Another thread reads it, so that a wait for it can be cancelled.
+    fn of(pipe: &Path, monitor: &Monitor) -> Result<Self> {
+        let (failed, (sender, chunks)) = (|error| Place::file(pipe).io(error), sync_channel(4));
+        let (spool, path) = (Self::empty().map_err(failed)?, pipe.to_owned());
+        let reader =
+            move || pour(&path, &sender).unwrap_or_else(|error| drop(sender.send(Err(error))));
+        std::thread::Builder::new().spawn(reader).map_err(failed)?;
+        loop {
+            monitor.check()?;
+            match chunks.recv_timeout(Duration::from_millis(50)) {
+                Ok(chunk) => {
+                    chunk.and_then(|chunk| (&spool.file).write_all(&chunk)).map_err(failed)?
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Ok(spool),
+            }
+        }
+    }
+
+    fn empty() -> io::Result<Self> {
+        let (file, name) = NamedTempFile::new()?.into_parts();
         let handle = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&file));
         let (path, name) = match Path::new(&handle).exists() {
             true => name.close().map(|()| (handle.into(), None))?,
             false => (name.to_path_buf(), Some(name)),
         };
-        io::copy(&mut pipe, &mut file)?;
-        Ok(Self { path, _file: file, _name: name })
+        Ok(Self { path, file, _name: name })
+    }
+}
+
+/// Sends what `pipe` gives until it ends or nobody listens.
+fn pour(pipe: &Path, sender: &SyncSender<io::Result<Vec<u8>>>) -> io::Result<()> {
+    let mut pipe: Box<dyn Read> =
+        if pipe == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(pipe)?) };
+    loop {
+        let mut chunk = Vec::new();
+        let count = (&mut pipe).take(CHUNK_BYTES).read_to_end(&mut chunk)?;
+        if sender.send(Ok(chunk)).is_err() || count < CHUNK_BYTES as usize {
+            return Ok(());
+        }
     }
 }
 
 impl Source {
     /// The path `-` is standard input.
     pub(crate) fn new(path: &Path, monitor: &Monitor) -> Result<Self> {
-        let spool = || match path {
-            _ if path == Path::new("-") => Spool::of(io::stdin()).map(Some),
-            _ if path.metadata()?.is_file() || path.is_dir() => Ok(None),
-            _ => Spool::of(File::open(path)?).map(Some),
+        let is_pipe = path == Path::new("-") || {
+            let found = path.metadata().map_err(|error| Place::file(path).io(error))?;
+            !found.is_file() && !found.is_dir()
         };
-        let spool = spool().map_err(|error| Place::file(path).io(error))?;
+        let spool = is_pipe.then(|| Spool::of(path, monitor)).transpose()?;
         let source =
             Self { path: path.to_owned(), spool, monitor: monitor.clone(), farthest: 0.into() };
         monitor.plan(2 * file_bytes(source.stored_path()));

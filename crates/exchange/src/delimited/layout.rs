@@ -53,7 +53,24 @@ impl Layout {
         })
     }
 
-    pub(super) fn named(names: &StringRecord, content: &Content, place: Place<'_>) -> Result<Self> {
+    /// The layout of columns that the user calls `names`. A first row that says the same is a header.
+    pub(super) fn given(
+        names: &[String],
+        rows: &mut Records<'_>,
+        content: &Content,
+    ) -> Result<Self> {
+        let layout = Self::named(&names.iter().collect(), content, rows.place())?;
+        let folded = |name: &str| name.trim().to_lowercase();
+        // A bad first row is reported when the rows are read.
+        let is_headed = rows.advance().unwrap_or(false)
+            && rows.fields.iter().map(folded).eq(names.iter().map(|name| folded(name)));
+        Ok(match is_headed {
+            true => Self { header: Some(rows.fields.clone()), header_line: rows.line, ..layout },
+            false => layout,
+        })
+    }
+
+    fn named(names: &StringRecord, content: &Content, place: Place<'_>) -> Result<Self> {
         let heading = |(index, name)| {
             Heading::parse(name)
                 .map_err(|fault| place.field(index).bad_file(format!("{} {fault}", quoted(name))))

@@ -137,6 +137,11 @@ impl Table {
                 Reading::Inferred(
                     Spelling::Int(DecimalMark::Comma) | Spelling::Float(DecimalMark::Comma),
                 ) => "decimal commas",
+                Reading::Inferred(Spelling::Float(DecimalMark::Point))
+                    if self.settings.decimal_mark == Some(DecimalMark::Comma) =>
+                {
+                    "decimal points, since commas do not fit it"
+                }
                 Reading::Inferred(Spelling::Date(DateOrder::DayFirst)) => "the day first",
                 Reading::Inferred(Spelling::Date(DateOrder::MonthFirst)) => "the month first",
                 _ => return None,

@@ -86,13 +86,20 @@ impl Table {
             Some(format) => Ok(format == Format::Csv),
             None => detect::has_header(&source, dialect),
         };
-        let layout = match &input.columns {
-            Some(names) => Layout::named(&names.iter().collect(), &input.content, source.place())?,
+        let mut layout = match &input.columns {
+            Some(names) => {
+                Layout::given(names, &mut Records::open(&source, dialect)?, &input.content)?
+            }
             None if is_headed()? => {
                 Layout::from_header(&mut Records::open(&source, dialect)?, &input.content)?
             }
             None => Layout::edge_list(source.place())?,
         };
+        for column in &mut layout.columns {
+            if let Role::Property(Some(declared)) = &mut column.role {
+                (declared.mark, declared.order) = (settings.decimal_mark, settings.date_order);
+            }
+        }
         let comments = match (&layout.content, dialect.comments) {
             (Content::Graph, Comments::All) if layout.header.is_some() => Comments::Prose,
             (Content::Graph, comments) => comments,
@@ -197,7 +204,7 @@ impl Table {
                 Reading::Inferred(spelling) => {
                     (spelling.into(), false, inference.string_from_line())
                 }
-                Reading::Declared(Declared { ty, is_list }) => (ty, is_list, None),
+                Reading::Declared(Declared { ty, is_list, .. }) => (ty, is_list, None),
             };
             let summary =
                 ColumnSummary { name: columns[index].name.clone(), ty, is_list, string_from_line };

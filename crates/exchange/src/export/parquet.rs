@@ -227,21 +227,31 @@ impl<'a> Table<'a> {
 }
 
 pub(super) fn write(part: &Part<'_>, [nodes, edges]: [&File; 2]) -> Step<Exported> {
-    let exported = part.begin(2)?;
+    let mut exported = part.begin(2)?;
     let shape =
         Shape::of(part, |value| native(value).map(|(kind, _)| kind), |key| !key.is_empty())?;
-    let names = if shape.has_integer_names { INT } else { TEXT };
-    let name = |node| {
-        shape.name(part, node).map(|name| match name {
-            Key::Int(integer) => Some(Cell::Int(integer)),
-            key => Some(text(&key.to_string())),
-        })
+    // Results come back by these names, so a bare id must never pass for another node's key.
+    let is_mixed = shape.space.is_none() && !part.tx.key_spaces()?.is_empty();
+    let names = if shape.has_integer_keys && !is_mixed { INT } else { TEXT };
+    let mixed_name = |node| -> Step<String> {
+        let key =
+            part.key(node)?.filter(|_| shape.has_distinct_keys).map(|(_, key)| key.to_string());
+        Ok(key.filter(|key| !key.starts_with('#')).unwrap_or_else(|| format!("#{node}")))
+    };
+    let name = |node| -> Step<Option<Cell>> {
+        Ok(Some(match shape.name(part, node)? {
+            _ if is_mixed => text(&mixed_name(node)?),
+            Key::Int(integer) => Cell::Int(integer),
+            key => text(&key.to_string()),
+        }))
     };
     let serial = |node: NodeId| Some(Cell::Int(node.0.cast_signed()));
 
     let fixed = [("id", names), (SERIALS[0], INT), (SPACE, TEXT), (LABELS, TEXT)];
     let mut table = Table::start(nodes, part, &fixed, &shape.nodes)?;
+    let mut unnamed = 0;
     part.nodes(|node| {
+        unnamed += usize::from(is_mixed && mixed_name(node.id)?.starts_with('#'));
         table.push(3, node.labels.first().map(|label| text(label)), false);
         node.labels.iter().skip(1).for_each(|label| table.push(3, Some(text(label)), true));
         table.row(
@@ -250,6 +260,7 @@ pub(super) fn write(part: &Part<'_>, [nodes, edges]: [&File; 2]) -> Step<Exporte
         )
     })?;
     table.finish()?;
+    exported.lose("in id, src and dst, nodes that no key tells apart are written as #ID", unnamed);
 
     let fixed =
         [("src", names), ("dst", names), (SERIALS[1], INT), (SERIALS[2], INT), (TYPE, TEXT)];

@@ -16,8 +16,12 @@ pub(super) struct Shape<T> {
     pub(super) edges: Columns<T>,
     /// The key space that every node is in, if there is one.
     pub(super) space: Option<String>,
+    /// Whether every key is an integer.
     #[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet types its ids"))]
-    pub(super) has_integer_names: bool,
+    pub(super) has_integer_keys: bool,
+    /// Whether the keys tell apart the nodes that have one.
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet mixes names"))]
+    pub(super) has_distinct_keys: bool,
     keyed_nodes: usize,
 }
 
@@ -38,14 +42,16 @@ impl<T: PartialEq> Shape<T> {
             }
         };
         let (mut nodes, mut edges, mut space) = (Columns::new(), Columns::new(), None);
-        let (mut by_key, mut integers, mut keyed_nodes) = (true, true, 0);
+        let (mut distinct, mut integers, mut keyed_nodes, mut all_keyed) = (true, true, 0, true);
         part.nodes(|node| {
-            let key = part.key(node.id)?;
-            keyed_nodes += usize::from(key.is_some());
-            integers &= matches!(key, Some((_, Key::Int(_))));
-            by_key &= key.is_some_and(|(name, key)| {
-                *space.get_or_insert(name) == name && can_name(&key.to_string())
-            });
+            match part.key(node.id)? {
+                Some((name, key)) => {
+                    keyed_nodes += 1;
+                    integers &= matches!(key, Key::Int(_));
+                    distinct &= *space.get_or_insert(name) == name && can_name(&key.to_string());
+                }
+                None => all_keyed = false,
+            }
             note(&mut nodes, node.props);
             Ok(())
         })?;
@@ -53,11 +59,12 @@ impl<T: PartialEq> Shape<T> {
             note(&mut edges, edge.props);
             Ok(())
         })?;
-        let space = space.filter(|_| by_key).map(String::from);
+        let space = space.filter(|_| distinct && all_keyed).map(String::from);
         Ok(Self {
             nodes,
             edges,
-            has_integer_names: integers || space.is_none(),
+            has_integer_keys: integers,
+            has_distinct_keys: distinct,
             space,
             keyed_nodes,
         })

@@ -205,3 +205,24 @@ fn other_time((kind, [a, b, c], clock, offset): (u8, [i64; 3], u64, i32)) -> Val
         _ => Duration::new(a, b, i128::from(c >> (clock % 64)) * 999).into(),
     }
 }
+
+#[cfg(feature = "parquet")]
+#[test]
+fn an_id_in_parquet_never_passes_for_a_key() {
+    let site = Site::new();
+    site.load(Import::new().graph(site.file("g.txt", "3 1\n1 2\n"))).unwrap();
+    let mut tx = site.graph.write().unwrap();
+    let keyless = tx.create_node((), knotwork_storage::props! {}).unwrap();
+    tx.create_edge(NodeId(1), "R", keyless, knotwork_storage::props! {}).unwrap();
+    tx.commit().unwrap();
+    // Read as an edge list, the table of edges shows the names that Spark sees.
+    let names = || {
+        let (tx, folder, copy) = (site.graph.read().unwrap(), site.folder.path(), Site::new());
+        let exported = Export::new(Format::Parquet).write(&tx, folder).unwrap();
+        copy.load(Import::new().graph(folder.join("edges.parquet"))).unwrap();
+        (copy.edges().join(" "), exported.losses[0].count)
+    };
+    assert_eq!(names(), ("3>1 1>2 3>#4".into(), 1));
+    site.load(Import::new().nodes(&[], site.file("n.csv", "id\n1\n")).space("other")).unwrap();
+    assert_eq!(names(), ("#1>#2 #2>#3 #1>#4".into(), 5));
+}

@@ -108,6 +108,30 @@ fn options_settle_what_is_ambiguous() {
 }
 
 #[test]
+fn options_settle_declared_columns_too() {
+    let site = Site::new();
+    let table = |rows| {
+        let text = format!("id;a:float;b:int;c:date\n{rows}");
+        Import::new().nodes(&[], site.file("n.csv", text)).date_order(DateOrder::DayFirst)
+    };
+    site.refuses(table("1;1,5;;\n"), "give --decimal-mark comma");
+    site.refuses(table("1;1.5;;\n").decimal_mark(DecimalMark::Comma), "not of the declared type");
+    site.load(table("1;1.500;2.000;02/01/1970\n2;1,5;+7;\n").decimal_mark(DecimalMark::Comma))
+        .unwrap();
+    let expected = [1500.0.into(), 2000.into(), Value::Date(Date::from_days(1))].map(Some);
+    assert_eq!(["a", "b", "c"].map(|name| site.property("1", name)), expected);
+    assert_eq!(["a", "b"].map(|name| site.property("2", name)), [1.5.into(), 7.into()].map(Some));
+}
+
+#[test]
+fn a_first_row_of_the_given_names_is_a_header() {
+    let site = Site::new();
+    let import = Import::new().nodes(&[], site.file("n.csv", "ID,name\n1,a\n"));
+    site.load(import.columns(["id", "name"])).unwrap();
+    assert_eq!(site.described(), [r#"default ["Node"] id=1 name="a""#]);
+}
+
+#[test]
 fn a_title_is_passed_over() {
     for text in ["People\nid;a\n1;x\n", "People,\n\nid,a\n1,x\n", "People, in May\nid\ta\n1\tx\n"] {
         let site = Site::new();
