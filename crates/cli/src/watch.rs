@@ -69,7 +69,12 @@ impl Drop for Working {
 pub(crate) fn watch<T>(work: impl FnOnce(&Cancel) -> Result<T>) -> Result<T> {
     let interrupts = Interrupts::new()?;
     let _working = interrupts.working();
-    let outcome = work(&interrupts.cancel());
+    with_bar(|| work(&interrupts.cancel()))
+}
+
+/// Runs `work`, which reports to [`show`], and takes the bar away.
+pub(crate) fn with_bar<T>(work: impl FnOnce() -> T) -> T {
+    let outcome = work();
     bar().finish_and_clear();
     outcome
 }

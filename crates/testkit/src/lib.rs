@@ -1,4 +1,4 @@
-//! What Knotwork's tests, benches, fuzzers and long runs share. It is not published.
+//! What Knotwork's tests, benches, fuzzers and long runs share. It is for this workspace only.
 //!
 //! A [`Model`] is a naive graph. [`workload`] makes random changes to it and to a real graph alike,
 //! and [`queries`] asks both the same questions. A wrong answer is a panic; an engine error is

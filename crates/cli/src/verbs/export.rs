@@ -7,7 +7,7 @@ use knotwork::exchange::{self, Export};
 
 use crate::output::{self, Cell, Format};
 use crate::report::{Failure, Result, note};
-use crate::watch::{show, watch};
+use crate::watch::{show, watch, with_bar};
 use crate::{database, keys};
 
 #[derive(Debug, clap::Args)]
@@ -88,14 +88,12 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     if let Some(key) = &args.around {
         export = export.around(keys::find(&tx, key, args.space.as_deref())?, args.hops);
     }
-    let exported = watch(|cancel| {
-        let export = export.cancelled_by(cancel);
-        Ok(if is_piped {
-            export.write_to(&tx, std::io::stdout().lock())
-        } else {
-            export.write(&tx, &args.out)
-        }?)
-    })?;
+    let exported = if is_piped {
+        // There is nothing to clear away, and a write to a full pipe would never see a cancellation.
+        with_bar(|| export.write_to(&tx, std::io::stdout().lock()))?
+    } else {
+        watch(|cancel| Ok(export.cancelled_by(cancel).write(&tx, &args.out)?))?
+    };
     for loss in &exported.losses {
         note(format_args!("warning: {} ({})", loss.description, loss.count));
     }

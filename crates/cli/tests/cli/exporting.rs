@@ -34,23 +34,26 @@ fn an_export_never_replaces_its_database() {
 
 #[test]
 fn an_interrupt_stops_an_import_and_leaves_nothing() {
-    let shell = Shell::with(&[]);
-    let mut import =
-        shell.command("import db -").stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    // More than a pipe holds, so the command is at work by the time this is written. The rest would
-    // take minutes to load.
-    let text = format!("{}p sp 4000000000 0\n", "\n".repeat(1000));
-    import.stdin.take().unwrap().write_all((text + &"c\n".repeat(1 << 20)).as_bytes()).unwrap();
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {}", import.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    let output = import.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), shell.file_count()), (Some(1), 0));
-    assert_eq!(output.stderr, b"error: interrupted; nothing was changed\n");
+    // With the pipe closed the rest would take minutes to load, and with it open it would never come.
+    for closes_pipe in [true, false] {
+        let shell = Shell::with(&[]);
+        let mut import = shell
+            .command("import db -")
+            .stdin(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        // More than a pipe holds, so the command is at work by the time this is written.
+        let text = format!("{}p sp 4000000000 0\n", "\n".repeat(1000));
+        let mut pipe = import.stdin.take().unwrap();
+        pipe.write_all((text + &"c\n".repeat(1 << 20)).as_bytes()).unwrap();
+        let _pipe = (!closes_pipe).then_some(pipe);
+        let kill = format!("kill -INT {}", import.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        let output = import.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), shell.file_count()), (Some(1), 0));
+        assert_eq!(output.stderr, b"error: interrupted; nothing was changed\n");
+    }
 }
 
 #[test]

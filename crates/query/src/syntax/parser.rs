@@ -29,7 +29,11 @@ pub(super) struct Parser<'a> {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Statement> {
-    knotwork_storage::Error::check_limit("a statement", text.len(), MAX_STATEMENT_BYTES)?;
+    knotwork_storage::Error::check_limit(
+        "a statement's size in bytes",
+        text.len(),
+        MAX_STATEMENT_BYTES,
+    )?;
     let tokens = lexer::tokens(text)?;
     let mut parser = Parser { text, tokens, at: 0, depth: 0, tallest: 0, bar: None };
     let mode = parser.choose(&[("EXPLAIN", Mode::Explain), ("PROFILE", Mode::Profile)]);

@@ -1,6 +1,6 @@
 //! The algorithms, and the flags that each takes.
 
-use std::num::{NonZeroU16, NonZeroUsize};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
@@ -70,8 +70,8 @@ pub(crate) struct Args {
     pub(super) seed: u64,
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
-    pub(super) threads: Option<NonZeroU16>,
-    /// Print only the N greatest values, in descending order, or the first N paths or edges
+    pub(super) threads: Option<NonZeroUsize>,
+    /// Print only the N greatest values, in descending order, or the first N of an order, of paths or of edges
     #[arg(long, value_name = "N")]
     pub(super) top: Option<usize>,
     /// Also store each node's value in this property
@@ -93,7 +93,7 @@ pub(super) enum Algorithm {
     Dijkstra,
     /// The same, where weights may be negative
     BellmanFord,
-    /// A shortest path from --source to --target
+    /// A shortest path from --source to --target; also called astar
     #[value(alias = "astar")]
     ShortestPath,
     /// Every shortest path from --source to --target
@@ -202,6 +202,11 @@ impl Args {
             } else if is_given && !is_used {
                 note(format_args!("warning: {shown} does not use {flag}"));
             }
+        }
+        if self.write.is_some()
+            && (name.has_target() || matches!(name, Dfs | Toposort | Cycle | Msf))
+        {
+            return Err(Failure::Usage(format!("--write cannot store what {shown} gives")));
         }
         Ok(())
     }

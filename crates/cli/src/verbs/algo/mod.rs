@@ -11,7 +11,7 @@ use self::args::Algorithm;
 pub(crate) use self::args::Args;
 use self::compute::{Outcome, compute};
 use crate::output::Format;
-use crate::report::{Failure, Result};
+use crate::report::Result;
 use crate::watch::{show, watch};
 use crate::{database, keys};
 
@@ -24,12 +24,9 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     let graph = database::write(&args.db)?;
     let mut tx = graph.write()?;
     let outcome = watched(&tx, args)?;
-    let Outcome::Values(values) = &outcome else {
-        return Err(Failure::Usage(
-            "--write needs an algorithm that gives a value for each node".into(),
-        ));
-    };
-    values.write(&mut tx, property)?;
+    if let Outcome::Values(values) = &outcome {
+        values.write(&mut tx, property)?;
+    }
     tx.commit()?;
     // Closing comes first, so that a slow reader of the results keeps no writer waiting.
     graph.close()?;
@@ -39,7 +36,7 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
 fn watched(tx: &ReadTx, args: &Args) -> Result<Outcome> {
     watch(|cancel| {
         let cx = Context::new().seed(args.seed).cancelled_by(cancel).on_progress(show);
-        let cx = args.threads.into_iter().fold(cx, |cx, threads| cx.threads(threads.get().into()));
+        let cx = args.threads.into_iter().fold(cx, |cx, threads| cx.threads(threads.get()));
         compute(tx, &view(tx, args, &cx)?, args, &cx)
     })
 }

@@ -8,7 +8,7 @@ use knotwork::{Key, NodeId, ReadTx};
 use super::compute::{Answer, Outcome};
 use crate::keys;
 use crate::output::{self, Cell, Format};
-use crate::report::Result;
+use crate::report::{Result, note};
 
 pub(super) fn print(tx: &ReadTx, outcome: Outcome, top: Option<usize>, format: Format) -> Result {
     let (key, most) = (|node| keys::cell(tx, node), top.unwrap_or(usize::MAX));
@@ -23,6 +23,9 @@ pub(super) fn print(tx: &ReadTx, outcome: Outcome, top: Option<usize>, format: F
             output::rows(format, ["key", "value"], rows)
         }
         Outcome::Routes(routes) => {
+            if routes.is_empty() && most > 0 {
+                note("no path was found");
+            }
             let steps = routes.iter().enumerate().take(most).flat_map(|(path, route)| {
                 route
                     .nodes
