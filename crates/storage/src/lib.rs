@@ -82,6 +82,8 @@ pub use knotwork_concurrency::{
     Compacted, Durability, ReadPath, Recovery, Status, TreeStats, ValueReader,
 };
 pub use knotwork_search::{Analyzer, Bm25, Language, Metric, Split};
+#[doc(hidden)]
+pub use knotwork_types::cpu;
 pub use knotwork_types::{
     Cancel, CommitId, CommitNo, DatabaseId, EdgeId, Element, ElementId, Error, LabelId, NodeId,
     Progress, PropId, Result, TypeId, Violation,

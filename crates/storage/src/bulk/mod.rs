@@ -5,6 +5,8 @@
 //! the bottom on a thread of its own. Node rows and the label index go the same ways.
 
 mod byte_sorter;
+mod held;
+mod keys;
 mod links;
 mod nodes;
 mod radix;
@@ -15,6 +17,7 @@ use knotwork_concurrency::MapAppender;
 use knotwork_types::{CommitId, EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId};
 
 pub(crate) use self::byte_sorter::ByteSorter;
+use self::keys::NewKeys;
 pub(crate) use self::links::Links;
 use self::nodes::NewNodes;
 use crate::index::build;
@@ -50,6 +53,7 @@ pub struct BulkLoader {
     row: Vec<u8>,
     links: Links,
     nodes: NewNodes,
+    keys: NewKeys,
     next_edge: u64,
     /// No greater than the last node id handed out.
     known_node: NodeId,
@@ -60,7 +64,7 @@ macro_rules! same_as_in_a_transaction {
     ($($name:ident $(<$lifetime:lifetime>)? ($($argument:ident: $type:ty),*) -> $result:ty;)+) => {$(
         #[doc = concat!("See [`WriteTx::", stringify!($name), "`].")]
         pub fn $name $(<$lifetime>)? (&mut self, $($argument: $type),*) -> Result<$result> {
-            self.nodes.store_rows(&mut self.tx)?;
+            self.store_nodes()?;
             self.tx.$name($($argument),*)
         }
     )+};
@@ -72,13 +76,14 @@ impl BulkLoader {
         tx.first_loaded_node = tx.last_node_id()?.0.saturating_add(1);
         let store = tx.store_mut()?;
         let (rows, links) = (store.map_appender(edges)?, Links::new(store.store(), next_edge));
-        let nodes = NewNodes::new(store.store());
+        let (nodes, keys) = (NewNodes::new(store.store()), NewKeys::new(store.store()));
         Ok(Self {
             tx,
             rows,
             row: Vec::new(),
             links,
             nodes,
+            keys,
             next_edge,
             known_node: NodeId(0),
             span: tracing::info_span!("load"),
@@ -88,8 +93,12 @@ impl BulkLoader {
     /// The graph with the rows and keys of the nodes loaded so far. Neither their entries in other
     /// indexes nor the loaded edges can be relied on to show in it.
     pub fn tx(&mut self) -> Result<&ReadTx> {
-        self.nodes.store_rows(&mut self.tx)?;
-        Ok(&self.tx)
+        self.store_nodes().map(|()| &*self.tx)
+    }
+
+    fn store_nodes(&mut self) -> Result<()> {
+        self.keys.release(&mut self.tx)?;
+        self.nodes.store_rows(&mut self.tx)
     }
 
     /// See [`ReadTx::node_by_key`]. Asking through [`tx`](Self::tx) instead slows the load down.
@@ -100,6 +109,7 @@ impl BulkLoader {
     ) -> Result<Option<NodeId>> {
         let key = key.into();
         self.prepare_to_find(&key)?;
+        self.keys.store(&mut self.tx)?;
         self.tx.node_by_key(space, key)
     }
 
@@ -125,8 +135,14 @@ impl BulkLoader {
     ) -> Result<NodeId> {
         let key = key.into();
         self.prepare_to_find(&key)?;
-        self.tx.create_keyed_node_by(space, key, labels, props, |tx, node, head, changes| {
-            self.nodes.add(tx, node, head, changes)
+        self.tx.create_keyed_node_by(space, key, labels, props, |tx, key, node, head, changes| {
+            let mut add = |tx: &mut WriteTx| self.nodes.add(tx, node, head, changes);
+            // Only key spaces are kept up during a load, so an appended key leaves nothing to check.
+            if self.keys.try_append(tx, space.index, key, node)? {
+                tx.writing(add)
+            } else {
+                tx.add_node(node, head, changes, |tx, _, _, _| add(tx))
+            }
         })
     }
 
@@ -194,7 +210,8 @@ impl BulkLoader {
     }
 
     /// Builds the trees and commits everything, durably.
-    pub fn commit(self) -> Result<CommitId> {
+    pub fn commit(mut self) -> Result<CommitId> {
+        self.keys.release(&mut self.tx)?;
         let (mut tx, _span) = (self.tx, self.span.entered());
         let count = self.next_edge - tx.first_edge;
         tx.next_ids(schema::LAST_EDGE, count)?;

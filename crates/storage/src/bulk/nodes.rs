@@ -1,23 +1,18 @@
-//! New nodes, held back until there are enough to fill whole leaves.
+//! New nodes' rows and labels.
 
 use knotwork_concurrency::SortedTuples;
 use knotwork_types::{NodeId, Result};
 
+use super::held::Held;
 use super::sorter::Sorter;
 use crate::row::{self, NodeHead};
 use crate::write::properties::Changes;
 use crate::{Counter, WriteTx, schema};
 
-/// Fewer pages' worth of rows than this are stored one by one, which leaves no leaf half empty.
-const LEAST_PACKED_PAGES: usize = 16;
-
 /// The rows of the newest nodes, and the label tuples of all that were loaded.
 #[derive(Debug)]
 pub(super) struct NewNodes {
-    /// The rows end to end, and each one's id and end.
-    rows: Vec<u8>,
-    ends: Vec<(u64, usize)>,
-    batch_bytes: usize,
+    rows: Held,
     labels: Labels,
     run_len: usize,
 }
@@ -29,9 +24,7 @@ struct Labels(Sorter);
 impl NewNodes {
     pub(super) fn new(store: &knotwork_concurrency::Store) -> Self {
         Self {
-            rows: Vec::new(),
-            ends: Vec::new(),
-            batch_bytes: (store.scratch_bytes() / 64).min(1 << 20),
+            rows: Held::new(store),
             labels: Labels(Sorter::new(store)),
             run_len: Sorter::run_len(store.scratch_bytes() / 32),
         }
@@ -50,43 +43,23 @@ impl NewNodes {
             |row| head.write(row),
             changes,
             |store, row| {
-                self.rows.extend_from_slice(row);
+                self.rows.push(&row::key(node.0), row);
                 store.set_counter(schema::LAST_NODE, node.0)
             },
         )?;
-        self.ends.push((node.0, self.rows.len()));
         for label in &head.labels {
             self.labels.0.keys.push(u128::from(label.0) << 64 | u128::from(node.0));
             if self.labels.0.keys.len() == self.run_len {
                 self.labels.0.spill(&mut Vec::new())?;
             }
         }
-        if self.rows.len() + 2 * self.ends.len() >= self.batch_bytes {
-            self.store_rows(tx)
-        } else {
-            Ok(())
-        }
+        if self.rows.is_full() { self.store_rows(tx) } else { Ok(()) }
     }
 
     /// Makes the rows readable.
     pub(super) fn store_rows(&mut self, tx: &mut WriteTx) -> Result<()> {
-        let (tree, mut start) = (tx.trees().nodes, 0);
-        tx.writing(|tx| {
-            let store = tx.store_mut()?;
-            let is_large = self.rows.len() + 2 * self.ends.len()
-                >= LEAST_PACKED_PAGES * store.view()?.page_size();
-            let mut appender = is_large.then(|| store.map_appender(tree)).transpose()?;
-            for (node, end) in self.ends.drain(..) {
-                let (key, row) =
-                    (row::key(node), &self.rows[std::mem::replace(&mut start, end)..end]);
-                match &mut appender {
-                    Some(appender) => appender.push(store, &key, row)?,
-                    None => _ = store.put(tree, &key, row)?,
-                }
-            }
-            self.rows.clear();
-            appender.map_or(Ok(()), |appender| appender.finish(store))
-        })
+        let tree = tx.trees().nodes;
+        self.rows.store(tx, tree)
     }
 
     /// Stores the last rows, and builds the label index.

@@ -161,7 +161,7 @@ pub(super) fn cut(out: &mut Vec<u8>, start: usize, view: View<'_>) -> bool {
 }
 
 /// Turns the key at `start..` into the entry for the element `id`.
-pub(super) fn finish_entry(out: &mut Vec<u8>, start: usize, view: View<'_>, id: u64) {
+pub(crate) fn finish_entry(out: &mut Vec<u8>, start: usize, view: View<'_>, id: u64) {
     let (is_cut, end) = (cut(out, start, view), out.len());
     ordered::put_u64(out, id);
     out.push((out.len() - end) as u8 | if is_cut { IS_CUT } else { 0 });

@@ -48,16 +48,19 @@ impl WriteTx {
         labels: impl Names<LabelId>,
         props: Props<'_>,
     ) -> Result<NodeId> {
-        self.create_keyed_node_by(space, key.into(), labels, props, Self::store_new_node)
+        self.create_keyed_node_by(space, key.into(), labels, props, |tx, _, node, head, changes| {
+            tx.add_node(node, head, changes, Self::store_new_node)
+        })
     }
 
+    /// Works out a keyed node, and has `add` check and store it.
     pub(crate) fn create_keyed_node_by(
         &mut self,
         space: KeySpace,
         key: Key<'_>,
         labels: impl Names<LabelId>,
         props: Props<'_>,
-        store: impl FnOnce(&mut Self, NodeId, &NodeHead, &Changes<'_>) -> Result<()>,
+        add: impl FnOnce(&mut Self, &Value<'_>, NodeId, &NodeHead, &Changes<'_>) -> Result<()>,
     ) -> Result<NodeId> {
         self.key_index(space)?;
         let key = Value::from(space.kind().key_for(key.into())?);
@@ -65,11 +68,11 @@ impl WriteTx {
         let mut changes = self.changes_for(&props)?;
         changes.set(space.property(), &key)?;
         let node = NodeId(self.next_ids(schema::LAST_NODE, 1)?);
-        self.add_node(node, &head, &changes, store).map(|()| node)
+        add(self, &key, node, &head, &changes).map(|()| node)
     }
 
     /// Checks a new node and indexes it, and has `store` put its row in place.
-    pub(super) fn add_node(
+    pub(crate) fn add_node(
         &mut self,
         node: NodeId,
         head: &NodeHead,

@@ -1,5 +1,6 @@
-use knotwork_storage::{AnyType, Dir, Error, NodeId, props};
+use knotwork_storage::{AnyType, Dir, Error, KeyKind, NodeId, Options, props};
 use knotwork_testkit::{Model, Rmat, assert_sound, small_options};
+use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 use crate::small_graph;
 
@@ -71,4 +72,57 @@ fn nodes_that_are_held_back_can_be_found_and_changed() {
     load.commit().unwrap();
     assert_eq!(graph.read().unwrap().label_count("B").unwrap(), 3000);
     assert!(graph.verify().unwrap().is_empty());
+}
+
+/// Long ascending runs are appended to the index, and all else goes by a search.
+#[test]
+fn loaded_keys_match_a_model_in_any_order() {
+    for seed in 0..6 {
+        let (graph, mut rng) = (
+            Options::new().page_size(512).open_in_memory().unwrap(),
+            SmallRng::seed_from_u64(seed),
+        );
+        let (mut model, mut top) = (std::collections::BTreeMap::new(), 0);
+        let text = |n: u32| format!("{n:06}{}", "x".repeat(if n % 1009 < 2 { 200 } else { 0 }));
+        for _ in 0..2 {
+            let mut load = graph.bulk_load().unwrap();
+            let spaces =
+                ["a", "b"].map(|name| load.create_key_space(name, "k", KeyKind::String).unwrap());
+            let mut at = 0;
+            for _ in 0..3000 {
+                // With the even seeds, the runs are long enough to be packed.
+                let step = rng.random_range(0..if seed % 2 == 0 { 6000 } else { 12 });
+                at ^= usize::from(step == 0);
+                top += u32::from(step > 2);
+                let key = text(if step == 1 { rng.random_range(0..=top) } else { top });
+                let holder = model.get(&(at, key.clone())).copied();
+                match (load.create_keyed_node(spaces[at], &key, (), props! {}), holder) {
+                    (Ok(node), None) if step == 3 => {
+                        top += 1;
+                        load.update_node(node, props! { "k" => text(top) }).unwrap();
+                        let taken = load.create_keyed_node(spaces[at], text(top), (), props! {});
+                        assert!(matches!(taken, Err(Error::DuplicateKey { .. })), "seed {seed}");
+                        model.insert((at, text(top)), node);
+                    }
+                    (Ok(node), None) => {
+                        if step == 4 {
+                            assert_eq!(load.node_by_key(spaces[at], &key).unwrap(), Some(node));
+                        }
+                        model.insert((at, key), node);
+                    }
+                    (Err(Error::DuplicateKey { node, .. }), Some(holder)) => {
+                        assert_eq!(node, holder)
+                    }
+                    other => panic!("seed {seed}, key {key}: {other:?}"),
+                }
+            }
+            load.commit().unwrap();
+            let tx = graph.read().unwrap();
+            assert_eq!(tx.node_count().unwrap(), model.len() as u64);
+            for ((at, key), node) in &model {
+                assert_eq!(tx.node_by_key(spaces[*at], key).unwrap(), Some(*node), "seed {seed}");
+            }
+            assert!(graph.verify().unwrap().is_empty(), "seed {seed}");
+        }
+    }
 }
