@@ -10,6 +10,7 @@ use knotwork_storage::{Cancel, Graph, Progress};
 use crate::format::{self, Reader};
 use crate::loader::Loader;
 use crate::monitor::{Monitor, Watchers};
+use crate::parallel;
 use crate::source::Source;
 use crate::{DateOrder, DecimalMark, Error, FileSummary, Format, KEY_SPACE, Problem, Result};
 
@@ -224,10 +225,9 @@ impl Import {
         let settings = settings.map_err(|reason| Error::InvalidOption { reason })?;
         let monitor = Monitor::new(&self.watchers);
         let sources = self.files.iter().map(|input| Source::new(&input.path, &monitor));
-        let mut readers = Vec::new();
-        for (source, input) in sources.collect::<Result<Vec<_>>>()?.into_iter().zip(&self.files) {
-            readers.push(format::survey(source, input, &settings)?);
-        }
+        let files = sources.collect::<Result<Vec<_>>>()?.into_iter().zip(&self.files);
+        let mut readers =
+            parallel::try_map(files, |(source, input)| format::survey(source, input, &settings))?;
         readers.sort_by_key(|reader| match reader.content() {
             Content::Nodes { .. } => 0,
             Content::Graph => 1,

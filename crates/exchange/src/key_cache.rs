@@ -26,10 +26,12 @@ impl KeyCache {
             .map_or_else(|| self.texts.get(key).copied(), |integer| self.get_integer(integer))
     }
 
-    /// Reads many slots in a row, so that their cache misses overlap.
-    pub(crate) fn warm(&self, integers: impl Iterator<Item = i64>) {
-        let slots = integers.filter_map(|at| self.dense.get(usize::try_from(at).ok()?));
-        std::hint::black_box(slots.fold(0, |all, slot| all | slot[0]));
+    /// Starts fetching the slot of a key that will soon be asked for.
+    #[inline]
+    pub(crate) fn prefetch(&self, integer: i64) {
+        if let Some(slot) = usize::try_from(integer).ok().and_then(|at| self.dense.get(at)) {
+            knotwork_storage::cpu::prefetch(slot);
+        }
     }
 
     #[inline]

@@ -43,6 +43,7 @@ mod key_cache;
 mod loader;
 mod monitor;
 mod numbered;
+mod parallel;
 mod source;
 mod spelling;
 mod summary;

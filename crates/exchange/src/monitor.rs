@@ -1,8 +1,8 @@
 //! Counting an import's or an export's progress, and hearing when it is cancelled.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 
 use knotwork_storage::{Cancel, Progress};
 
@@ -32,12 +32,18 @@ pub(crate) struct Monitor(Arc<State>);
 struct State {
     total: AtomicU64,
     done: AtomicU64,
+    reporting: Mutex<()>,
     watchers: Watchers,
 }
 
 impl Monitor {
     pub(crate) fn new(watchers: &Watchers) -> Self {
-        Self(Arc::new(State { total: 0.into(), done: 0.into(), watchers: watchers.clone() }))
+        Self(Arc::new(State {
+            total: 0.into(),
+            done: 0.into(),
+            reporting: Mutex::default(),
+            watchers: watchers.clone(),
+        }))
     }
 
     pub(crate) fn plan(&self, amount: u64) {
@@ -45,6 +51,8 @@ impl Monitor {
     }
 
     pub(crate) fn count_bytes(&self, amount: u64) {
+        // Several files are read at once, and the observer must not see the count go back.
+        let _turn = self.0.reporting.lock();
         self.report("bytes", self.0.done.fetch_add(amount, Relaxed) + amount);
     }
 

@@ -28,7 +28,6 @@ struct Head {
     is_numeric: bool,
 }
 
-#[derive(Default)]
 pub(super) struct Batch {
     text: String,
     fields: Vec<Field>,
@@ -37,7 +36,38 @@ pub(super) struct Batch {
     pub(super) fault: Option<Error>,
 }
 
+/// The number that `bytes` start with and how many digits it has, if there is a byte after it.
+#[inline(always)]
+fn leading_number(bytes: &[u8]) -> Option<(i64, usize)> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    // Up to seven digits are read as one word, since a loop's end would be mispredicted.
+    if let Some(word) = bytes.first_chunk() {
+        let values = u64::from_le_bytes(*word) ^ (EACH * u64::from(b'0'));
+        let over_nine = (values | values.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
+        let digits = over_nine.trailing_zeros() / 8;
+        if (1..8).contains(&digits) {
+            // Each step joins neighbours: digits into pairs, pairs into fours, and fours into one.
+            let values = values << (64 - 8 * digits);
+            let pairs = (values * 10 + (values >> 8)) & 0x00FF_00FF_00FF_00FF;
+            let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+            return Some((((fours & 0xFFFF) * 10_000 + (fours >> 32)) as i64, digits as usize));
+        }
+    }
+    let digits = bytes.iter().position(|byte| !byte.is_ascii_digit())?;
+    let add = |sum: i64, byte: &u8| sum.wrapping_mul(10).wrapping_add((byte - b'0').into());
+    Some((bytes[..digits].iter().fold(0, add), digits))
+}
+
 impl Batch {
+    pub(super) fn new() -> Self {
+        Self {
+            text: String::with_capacity(2 * BATCH_BYTES),
+            fields: Vec::with_capacity(4 * BATCH_ROWS),
+            heads: Vec::with_capacity(BATCH_ROWS),
+            fault: None,
+        }
+    }
+
     pub(super) fn is_full(&self) -> bool {
         self.fault.is_some() || self.heads.len() >= BATCH_ROWS || self.text.len() >= BATCH_BYTES
     }
@@ -87,12 +117,8 @@ impl Batch {
         width: usize,
     ) -> Option<usize> {
         for column in 1..=width {
-            let (start, mut integer) = (at, 0i64);
-            while let digit @ 0..=9 = bytes.get(at)?.wrapping_sub(b'0') {
-                integer = integer.wrapping_mul(10).wrapping_add(digit.into());
-                at += 1;
-            }
-            let digits = at - start;
+            let (start, (integer, digits)) = (at, leading_number(&bytes[at..])?);
+            at += digits;
             if !(1..=SHORT_DIGITS).contains(&digits) || (digits > 1 && bytes[start] == b'0') {
                 return None;
             }
@@ -147,14 +173,31 @@ impl<'a> Row<'a> {
         self.fields[..self.count].get(index)?.integer
     }
 
-    /// What [`integer`](Self::integer) will probably give for this row and the next `rows - 1`.
+    /// What [`integer`](Self::integer) will probably give `rows` further on.
     #[inline]
-    pub(super) fn integers_ahead(&self, index: usize, rows: usize) -> impl Iterator<Item = i64> {
-        let column = self.fields.iter().skip(index).step_by(self.count);
-        column.take(rows).filter_map(|field| field.integer)
+    pub(super) fn integer_ahead(&self, index: usize, rows: usize) -> Option<i64> {
+        self.fields.get(rows * self.count + index)?.integer
     }
 
     pub(super) fn place(&self, index: usize) -> Place<'a> {
         self.file.line(self.line).field(index)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn numbers_of_every_length_end_at_every_byte_that_is_no_digit() {
+        for digits in ["999999999999", "100000000000", "123456789012"] {
+            for count in 1..=digits.len() {
+                for end in (0..=255_u8).filter(|byte| !byte.is_ascii_digit()) {
+                    let expected = Some((digits[..count].parse().unwrap(), count));
+                    for rest in [&b""[..], b"99999999", &[255; 8]] {
+                        let bytes = [&digits.as_bytes()[..count], &[end], rest].concat();
+                        assert_eq!(super::leading_number(&bytes), expected, "{bytes:?}");
+                    }
+                }
+            }
+        }
     }
 }

@@ -14,8 +14,8 @@ use crate::source::Source;
 use crate::spelling::Spelling;
 use crate::{DateOrder, DecimalMark, FileSummary, Result};
 
-/// For how many edges at a time the ends are fetched into the processor's cache.
-const WARM_ROWS: usize = 128;
+/// How many edges ahead the ends are fetched into the processor's cache.
+const PREFETCH_ROWS: usize = 12;
 
 type Columns<'a> = [(&'a Property, PropId)];
 
@@ -24,9 +24,9 @@ impl Table {
         self.layout.columns[column].space.as_deref().unwrap_or(self.settings.space())
     }
 
-    #[inline]
-    fn props<'r>(&self, row: &Row<'r>, columns: &Columns<'_>) -> Result<Props<'r>> {
-        let mut props = Props::new();
+    /// It fills `props` in place, since moving them costs as much as making them.
+    #[inline(always)]
+    fn fill<'r>(&self, props: &mut Props<'r>, row: &Row<'r>, columns: &Columns<'_>) -> Result<()> {
         for &(&Property { index, reading, .. }, id) in columns {
             if let (true, Reading::Inferred(Spelling::Int(_)), Some(integer)) =
                 (row.is_numeric, reading, row.integer(index))
@@ -36,7 +36,7 @@ impl Table {
                 props.push(id, reading.parse(row, index)?);
             }
         }
-        Ok(props)
+        Ok(())
     }
 
     fn load_nodes(
@@ -63,7 +63,8 @@ impl Table {
         };
         let put = if update { Loader::update } else { Loader::create };
         self.each_row(on_bad_row, |row| {
-            let props = self.props(row, &columns)?;
+            let mut props = Props::new();
+            self.fill(&mut props, row, &columns)?;
             let names = kinds.iter().flat_map(|&index| items(row.field(index)));
             let mut labels = loader.labels(names.filter(|name| !self.is_absent(name)))?;
             labels.extend(&given);
@@ -88,7 +89,8 @@ impl Table {
         };
         let mut last = None;
         self.each_row(on_bad_row, |row| {
-            let props = self.props(row, columns)?;
+            let mut props = Props::new();
+            self.fill(&mut props, row, columns)?;
             let named = layout
                 .kinds
                 .first()
@@ -99,10 +101,9 @@ impl Table {
                 (None, Some(usual)) => usual,
                 (None, None) => *last.insert(loader.bulk.intern_type(ty.unwrap_or(DEFAULT_TYPE))?),
             };
-            if row.line.is_multiple_of(WARM_ROWS as u64) {
-                for (space, index) in ends {
-                    loader.cache(space).warm(row.integers_ahead(index, WARM_ROWS));
-                }
+            for (space, index) in ends {
+                row.integer_ahead(index, PREFETCH_ROWS)
+                    .inspect(|&key| loader.cache(space).prefetch(key));
             }
             let cached = |(space, index)| loader.cache(space).get_integer(row.integer(index)?);
             let key = |end: usize| {

@@ -52,7 +52,7 @@ fn split(
 ) -> u64 {
     let mut more = true;
     while more {
-        let mut batch = Batch::default();
+        let mut batch = Batch::new();
         while more && !batch.is_full() {
             match records
                 .advance()

@@ -210,3 +210,10 @@ fn quoted_values_that_straddle_a_buffer_and_long_keys_are_exact() {
         assert_eq!(site.property(&key, "v"), Some(value.into()));
     }
 }
+
+#[test]
+fn of_several_bad_files_the_first_is_reported() {
+    let site = Site::new();
+    let slow = site.file("slow.csv", format!("id,a\n{}3\n", "1,x\n".repeat(50_000)));
+    site.refuses(Import::new().nodes(&[], slow).nodes(&[], site.file("quick.csv", "")), "slow.csv");
+}
