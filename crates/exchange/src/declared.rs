@@ -50,22 +50,30 @@ impl Declared {
         };
         let list = if self.is_list { "list of " } else { "" };
         value.ok_or_else(|| {
-            let by_comma = Self { mark: Some(DecimalMark::Comma), ..self };
-            let advice = if self.mark.is_none() && by_comma.single(text).is_some() {
-                "; for decimal commas give --decimal-mark comma"
-            } else {
-                ""
-            };
+            let advice = self.advice(text).unwrap_or_default();
             let text = crate::error::quoted(text);
             format!("{text} is not of the declared type, {list}{}{advice}", self.ty)
         })
+    }
+
+    /// The option that has not been set and would make `text` fit.
+    fn advice(self, text: &str) -> Option<&'static str> {
+        let by_mark = |mark| Self { mark: self.mark.or(Some(mark)), ..self };
+        let by_order = |order| Self { order: self.order.or(Some(order)), ..self };
+        let fits = |others: [Self; 2]| others.iter().any(|other| other.single(text).is_some());
+        if fits([DecimalMark::Point, DecimalMark::Comma].map(by_mark)) {
+            Some("; give --decimal-mark comma or point")
+        } else {
+            fits([DateOrder::DayFirst, DateOrder::MonthFirst].map(by_order))
+                .then_some("; give --date-order dmy or mdy")
+        }
     }
 
     fn single(self, text: &str) -> Option<Value<'_>> {
         let spelling = match self.ty {
             ColumnType::Int => self.mark.map(Spelling::Int),
             ColumnType::Float => self.mark.map(Spelling::Float),
-            ColumnType::Date => self.order.map(Spelling::Date),
+            ColumnType::Date => Some(Spelling::Date(self.order.unwrap_or(DateOrder::Text))),
             _ => None,
         };
         spelling.and_then(|spelling| spelling.parse(text)).or_else(|| self.standard(text))

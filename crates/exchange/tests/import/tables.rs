@@ -114,6 +114,11 @@ fn options_settle_declared_columns_too() {
         let text = format!("id;a:float;b:int;c:date\n{rows}");
         Import::new().nodes(&[], site.file("n.csv", text)).date_order(DateOrder::DayFirst)
     };
+    let dated =
+        |date| Import::new().nodes(&[], site.file("d.csv", format!("id,c:date\n9,{date}\n")));
+    site.refuses(dated("02/01/1970"), "give --date-order");
+    site.load(dated("2 Jan 1970")).unwrap();
+    assert_eq!(site.property("9", "c"), Some(Value::Date(Date::from_days(1))));
     site.refuses(table("1;1,5;;\n"), "give --decimal-mark comma");
     site.refuses(table("1;1.5;;\n").decimal_mark(DecimalMark::Comma), "not of the declared type");
     site.load(table("1;1.500;2.000;02/01/1970\n2;1,5;+7;\n").decimal_mark(DecimalMark::Comma))
