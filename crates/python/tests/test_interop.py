@@ -57,7 +57,9 @@ def test_networkx_scipy_and_the_algorithms_agree():
         assert dict(tx.algo("triangles")) == {
             ids[node]: count for node, count in networkx.triangles(theirs).items()
         }
-        [(route, cost)] = tx.algo("shortestPath", ids[16], ids[26], weight="weight", undirected=True)
+        [(route, cost)] = tx.algo(
+            "shortestPath", ids[16], ids[26], weight="weight", undirected=True
+        )
         assert (route[0], cost) == (ids[16], networkx.dijkstra_path_length(theirs, 16, 26))
         back = tx.to_networkx()
     assert back.nodes[ids[0]] == {"club": "Mr. Hi", "_labels": ["Node"]}

@@ -156,7 +156,9 @@ class Transaction:
         """Runs the procedure `algo.NAME`. Nodes go in as ids or copies, and come out as ids."""
         if not name.isidentifier():
             raise InvalidArgumentError(f"there is no algorithm called {name!r}")
-        nodes = 2 if name in ("shortestPath", "allShortestPaths", "kShortestPaths", "maxflow") else 1
+        nodes = (
+            2 if name in ("shortestPath", "allShortestPaths", "kShortestPaths", "maxflow") else 1
+        )
         given = [*map(_as_node, arguments[:nodes]), *arguments[nodes:], settings]
         if "sources" in settings:
             settings["sources"] = [*map(_as_node, settings["sources"])]
