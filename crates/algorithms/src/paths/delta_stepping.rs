@@ -4,13 +4,18 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use knotwork_storage::cpu::prefetch;
 use knotwork_storage::{NodeId, Result};
+use zerocopy::IntoBytes;
 
 use super::Weights;
 use crate::{Context, Csr, Values};
 
 /// Buckets this far past the present one are kept in a ring, and later ones in a map.
 const RING: usize = 256;
+
+/// How many rows are being loaded while one is relaxed.
+const ROWS_AHEAD: usize = 8;
 
 /// A vertex to expand, unless its distance is no longer the one with these bits.
 type Offer = (u32, u64);
@@ -78,11 +83,16 @@ fn relax(view: &Csr, offers: &[Offer], distances: &[AtomicU64]) -> (usize, Vec<O
         )
     };
     let rows = Vec::from_iter(holding[..held].iter().map(row));
-    for (_, neighbors, weights) in &rows {
-        std::hint::black_box((*neighbors.first().unwrap_or(&0), *weights.first().unwrap_or(&0.0)));
-    }
     let (mut found, mut count) = (Vec::new(), 0);
-    for (distance, neighbors, weights) in rows {
+    let load = |(_, neighbors, weights): &(f64, &[u32], &[f64])| {
+        // The processor finds the rest of a long row by itself.
+        let start = ..neighbors.len().min(64);
+        prefetch(neighbors[start].as_bytes());
+        prefetch(weights[start].as_bytes());
+    };
+    rows.iter().take(ROWS_AHEAD).for_each(load);
+    for (index, &(distance, neighbors, weights)) in rows.iter().enumerate() {
+        rows.get(index + ROWS_AHEAD).into_iter().for_each(load);
         found.resize(found.len().max(count + neighbors.len()), (0, 0));
         for (&other, weight) in neighbors.iter().zip(weights) {
             let offer = (distance + weight).to_bits();

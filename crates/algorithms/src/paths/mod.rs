@@ -57,10 +57,19 @@ impl Csr {
         }
         let is_bad = |weight: f64| weight < 0.0 || (weight == 0.0 && wanted == Weights::Positive);
         let parts = cx.map(self.steps(), chunks(self.vertex_bound()), |vertices| {
-            let weights = self.outgoing_weights(vertices);
-            weights
-                .flatten()
-                .fold((0.0, false), |(sum, any), &weight| (sum + weight, any | is_bad(weight)))
+            // Several lanes, so that no addition waits for the one before.
+            let (mut sums, mut least) = ([0.0; 8], [f64::INFINITY; 8]);
+            let mut add = |weights: &[f64]| {
+                for ((sum, least), &weight) in sums.iter_mut().zip(&mut least).zip(weights) {
+                    *sum += weight;
+                    *least = if weight < *least { weight } else { *least };
+                }
+            };
+            for (groups, rest) in self.outgoing_weights(vertices).map(<[_]>::as_chunks::<8>) {
+                groups.iter().for_each(|group| add(group));
+                add(rest);
+            }
+            (sums.iter().sum::<f64>(), least.into_iter().any(is_bad))
         })?;
         if parts.iter().any(|(_, any)| *any) {
             let mut edges = self.vertices().map(|vertex| self.out_edges(vertex)).flat_map(|row| {
