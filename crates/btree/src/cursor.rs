@@ -132,7 +132,7 @@ impl<'a, L: Layout> Cursor<'a, L> {
             (usize::from(self.path[depth]) + usize::from(is_last)).min(branch.len() - 1)
         });
         if let Ok((leaf, _)) = next {
-            self.pages.prefetch(leaf);
+            self.pages.upcoming(leaf).prefetch(0..WHOLE);
         }
     }
 

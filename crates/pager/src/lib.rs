@@ -75,7 +75,7 @@ pub use knotwork_vfs as vfs;
 pub use page::{Check, PAGE_BODY, PageRef};
 pub use page_set::PageSet;
 pub use pager::{Pager, ReadPath};
-pub use pages::Pages;
+pub use pages::{Pages, Upcoming};
 pub use savepoint::Savepoint;
 pub use slots::Slots;
 pub use writer::{PageWriter, Usage};

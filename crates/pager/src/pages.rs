@@ -1,5 +1,6 @@
 //! Reading the pages of one commit.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -28,6 +29,26 @@ pub(crate) struct Dirty {
     pub(crate) bytes: Box<[u8]>,
 }
 
+/// A page that will soon be wanted. It has not been checked, so it can be loaded ahead but not read.
+#[derive(Clone, Copy, Default)]
+#[doc(hidden)]
+pub struct Upcoming<'a>(&'a [u8]);
+
+impl Upcoming<'_> {
+    /// Starts loading the part of `range` that the page has into the processor's cache, without waiting.
+    #[inline(always)]
+    pub fn prefetch(self, range: Range<usize>) {
+        let bytes = self.0.get(range.start..range.end.min(self.0.len()));
+        knotwork_types::cpu::prefetch(bytes.unwrap_or_default());
+    }
+}
+
+impl std::fmt::Debug for Upcoming<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Upcoming").finish_non_exhaustive()
+    }
+}
+
 impl std::fmt::Debug for Pages {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Pages").field("page_count", &self.page_count).finish_non_exhaustive()
@@ -50,16 +71,16 @@ impl Pages {
         }
     }
 
-    /// Starts loading a page into the processor's cache, if it is in the map. It reads none of it, so
-    /// it does not wait.
+    /// The place of a page in the map, if it is there. Nothing about it is checked.
     #[inline]
     #[doc(hidden)]
-    pub fn prefetch(&self, page: PageRef) {
-        let (Some(mapping), index) = (self.mapping.as_deref(), page.no.0 as usize) else { return };
-        if page.birth != self.dirty_birth && page.no.0 < self.page_count {
-            let bytes = mapping.map.slice(index * self.page_size, self.page_size);
-            knotwork_types::cpu::prefetch(bytes.unwrap_or_default());
-        }
+    pub fn upcoming(&self, page: PageRef) -> Upcoming<'_> {
+        let is_written = page.birth != self.dirty_birth && page.no.0 < self.page_count;
+        let mapping = self.mapping.as_deref().filter(|_| is_written);
+        let (index, size) = (page.no.0 as usize, self.page_size);
+        Upcoming(
+            mapping.and_then(|mapping| mapping.map.slice(index * size, size)).unwrap_or_default(),
+        )
     }
 
     /// The common case: the page is in the map, and this version has been seen before.

@@ -29,53 +29,51 @@ impl Float for [u8; 4] {
 /// squares of `b`.
 #[inline]
 pub(crate) fn sums<const APART: bool>(a: &[f32], b: &[impl Float]) -> [f32; 2] {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks(), b.as_chunks());
-    let mut lanes = lanes::<APART>(a, b);
-    add::<APART>(&mut lanes, a_rest, b_rest);
-    lanes.map(|lanes| {
-        let four: [f32; 4] =
-            std::array::from_fn(|n| (lanes[n] + lanes[n + 8]) + (lanes[n + 4] + lanes[n + 12]));
-        (four[0] + four[2]) + (four[1] + four[3])
-    })
-}
-
-#[inline]
-fn lanes<const APART: bool>(a: &[[f32; LANES]], b: &[[impl Float; LANES]]) -> [[f32; LANES]; 2] {
     #[cfg(target_arch = "x86_64")]
     if std::arch::is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2.
-        return unsafe { avx2_lanes::<APART, _>(a, b) };
+        return unsafe { avx2_sums::<APART, _>(a, b) };
     }
-    portable_lanes::<APART>(a, b)
+    portable_sums::<APART>(a, b)
 }
 
+/// The terms of the two sums.
 #[inline(always)]
-fn add<const APART: bool>([first, second]: &mut [[f32; LANES]; 2], a: &[f32], b: &[impl Float]) {
-    for (((first, second), a), b) in
-        first.iter_mut().zip(second).zip(a).zip(b.iter().map(|b| b.get()))
-    {
-        *first += if APART { (a - b) * (a - b) } else { a * b };
-        *second += b * b;
-    }
+fn terms<const APART: bool>(a: f32, b: f32) -> [f32; 2] {
+    [if APART { (a - b) * (a - b) } else { a * b }, b * b]
 }
 
-fn portable_lanes<const APART: bool>(
-    a: &[[f32; LANES]],
-    b: &[[impl Float; LANES]],
-) -> [[f32; LANES]; 2] {
+/// Adds the floats that follow the last whole group of lanes.
+#[inline(always)]
+fn add_rest<const APART: bool>(sums: [f32; 2], a: &[f32], b: &[impl Float]) -> [f32; 2] {
+    let terms = a.iter().zip(b).map(|(&a, b)| terms::<APART>(a, b.get()));
+    terms.fold(sums, |sums, terms| [sums[0] + terms[0], sums[1] + terms[1]])
+}
+
+fn portable_sums<const APART: bool>(a: &[f32], b: &[impl Float]) -> [f32; 2] {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let mut lanes = [[0.0; LANES]; 2];
-    a.iter().zip(b).for_each(|(a, b)| add::<APART>(&mut lanes, a, b));
-    lanes
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..LANES {
+            let [first, second] = terms::<APART>(a[lane], b[lane].get());
+            lanes[0][lane] += first;
+            lanes[1][lane] += second;
+        }
+    }
+    let sums = lanes.map(|lanes| {
+        let four: [f32; 4] =
+            std::array::from_fn(|n| (lanes[n] + lanes[n + 8]) + (lanes[n + 4] + lanes[n + 12]));
+        (four[0] + four[2]) + (four[1] + four[3])
+    });
+    add_rest::<APART>(sums, a_rest, b_rest)
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
-fn avx2_lanes<const APART: bool, F: Float>(
-    a: &[[f32; LANES]],
-    b: &[[F; LANES]],
-) -> [[f32; LANES]; 2] {
+fn avx2_sums<const APART: bool, F: Float>(a: &[f32], b: &[F]) -> [f32; 2] {
     use std::arch::x86_64::*;
     const { assert!(size_of::<F>() == size_of::<f32>()) };
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let mut sums = [[_mm256_setzero_ps(); 2]; 2];
     for (a, b) in a.iter().zip(b) {
         for half in 0..2 {
@@ -89,8 +87,13 @@ fn avx2_lanes<const APART: bool, F: Float>(
             sums[1][half] = _mm256_add_ps(sums[1][half], _mm256_mul_ps(b, b));
         }
     }
-    // SAFETY: both types have 128 bytes, and any bits are valid in both.
-    unsafe { std::mem::transmute(sums) }
+    let total = |[low, high]: [__m256; 2]| {
+        let eight = _mm256_add_ps(low, high);
+        let four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps::<1>(eight));
+        let two = _mm_add_ps(four, _mm_movehl_ps(four, four));
+        _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)))
+    };
+    add_rest::<APART>([total(sums[0]), total(sums[1])], a_rest, b_rest)
 }
 
 #[cfg(test)]
@@ -102,8 +105,10 @@ mod tests {
         let [a, b] =
             [1.0, 2.7].map(|step| Vec::from_iter((0..400).map(|n| (n as f32 * step).sin())));
         let bytes = Vec::from_iter(b.iter().map(|float| float.to_le_bytes()));
-        let (a, b, bytes) = (a.as_chunks().0, b.as_chunks().0, bytes.as_chunks().0);
-        assert_eq!(lanes::<false>(a, bytes), portable_lanes::<false>(a, b));
-        assert_eq!(lanes::<true>(a, b), portable_lanes::<true>(a, bytes));
+        for len in [0, 3, 16, 37, 384, 400] {
+            let (a, b, bytes) = (&a[..len], &b[..len], &bytes[..len]);
+            assert_eq!(sums::<false>(a, bytes), portable_sums::<false>(a, b));
+            assert_eq!(sums::<true>(a, b), portable_sums::<true>(a, bytes));
+        }
     }
 }

@@ -57,19 +57,16 @@ impl Probe {
     }
 
     /// The same for little-endian floats, which need not be aligned.
-    #[inline]
+    #[inline(always)]
     #[doc(hidden)]
     pub fn score_bytes(&self, other: &[[u8; 4]]) -> Result<f64> {
         self.score_by(other)
     }
 
-    #[inline]
+    #[inline(always)]
     fn score_by(&self, other: &[impl Float]) -> Result<f64> {
         if other.len() != self.vector.len() {
-            let (found, wanted) = (other.len(), self.vector.len());
-            return Err(Error::invalid(format!(
-                "it has {found} dimensions, and the vector to search for has {wanted}"
-            )));
+            return Err(self.wrong_dimensions(other.len()));
         }
         let sums = match self.metric {
             Metric::Euclidean => kernel::sums::<true>(&self.vector, other),
@@ -86,6 +83,14 @@ impl Probe {
             Metric::Dot => sums[0],
             Metric::Euclidean => sums[0].sqrt(),
         })
+    }
+
+    #[cold]
+    fn wrong_dimensions(&self, found: usize) -> Error {
+        let wanted = self.vector.len();
+        Error::invalid(format!(
+            "it has {found} dimensions, and the vector to search for has {wanted}"
+        ))
     }
 
     /// The kernel's sums in 64 bits, for where 32 overflow or lose all their digits.

@@ -1,10 +1,10 @@
 //! Reading many values in about the order in which they were stored.
 
 use knotwork_btree::Finger;
-use knotwork_pager::Pages;
+use knotwork_pager::{Buf, Pages};
 use knotwork_types::Result;
 
-use crate::store::dangling;
+use crate::store::checked_chunk;
 use crate::{VRef, VStore};
 
 /// Reads one value after another. It is quicker than [`VStore::get`] for values that lie near one
@@ -24,28 +24,32 @@ impl VStore {
 }
 
 impl ValueCursor<'_> {
-    /// What `look` makes of the whole value. One that fits in a chunk is not copied.
+    /// The whole value. One that fits in a chunk is not copied.
     #[inline(always)]
-    pub fn with<T>(&mut self, value: VRef, look: impl FnOnce(&[u8]) -> T) -> Result<T> {
+    pub fn get(&mut self, value: VRef) -> Result<Buf<'_>> {
         let chunk_bytes = VStore::chunk_bytes(self.pages.page_size()) as u64;
-        self.joined.clear();
-        let mut id = value.id;
-        while let left @ 1.. = value.len - self.joined.len() as u64 {
-            let chunk = match self.finger.get(&id.to_be_bytes())? {
-                Some(chunk)
-                    if chunk.marked == (id > value.id)
-                        && chunk.bytes.len() as u64 == left.min(chunk_bytes) =>
-                {
-                    chunk.bytes
-                }
-                _ => return Err(dangling(self.pages, value)),
-            };
-            if value.len <= chunk_bytes {
-                return Ok(look(&chunk));
-            }
-            self.joined.extend_from_slice(&chunk);
-            id += 1;
+        if (1..=chunk_bytes).contains(&value.len) {
+            chunk(&mut self.finger, self.pages, value, 0)
+        } else {
+            self.join(value, value.len.div_ceil(chunk_bytes))
         }
-        Ok(look(&self.joined))
     }
+
+    fn join(&mut self, value: VRef, chunks: u64) -> Result<Buf<'_>> {
+        self.joined.clear();
+        for index in 0..chunks {
+            self.joined.extend_from_slice(&chunk(&mut self.finger, self.pages, value, index)?);
+        }
+        Ok(self.joined[..].into())
+    }
+}
+
+#[inline(always)]
+fn chunk<'f>(
+    finger: &'f mut Finger<'_>,
+    pages: &Pages,
+    value: VRef,
+    index: u64,
+) -> Result<Buf<'f>> {
+    checked_chunk(finger.get(&(value.id + index).to_be_bytes())?, pages, value, index)
 }

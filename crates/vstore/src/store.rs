@@ -2,7 +2,7 @@
 //!
 //! Every chunk but a value's first is marked, so the tree alone shows where each value starts.
 
-use knotwork_btree::{ByteTree, Root, max_entry_bytes};
+use knotwork_btree::{ByteTree, Root, Value, max_entry_bytes};
 use knotwork_pager::{Buf, PageWriter, Pages};
 use knotwork_types::{Decoder, Error, Result, varint};
 
@@ -84,14 +84,7 @@ impl VStore {
 
     /// Chunk `index` of `value`, once it is known to be just that.
     pub(crate) fn chunk<'a>(&self, pages: &'a Pages, value: VRef, index: u64) -> Result<Buf<'a>> {
-        let chunk_bytes = Self::chunk_bytes(pages.page_size()) as u64;
-        let size = chunk_bytes.min(value.len - index * chunk_bytes);
-        match self.tree.get(pages, &(value.id + index).to_be_bytes())? {
-            Some(chunk) if chunk.marked == (index > 0) && chunk.bytes.len() as u64 == size => {
-                Ok(chunk.bytes)
-            }
-            _ => Err(dangling(pages, value)),
-        }
+        checked_chunk(self.tree.get(pages, &(value.id + index).to_be_bytes())?, pages, value, index)
     }
 
     /// Frees a value. Its name is never given to another.
@@ -129,6 +122,25 @@ impl VStore {
     }
 }
 
+/// The bytes of `found`, if it can be chunk `index` of `value`.
+#[inline(always)]
+pub(crate) fn checked_chunk<'a>(
+    found: Option<Value<'a>>,
+    pages: &Pages,
+    value: VRef,
+    index: u64,
+) -> Result<Buf<'a>> {
+    let chunk_bytes = VStore::chunk_bytes(pages.page_size()) as u64;
+    let size = chunk_bytes.min(value.len - index * chunk_bytes);
+    match found {
+        Some(chunk) if chunk.marked == (index > 0) && chunk.bytes.len() as u64 == size => {
+            Ok(chunk.bytes)
+        }
+        _ => Err(dangling(pages, value)),
+    }
+}
+
+#[cold]
 pub(crate) fn dangling(pages: &Pages, value: VRef) -> Error {
     let reason = format!("the overflow value {} of {} bytes is not stored", value.id, value.len);
     Error::corrupt(pages.path(), None, reason)

@@ -29,6 +29,7 @@ impl VRef {
     }
 
     /// Reads the stored form.
+    #[inline(always)]
     pub fn read(decoder: &mut Decoder<'_>) -> Option<Self> {
         let (id, len) = (decoder.varint()?, decoder.varint()?);
         ((id | len) >> 60 == 0).then_some(Self { id, len })

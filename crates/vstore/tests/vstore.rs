@@ -39,6 +39,7 @@ fn values_match_a_map() {
                 store.free(&mut writer, value).unwrap();
                 model.remove(&value);
                 assert!(matches!(store.get(&writer, value), Err(Error::Corrupt { .. })));
+                assert!(matches!(store.cursor(&writer).get(value), Err(Error::Corrupt { .. })));
             }
         }
         if rng.random_bool(0.25) {
@@ -50,8 +51,10 @@ fn values_match_a_map() {
             committed = (store, model.clone());
         }
         assert!(store.values(&writer).unwrap().iter().eq(model.keys()));
+        let mut cursor = store.cursor(&writer);
         for (&value, bytes) in &model {
             assert_eq!(store.get(&writer, value).unwrap(), *bytes);
+            assert_eq!(cursor.get(value).unwrap(), *bytes);
             let (mut reader, mut rest) = (store.reader(&writer, value), Vec::new());
             let start = reader.seek(SeekFrom::Start(rng.random_range(0..=value.len()))).unwrap();
             reader.read_to_end(&mut rest).unwrap();

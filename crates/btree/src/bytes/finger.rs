@@ -1,12 +1,16 @@
 //! Looking up a series of keys that mostly ascend.
 
-use knotwork_pager::{Buf, Pages};
+use knotwork_pager::{Buf, Pages, Upcoming};
 use knotwork_types::Result;
 
 use super::leaf::ByteLeaf;
 use super::{ByteTree, Value};
 use crate::branch::Branch;
 use crate::tree::{FRONT, fetch_branch};
+
+/// About how many values ahead it loads. The heads of leaves are loaded twice as far ahead, so that a
+/// page's address has been translated by the time that its values are asked for.
+const VALUES_AHEAD: usize = 8;
 
 /// Keeps a leaf and its parent, so that a key in that leaf or the next needs no descent. It loads
 /// the leaves that follow ahead of time.
@@ -18,12 +22,15 @@ pub struct Finger<'a> {
     leaf: Buf<'a>,
     parent: Buf<'a>,
     child: usize,
+    /// A later leaf, while the keys lead from each leaf to the next.
+    later: Upcoming<'a>,
 }
 
 impl ByteTree {
     /// A finger, for looking up many keys that lie near one another.
     pub fn finger<'a>(&self, pages: &'a Pages) -> Finger<'a> {
-        Finger { pages, tree: *self, leaf: Buf::default(), parent: Buf::default(), child: 0 }
+        let (leaf, parent, later) = Default::default();
+        Finger { pages, tree: *self, leaf, parent, child: 0, later }
     }
 }
 
@@ -35,15 +42,17 @@ impl Finger<'_> {
             Some(slot) => Some(slot),
             None => self.move_to(key)?,
         };
-        Ok(slot.map(|slot| {
-            let (range, marked) = ByteLeaf::new(&self.leaf).value(slot);
-            Value { bytes: self.leaf[range].into(), marked }
-        }))
+        let Some(slot) = slot else { return Ok(None) };
+        let (range, marked) = ByteLeaf::new(&self.leaf).value(slot);
+        // Neighbouring leaves are laid out alike. Asking for a value's worth at a time keeps memory
+        // busy while the caller works, where asking for a whole page would stall it.
+        self.later.prefetch(range.clone());
+        Ok(Some(Value { bytes: self.leaf[range].into(), marked }))
     }
 
     #[inline(always)]
     fn search(&self, key: &[u8]) -> Option<usize> {
-        (!self.leaf.is_empty()).then(|| ByteLeaf::new(&self.leaf).search(key).ok()).flatten()
+        if self.leaf.is_empty() { None } else { ByteLeaf::new(&self.leaf).search(key).ok() }
     }
 
     fn move_to(&mut self, key: &[u8]) -> Result<Option<usize>> {
@@ -52,17 +61,20 @@ impl Finger<'_> {
             self.child += 1;
             self.leaf = self.tree.fetch_leaf(self.pages, parent.child(self.child), 0)?;
             if let Some(slot) = self.search(key) {
-                // Loads are dropped while their page's address is being translated, so each page
-                // is asked for twice.
-                (self.child + 1..parent.len())
-                    .take(2)
-                    .for_each(|later| self.pages.prefetch(parent.child(later)));
+                let leaf_at = |distance| match self.child + distance {
+                    child if child < parent.len() => self.pages.upcoming(parent.child(child)),
+                    _ => Upcoming::default(),
+                };
+                let distance = VALUES_AHEAD.div_ceil(ByteLeaf::new(&self.leaf).at.slots);
+                leaf_at(2 * distance).prefetch(0..1);
+                self.later = leaf_at(distance);
                 return Ok(Some(slot));
             }
         }
         if self.tree.is_empty() {
             return Ok(None);
         }
+        self.later = Upcoming::default();
         let mut parent = None;
         (_, self.leaf) = self.tree.descend(self.pages, FRONT, |_, page, branch| {
             parent.insert((page, branch.search(key))).1

@@ -1,6 +1,6 @@
 //! Exact search for the nearest vectors.
 
-use knotwork_concurrency::{MapFinger, ValueCursor, View};
+use knotwork_concurrency::{MapFinger, VRef, ValueCursor, View};
 use knotwork_search::{Metric, Probe, TopK};
 use knotwork_types::{Error, LabelId, NodeId, PropId, Result};
 
@@ -10,6 +10,10 @@ use crate::{AsName, Name, NodeView, ReadTx, Value, row};
 
 /// A thread is started for each this many bytes of vectors, at most.
 const BYTES_PER_THREAD: u64 = 1 << 20;
+
+/// This many rows are read, and then their vectors, so that the vectors do not push the rows out of
+/// the processor's cache.
+const BATCH: usize = 1024;
 
 /// A search for the nodes whose vectors are nearest to a given one.
 ///
@@ -56,6 +60,8 @@ struct Scan<'a> {
     values: ValueCursor<'a>,
     property: PropId,
     probe: &'a Probe,
+    /// Nodes whose vectors are in the VStore and still to be compared.
+    pending: Vec<(u64, VRef)>,
     best: TopK,
 }
 
@@ -67,7 +73,8 @@ impl Scan<'_> {
         let score = match node.find(self.property)? {
             None | Some(Stored::Scalar(stored::Scalar::Null)) => return Ok(()),
             Some(Stored::Moved { tag: stored::VECTOR, body }) => {
-                self.values.with(body, |bytes| self.probe.score_bytes(bytes.as_chunks().0))?
+                self.pending.push((id, body));
+                return if self.pending.len() < BATCH { Ok(()) } else { self.compare_pending() };
             }
             Some(Stored::Inline { tag: stored::VECTOR, body }) => {
                 self.probe.score_bytes(body.as_chunks().0)
@@ -76,12 +83,26 @@ impl Scan<'_> {
                 floats_of(&node.decode(other)?).and_then(|floats| self.probe.score(&floats))
             }
         };
-        let score = score.map_err(|error| {
-            Error::invalid(format!("cannot compare the vector of node {id}: {error}"))
-        })?;
-        self.best.offer(id, self.probe.metric().nearness(score));
+        offer(&mut self.best, self.probe, id, score)
+    }
+
+    #[inline(never)]
+    fn compare_pending(&mut self) -> Result<()> {
+        for (id, body) in self.pending.drain(..) {
+            let score = self.probe.score_bytes(self.values.get(body)?.as_chunks().0);
+            offer(&mut self.best, self.probe, id, score)?;
+        }
         Ok(())
     }
+}
+
+#[inline(always)]
+fn offer(best: &mut TopK, probe: &Probe, id: u64, score: Result<f64>) -> Result<()> {
+    let score = score.map_err(|error| {
+        Error::invalid(format!("cannot compare the vector of node {id}: {error}"))
+    })?;
+    best.offer(id, probe.metric().nearness(score));
+    Ok(())
 }
 
 #[cold]
@@ -159,9 +180,11 @@ impl ReadTx {
                 values: view.value_cursor(),
                 property,
                 probe,
+                pending: Vec::new(),
                 best,
             };
             feed((index * size).min(count)..((index + 1) * size).min(count), &mut scan)?;
+            scan.compare_pending()?;
             Ok(scan.best.into_sorted())
         };
         let mut best = TopK::new(query.top);

@@ -7,7 +7,7 @@ use crate::small_graph;
 fn the_nearest_are_those_of_a_plain_comparison() {
     let rng = &mut SmallRng::seed_from_u64(1);
     // In the row, in one chunk, and in several.
-    for (dimensions, count) in [(3, 50), (40, 300), (700, 1200)] {
+    for (dimensions, count) in [(3, 50), (40, 3000), (700, 1200)] {
         let mut vector = || Vec::from_iter((0..dimensions).map(|_| rng.random_range(-1.0..1.0f32)));
         let (mut tx, probe, mut all) = (small_graph().write().unwrap(), vector(), Vec::new());
         let hub = tx.create_node("V", props! {}).unwrap();
