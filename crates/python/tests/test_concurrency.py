@@ -37,6 +37,8 @@ def test_other_threads_run_during_a_query_and_can_stop_it():
 
 @pytest.mark.parametrize("text", [ENDLESS, f"CREATE () WITH 1 AS x {ENDLESS}"])
 def test_ctrl_c_stops_a_query_and_keeps_nothing(text):
+    # A process that a shell starts in the background ignores the signal, and Python leaves it so.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     tx = knotwork.open_in_memory().write()
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
