@@ -35,6 +35,20 @@ fn arguments(tuple: &Bound<'_, PyTuple>) -> PyResult<Arguments> {
         .into())
 }
 
+/// Runs the operation called `name` in the transaction that `tx` gives, until Ctrl-C.
+fn call<'py>(
+    tx: impl FnOnce() -> front::Result<front::Transaction> + Send,
+    name: &str,
+    given: &Bound<'py, PyTuple>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (py, arguments, signals) = (given.py(), arguments(given)?, Signals::new());
+    let watched = signals.clone();
+    let outcome = py.detach(|| {
+        tx()?.call(name, arguments, |options| options.cancelled_when(move || watched.has_raised()))
+    });
+    values::to_python(py, signals.explain(outcome)?)
+}
+
 #[pyclass(frozen)]
 struct Database(front::Database);
 
@@ -54,6 +68,12 @@ impl Database {
 
     fn begin(&self, py: Python<'_>, writes: bool) -> PyResult<Transaction> {
         py.detach(|| self.0.begin(writes)).map(Transaction).map_err(raise)
+    }
+
+    /// A query in a read transaction of its own.
+    #[pyo3(signature = (*given))]
+    fn query<'py>(&self, given: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
+        call(|| self.0.begin(false), "query", given)
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {
@@ -81,14 +101,7 @@ struct Transaction(front::Transaction);
 impl Transaction {
     #[pyo3(signature = (name, *given))]
     fn call<'py>(&self, name: &str, given: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
-        let (py, arguments, signals) = (given.py(), arguments(given)?, Signals::new());
-        let watched = signals.clone();
-        let outcome = py.detach(|| {
-            self.0.call(name, arguments, |options| {
-                options.cancelled_when(move || watched.has_raised())
-            })
-        });
-        values::to_python(py, signals.explain(outcome)?)
+        call(|| Ok(self.0.clone()), name, given)
     }
 
     #[pyo3(signature = (*given))]

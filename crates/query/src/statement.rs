@@ -1,8 +1,9 @@
 //! A compiled statement, and how a run of it starts.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use knotwork_storage::{ReadTx, WriteTx};
+use knotwork_storage::{CommitId, ReadTx, WriteTx};
 
 use crate::datum::Datum;
 use crate::exec::{self, Run};
@@ -22,7 +23,34 @@ pub struct Statement(Arc<Compiled>);
 struct Compiled {
     logical: Arc<Logical>,
     writes: bool,
-    plan: Mutex<Option<Arc<Plan>>>,
+    /// The last plan, and the last snapshot that it was found to suit.
+    plan: Mutex<Option<(Arc<Plan>, Option<Snapshot>)>>,
+}
+
+/// One commit of one open graph. A version would not do: two copies of a file can each go on to make
+/// a commit of the same name.
+#[derive(Clone, Copy, PartialEq)]
+struct Snapshot {
+    graph: u64,
+    commit: CommitId,
+}
+
+/// A number that no other graph in this process has.
+struct GraphNo(u64);
+
+impl Default for GraphNo {
+    fn default() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
+}
+
+impl Snapshot {
+    /// `None` in a write transaction, which changes as it goes.
+    fn of(tx: &ReadTx) -> Option<Self> {
+        let commit = tx.version()?.commit;
+        Some(Self { graph: tx.attachment::<GraphNo>().0, commit })
+    }
 }
 
 impl Statement {
@@ -112,13 +140,13 @@ impl Statement {
     fn plan(&self, tx: &ReadTx, values: &[Datum], optimised: bool) -> Result<Arc<Plan>> {
         let kept = || self.0.plan.lock().unwrap_or_else(PoisonError::into_inner);
         let last = kept().clone().filter(|_| self.0.logical.mode != Mode::Explain);
-        if let Some(plan) = last
-            && plan.suits(tx, optimised)?
-        {
-            return Ok(plan);
-        }
-        let plan = Arc::new(optimise::plan(tx, &self.0.logical, values, optimised)?);
-        *kept() = Some(plan.clone());
+        let snapshot = Snapshot::of(tx);
+        let plan = match last.filter(|(plan, _)| plan.is_optimised() == optimised) {
+            Some((plan, suited)) if suited.is_some() && suited == snapshot => return Ok(plan),
+            Some((plan, _)) if plan.suits(tx)? => plan,
+            _ => Arc::new(optimise::plan(tx, &self.0.logical, values, optimised)?),
+        };
+        *kept() = Some((plan.clone(), snapshot));
         Ok(plan)
     }
 }

@@ -102,7 +102,7 @@ class Graph:
     ) -> Result:
         """Runs a Cypher statement in a transaction of its own."""
         try:
-            return Result(*self._native.begin(False).call("query", text, params, timeout, memory))
+            return Result(*self._native.query(text, params, timeout, memory))
         except ReadOnlyError:
             pass
         with self.write() as tx:

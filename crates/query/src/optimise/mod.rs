@@ -46,13 +46,17 @@ impl Outline {
 }
 
 impl Plan {
-    pub(crate) fn suits(&self, tx: &ReadTx, optimised: bool) -> Result<bool> {
+    pub(crate) fn is_optimised(&self) -> bool {
+        self.premises.optimised
+    }
+
+    pub(crate) fn suits(&self, tx: &ReadTx) -> Result<bool> {
         for label in &self.premises.universal {
             if tx.label_count(&*self.logical.symbols[label.0])? != tx.node_count()? {
                 return Ok(false);
             }
         }
-        Ok(self.premises.optimised == optimised && self.premises.graph == Outline::of(tx)?)
+        Ok(self.premises.graph == Outline::of(tx)?)
     }
 }
 

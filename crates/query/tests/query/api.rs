@@ -1,7 +1,7 @@
 //! Statements, parameters, rows, errors and procedures, as a program uses them.
 
 use knotwork_query::{ErrorKind, Node, Phase, Procedure, Query, Type, Value, params};
-use knotwork_storage::{Date, Dir, Graph, KeyKind, NodeId, Options, props};
+use knotwork_storage::{Date, Dir, Graph, KeyKind, NodeId, Options, ReadTx, props};
 
 use crate::{graph_with, lines, run};
 
@@ -71,6 +71,35 @@ fn parameters_are_values_and_never_text() {
     );
     let error = tx.query("RETURN `\x1b[2J`", params! {}).unwrap_err().to_string();
     assert!(error.contains("\\u{1b}[2J") && !error.contains('\x1b'), "{error}");
+}
+
+#[test]
+fn a_prepared_statement_tells_snapshots_apart() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second] = ["first", "second"].map(|name| folder.path().join(name));
+    let change = |path: &std::path::Path, text| {
+        let graph = Graph::open(path).unwrap();
+        let mut tx = graph.write().unwrap();
+        run(&mut tx, text);
+        tx.commit().unwrap();
+        graph
+    };
+    change(&first, "CREATE (:A), (:A)").close().unwrap();
+    std::fs::copy(&first, &second).unwrap();
+    let graphs = [change(&first, "CREATE (:A)"), change(&second, "CREATE ()")];
+    let [all_labelled, copy] = graphs.each_ref().map(|graph| graph.read().unwrap());
+    assert_eq!(all_labelled.version(), copy.version());
+    let mut tx = graphs[0].write().unwrap();
+    run(&mut tx, "MATCH (n) WITH n LIMIT 2 REMOVE n:A");
+    tx.commit().unwrap();
+
+    // A plan for the first has no test of the label.
+    for (other, count) in [(copy, 2), (graphs[0].read().unwrap(), 1)] {
+        let statement =
+            other.prepare("UNWIND [1, 2, 3] AS i MATCH (n:A) WHERE id(n) = i RETURN i").unwrap();
+        let rows = |tx: &ReadTx| tx.query(&statement, params! {}).unwrap().count();
+        assert_eq!([&all_labelled, &all_labelled, &other].map(rows), [3, 3, count]);
+    }
 }
 
 #[test]
