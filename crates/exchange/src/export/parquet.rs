@@ -233,14 +233,13 @@ pub(super) fn write(part: &Part<'_>, [nodes, edges]: [&File; 2]) -> Step<Exporte
     // Results come back by these names, so a bare id must never pass for another node's key.
     let is_mixed = shape.space.is_none() && !part.tx.key_spaces()?.is_empty();
     let names = if shape.has_integer_keys && !is_mixed { INT } else { TEXT };
-    let mixed_name = |node| -> Step<String> {
-        let key =
-            part.key(node)?.filter(|_| shape.has_distinct_keys).map(|(_, key)| key.to_string());
-        Ok(key.filter(|key| !key.starts_with('#')).unwrap_or_else(|| format!("#{node}")))
-    };
     let name = |node| -> Step<Option<Cell>> {
+        if is_mixed {
+            let key = part.key(node)?.filter(|_| shape.has_distinct_keys);
+            let key = key.map(|(_, key)| key.to_string()).filter(|key| !key.starts_with('#'));
+            return Ok(Some(text(&key.unwrap_or_else(|| format!("#{node}")))));
+        }
         Ok(Some(match shape.name(part, node)? {
-            _ if is_mixed => text(&mixed_name(node)?),
             Key::Int(integer) => Cell::Int(integer),
             key => text(&key.to_string()),
         }))
@@ -251,11 +250,13 @@ pub(super) fn write(part: &Part<'_>, [nodes, edges]: [&File; 2]) -> Step<Exporte
     let mut table = Table::start(nodes, part, &fixed, &shape.nodes)?;
     let mut unnamed = 0;
     part.nodes(|node| {
-        unnamed += usize::from(is_mixed && mixed_name(node.id)?.starts_with('#'));
+        let id = name(node.id)?;
+        let has_hash = matches!(&id, Some(Cell::Bytes(id)) if id.data().starts_with(b"#"));
+        unnamed += usize::from(is_mixed && has_hash);
         table.push(3, node.labels.first().map(|label| text(label)), false);
         node.labels.iter().skip(1).for_each(|label| table.push(3, Some(text(label)), true));
         table.row(
-            [name(node.id)?, serial(node.id), part.key(node.id)?.map(|(space, _)| text(space))],
+            [id, serial(node.id), part.key(node.id)?.map(|(space, _)| text(space))],
             &node.props,
         )
     })?;
