@@ -143,7 +143,10 @@ impl Statement {
         let snapshot = Snapshot::of(tx);
         let plan = match last.filter(|(plan, _)| plan.is_optimised() == optimised) {
             Some((plan, suited)) if suited.is_some() && suited == snapshot => return Ok(plan),
-            Some((plan, _)) if plan.suits(tx)? => plan,
+            Some((plan, _)) if plan.suits(tx)? => match snapshot {
+                Some(_) => plan,
+                None => return Ok(plan),
+            },
             _ => Arc::new(optimise::plan(tx, &self.0.logical, values, optimised)?),
         };
         *kept() = Some((plan.clone(), snapshot));
