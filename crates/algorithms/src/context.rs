@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+use knotwork_storage::store::vfs::Process;
 use knotwork_storage::store::vfs::sync::Mutex;
 use knotwork_storage::{Cancel, Progress, Result};
 use rand::SeedableRng;
@@ -14,6 +15,9 @@ const PARALLEL_STEPS: usize = 1 << 14;
 
 /// A loop on one thread looks up from its work once in this many steps.
 const TICK_STEPS: usize = 1 << 12;
+
+/// More threads gain nothing. Hundreds of them spin for seconds, during which no limit is looked at.
+const THREADS_A_CORE: usize = 4;
 
 /// The settings that every view and algorithm takes. Its threads start when first needed and end with
 /// its last clone, so keep one for many calls.
@@ -27,8 +31,11 @@ pub struct Context {
     cancel: Cancel,
     observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     /// The threads besides the caller's, if there are any.
-    helpers: Arc<OnceLock<Option<rayon::ThreadPool>>>,
+    helpers: Arc<OnceLock<Option<Helpers>>>,
 }
+
+/// A pool, and the process that has its threads. A forked child has the pool without them.
+type Helpers = (rayon::ThreadPool, Process);
 
 impl std::fmt::Debug for Context {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -48,7 +55,8 @@ impl Context {
         Self::default()
     }
 
-    /// The most threads to use, the caller's included. Small work uses only that.
+    /// The most threads to use, the caller's included. Small work uses only that, and no work uses
+    /// more than four for each core.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), helpers: Arc::default(), ..self }
     }
@@ -93,13 +101,16 @@ impl Context {
 
     fn helpers(&self) -> Option<&rayon::ThreadPool> {
         let start = || {
-            let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-            let helpers =
-                self.threads.unwrap_or_else(cores).min(Self::MAX_THREADS).saturating_sub(1);
-            (helpers > 0)
-                .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).build().ok())?
+            let cores = std::thread::available_parallelism().map_or(1, usize::from);
+            let most = (THREADS_A_CORE * cores).min(Self::MAX_THREADS);
+            let helpers @ 1.. = self.threads.unwrap_or(cores).min(most).saturating_sub(1) else {
+                return None;
+            };
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(helpers).build().ok()?;
+            Some((pool, Process::current()))
         };
-        self.helpers.get_or_init(start).as_ref()
+        let (pool, process) = self.helpers.get_or_init(start).as_ref()?;
+        process.is_current().then_some(pool)
     }
 
     /// The results of `job` for each of `items`, in their order. All of it comes to about `steps`.
@@ -154,4 +165,16 @@ pub(crate) const CHUNK: usize = 2048;
 /// The vertices below `count`, a chunk at a time.
 pub(crate) fn chunks(count: usize) -> impl Iterator<Item = Range<u32>> + Send {
     (0..count).step_by(CHUNK).map(move |start| start as u32..(start + CHUNK).min(count) as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pool_stays_in_proportion_to_the_cores() {
+        let cores = std::thread::available_parallelism().unwrap().get();
+        let context = Context::new().threads(Context::MAX_THREADS);
+        assert!(context.helpers().unwrap().current_num_threads() < THREADS_A_CORE * cores);
+    }
 }

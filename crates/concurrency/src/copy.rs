@@ -13,13 +13,10 @@ use knotwork_vfs::{File, Fs, OpenMode, Process};
 
 use crate::files::create::{self, Creation};
 use crate::files::root::HeaderRoot;
-use crate::files::{Files, log_file, side_path};
+use crate::files::{COPY, Files, LOCK, LOG, log_file, overwrite, side_path};
 use crate::read::detached;
 use crate::wait::Wait;
 use crate::{Options, Store, View};
-
-/// The suffix of a compaction's copy. Whatever has that name is overwritten or removed.
-const COPY: &str = "-knotwork-copy";
 
 /// A copy never goes back to a leaf, so it gains nothing by holding more pages than make a good write.
 const DIRTY_BYTES: usize = 2 << 20;
@@ -42,7 +39,7 @@ fn write_copy(
     slots: Slots,
     epoch: u64,
     keep: impl Fn(TreeId) -> bool,
-) -> Result<()> {
+) -> Result<Pager> {
     let pager = Pager::new(file, slots.header(), ReadPath::Cached, 0);
     let mut pages =
         PageWriter::open(&options.fs, &pager, slots, DIRTY_BYTES.min(options.dirty_bytes()))?;
@@ -54,17 +51,20 @@ fn write_copy(
         writer_epoch: epoch,
         salt: 0,
     };
-    pages.commit_as_checkpoint(root.to_bytes()).map(drop)
+    pages.commit_as_checkpoint(root.to_bytes()).map(|_| pager)
 }
 
 /// Removes what a compaction that did not finish left beside `database`.
 pub(crate) fn remove_abandoned(fs: &Fs, database: &Path) -> Result<()> {
     let copy = side_path(database, COPY);
-    if fs.status(&copy)?.is_some() {
+    let found = match fs.status(&copy) {
+        // The suffix makes the name too long to exist.
+        Err(error) if error.io_kind() == Some(std::io::ErrorKind::InvalidFilename) => None,
+        found => found?,
+    };
+    if found.is_some() {
         // The copy goes last, since it is the sign that there may be others.
-        ["-wal", "-lock", ""]
-            .into_iter()
-            .try_for_each(|suffix| fs.remove(&side_path(&copy, suffix)))?;
+        [LOG, LOCK, ""].into_iter().try_for_each(|suffix| fs.remove(&side_path(&copy, suffix)))?;
     }
     Ok(())
 }
@@ -73,16 +73,17 @@ impl Store {
     /// Writes the newest commit to a new file, durably, and returns which commit that was. It works
     /// while others write. The copy is compact, and a database of its own with a new id.
     ///
-    /// It fails if `destination` exists.
+    /// It gets the owner and permissions of the database. It fails if `destination` exists.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<CommitId> {
         let _span = tracing::info_span!("backup").entered();
         let (options, tx) = (&self.files().options, self.read()?);
         // A copy would lack the flags that tell of what this release cannot keep up to date.
         detached::read_slots(self.files().pager.file())?.header().check_writable(self.path())?;
         let (view, path) = (tx.view()?, options.fs.resolve(destination.as_ref())?);
+        overwrite::check_name(&options.fs, &path)?;
         let fill = |draft: File| {
             let slots = Slots::format(&options.fs, &draft, view.page_size(), [0; ROOT_BYTES])?;
-            write_copy(options, view, draft, slots, 0, |_| true)
+            write_copy(options, view, draft, slots, 0, |_| true)?.file().copy_access(self.path())
         };
         // `discard_log` was said of this database's log, and not of one beside the destination.
         match create::create(&options.clone().discard_log(false), &path, Some(self.path()), fill)? {
@@ -126,6 +127,9 @@ impl Options {
         let (options, fs, path) =
             (self.clone().create(false), &self.fs, self.fs.resolve(path.as_ref())?);
         let (files, _writer_lock) = open_alone(&options, &path)?;
+        for suffix in [LOG, LOCK] {
+            overwrite::check_side_file(fs, &path, suffix)?;
+        }
         let (before_bytes, copy_path) = (files.pager.file().size()?, side_path(&path, COPY));
         let replace = || {
             remove_abandoned(fs, &path)?;
@@ -136,8 +140,13 @@ impl Options {
 
             // Nobody may open the new file until the old one's log is gone.
             let (copy, _lock) = open_alone(&options, &copy_path)?;
+            copy.pager.file().copy_access(&path)?;
             let after_bytes = copy.pager.file().size()?;
-            fs.remove(&side_path(&path, "-lock"))?;
+            if !fs.still_names(files.pager.file())? {
+                let reason = "it was replaced while it was being compacted";
+                return Err(Error::Locked { path: path.clone(), reason });
+            }
+            fs.remove(&side_path(&path, LOCK))?;
             fs.rename(&copy_path, &path)?;
             fs.sync_directory(&path)?;
             fs.remove(&log_file::path_for(&path))?;
@@ -174,5 +183,5 @@ fn copy_alone(files: &Arc<Files>, copy_path: &Path, keep: impl Fn(&str) -> bool)
     let file = files.options.fs.open(copy_path, OpenMode::Create { like: Some(files.path()) })?;
     let slots =
         Slots::format_successor(&file, header, source.tx.commit_id().number, [0; ROOT_BYTES])?;
-    write_copy(&files.options, view, file, slots, epoch, |tree| !dropped.contains(&tree))
+    write_copy(&files.options, view, file, slots, epoch, |tree| !dropped.contains(&tree)).map(drop)
 }

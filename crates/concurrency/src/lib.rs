@@ -36,6 +36,8 @@
 //!    recovers at least what any reader has seen.
 //! 4. A reader pins a commit before it reads a page, and the writer looks at the pins before it
 //!    reuses one.
+//! 5. A writer announces a commit before writing it. If it dies before publishing, readers go to the
+//!    files, and so see what recovery will keep.
 //!
 //! | Module | Job |
 //! |---|---|
@@ -57,6 +59,8 @@ mod wait;
 mod write;
 
 pub use copy::Compacted;
+#[doc(hidden)]
+pub use files::overwrite::check_overwrite;
 #[doc(hidden)]
 pub use inspect::Inspection;
 pub use knotwork_btree::{Column, Key, KeySpan, Run, Runs, TreeStats, Tuple};

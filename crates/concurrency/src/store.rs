@@ -100,7 +100,11 @@ fn attach_reader(options: &Options, file: &File, locks: &DataLocks) -> Result<Op
             .map(|_| Some(root.commit(&header)))
     };
     match LockFile::attach(&options.fs, file, locks, first_root) {
-        Err(Error::Io { path, .. }) if path == files::side_path(file.path(), "-lock") => Ok(None),
+        Err(Error::Io { path, .. }) if path == files::side_path(file.path(), files::LOCK) => {
+            Ok(None)
+        }
+        // Another database has the lock file's name.
+        Err(Error::InvalidArgument { .. }) => Ok(None),
         attached => attached,
     }
 }
@@ -137,6 +141,7 @@ impl Store {
         shared.recovery = recovery;
         let store = Self(Arc::new(shared));
         store.publish(writer.base());
+        writer.become_publisher()?;
         store.return_writer(writer);
         Ok(store)
     }

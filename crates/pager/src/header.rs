@@ -22,7 +22,7 @@ pub(crate) const SLOT_SPACING: u64 = 4096;
 pub(crate) const SLOT_BYTES: usize = 512;
 
 /// The high bit and the line ending give away a transfer that treated the file as text.
-const MAGIC: &[u8; 8] = b"\x89KNOT\r\n\x1a";
+pub(crate) const MAGIC: &[u8; 8] = b"\x89KNOT\r\n\x1a";
 const VERSION: usize = 8;
 const CHECKSUM: usize = 12;
 const PAGE_SIZE: usize = 16;

@@ -50,14 +50,13 @@
 //! # Ok::<(), knotwork_pager::Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
-
 mod buf;
 mod cache;
 mod checkpoint;
 mod flush;
 mod free_list;
 mod header;
+mod mapping;
 mod page;
 mod page_set;
 mod pager;

@@ -2,15 +2,16 @@
 
 use std::io::IoSlice;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use bytes::Bytes;
 use knotwork_types::{Error, PageNo, Result};
+use knotwork_vfs::File;
 use knotwork_vfs::sync::Mutex;
-use knotwork_vfs::{File, Map};
 use zerocopy::FromZeros;
 
 use crate::cache::Cache;
+use crate::mapping::Mapping;
 use crate::{Check, Header, PageRef, Pages, header, page};
 
 /// The least that is mapped, so that a small file can grow for a while without being mapped anew.
@@ -22,7 +23,7 @@ const MIN_MAP_BYTES: u64 = 32 << 20;
 pub enum ReadPath {
     /// Through a memory map, with no lock and no copy. Each version of a page is checked the first
     /// time this handle touches it, and a read error arrives as a signal. A back end that cannot
-    /// map uses the cache.
+    /// map uses the cache, and so does a handle whose map has stopped showing writes.
     #[default]
     Mapped,
     /// Through a bounded cache. Every read from the disk is checked, and a read error is an error.
@@ -36,16 +37,10 @@ pub struct Pager(Arc<Shared>);
 struct Shared {
     file: File,
     page_size: usize,
-    read_path: ReadPath,
+    /// False if the cache was asked for, or once the map has proved stale.
+    maps: AtomicBool,
     mapping: Mutex<Option<Arc<Mapping>>>,
     cache: Cache,
-}
-
-/// One map of the file. Snapshots keep theirs alive after the file has outgrown it.
-pub(crate) struct Mapping {
-    pub(crate) map: Map,
-    /// For each page in the map, the stamp of the version last found sound, or zero.
-    pub(crate) checked: Box<[AtomicU32]>,
 }
 
 impl std::fmt::Debug for Pager {
@@ -59,7 +54,8 @@ impl Pager {
     pub fn new(file: File, header: &Header, read_path: ReadPath, cache_bytes: usize) -> Self {
         let (page_size, mapping) = (header.page_size, Mutex::new(None));
         let cache = Cache::new(cache_bytes / page_size);
-        Self(Arc::new(Shared { file, page_size, read_path, mapping, cache }))
+        let maps = AtomicBool::new(read_path == ReadPath::Mapped);
+        Self(Arc::new(Shared { file, page_size, maps, mapping, cache }))
     }
 
     /// The data file.
@@ -85,7 +81,13 @@ impl Pager {
 
     /// Access to a commit that uses the pages under `page_count`. The caller keeps it pinned.
     pub fn pages(&self, page_count: u32) -> Result<Pages> {
-        Ok(Pages::new(self.clone(), self.mapping(page_count)?, page_count))
+        let mut mapping = self.mapping(page_count)?;
+        if mapping.as_ref().map_or(Ok(false), |mapping| mapping.is_stale(self.file()))? {
+            // Mapping the same descriptor again would show the same old file.
+            self.0.maps.store(false, Ordering::Relaxed);
+            (mapping, *self.0.mapping.lock()) = (None, None);
+        }
+        Ok(Pages::new(self.clone(), mapping, page_count))
     }
 
     pub(crate) fn offset_of(&self, no: u32) -> u64 {
@@ -94,7 +96,7 @@ impl Pager {
 
     /// A map that covers `page_count` pages, unless reads go through the cache.
     pub(crate) fn mapping(&self, page_count: u32) -> Result<Option<Arc<Mapping>>> {
-        if self.0.read_path == ReadPath::Cached {
+        if !self.0.maps.load(Ordering::Relaxed) {
             return Ok(None);
         }
         let mut current = self.0.mapping.lock();

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 use knotwork_types::{CommitNo, Error, PageNo, Result};
 use rustc_hash::FxHashMap;
 
-use crate::pager::Mapping;
+use crate::mapping::Mapping;
 use crate::{Buf, Check, PageRef, Pager};
 
 /// The pages of one commit, or of a transaction on its way to being one.
@@ -78,9 +78,7 @@ impl Pages {
         let is_written = page.birth != self.dirty_birth && page.no.0 < self.page_count;
         let mapping = self.mapping.as_deref().filter(|_| is_written);
         let (index, size) = (page.no.0 as usize, self.page_size);
-        Upcoming(
-            mapping.and_then(|mapping| mapping.map.slice(index * size, size)).unwrap_or_default(),
-        )
+        Upcoming(mapping.and_then(|mapping| mapping.page(index, size)).unwrap_or_default())
     }
 
     /// The common case: the page is in the map, and this version has been seen before.
@@ -96,7 +94,7 @@ impl Pages {
         if checked != page.stamp || checked == 0 {
             return None;
         }
-        mapping.map.slice(index * self.page_size, self.page_size)
+        mapping.page(index, self.page_size)
     }
 
     #[inline(never)]
@@ -109,8 +107,7 @@ impl Pages {
             return self.pager.read_cached(page, check).map(Buf::shared);
         };
         let index = page.no.0 as usize;
-        let bytes =
-            mapping.map.slice(index * self.page_size, self.page_size).ok_or_else(outside)?;
+        let bytes = mapping.page(index, self.page_size).ok_or_else(outside)?;
         self.pager.check(bytes, page, check)?;
         mapping.checked[index].store(page.stamp, Ordering::Relaxed);
         Ok(bytes.into())

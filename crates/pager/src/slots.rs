@@ -66,6 +66,16 @@ impl Slots {
         Ok(Self { header, worse: 1, serial: 1, damaged: None, agree: true })
     }
 
+    /// Whether either slot of `file` starts as a database's does, however damaged the rest is.
+    #[doc(hidden)]
+    pub fn are_in(file: &File) -> Result<bool> {
+        let has_magic = |offset| {
+            let mut start = [0; header::MAGIC.len()];
+            file.read_at(&mut start, offset).map(|_| start == *header::MAGIC)
+        };
+        Ok(has_magic(0)? || has_magic(SLOT_SPACING)?)
+    }
+
     /// Reads both slots, and checks that the file is as long as the newer says.
     pub fn read(file: &File) -> Result<Self> {
         let read = |slot: u64| {

@@ -23,6 +23,8 @@ pub(crate) struct Space {
     pub(crate) free: PageSet,
     /// Dead pages, under the newest commit that may need them.
     waiting: BTreeMap<CommitNo, Vec<Dead>>,
+    /// How many pages `waiting` holds in all.
+    waiting_pages: usize,
     /// Pages that were unused when this writer opened. Their births and deaths are not known, so
     /// they wait for every reader of a commit before `inherited_until`.
     pub(crate) inherited: PageSet,
@@ -32,7 +34,10 @@ pub(crate) struct Space {
 impl Space {
     /// Notes that `last_seen` is the last commit to have `pages`.
     pub(crate) fn retire(&mut self, last_seen: CommitNo, pages: impl IntoIterator<Item = Dead>) {
-        self.waiting.entry(last_seen).or_default().extend(pages);
+        let waiting = self.waiting.entry(last_seen).or_default();
+        let before = waiting.len();
+        waiting.extend(pages);
+        self.waiting_pages += waiting.len() - before;
     }
 
     /// Frees what neither `readers`, which are sorted, nor the checkpoint can see.
@@ -45,6 +50,7 @@ impl Space {
             |commit: &CommitNo| *commit == checkpoint || readers.binary_search(commit).is_ok();
         let ended: Vec<_> = self.waiting.extract_if(.., |commit, _| !pinned(commit)).collect();
         for (commit, mut pages) in ended {
+            self.waiting_pages -= pages.len();
             let older_reader = readers[..readers.partition_point(|&r| r < commit)].last().copied();
             let older_pin = older_reader.max((checkpoint < commit).then_some(checkpoint));
             let unseen = pages.extract_if(.., |page| older_pin.is_none_or(|pin| pin < page.birth));
@@ -57,7 +63,7 @@ impl Space {
 
     /// How many pages are dead but not yet free.
     pub(crate) fn held(&self) -> usize {
-        self.inherited.len() + self.waiting.values().map(Vec::len).sum::<usize>()
+        self.inherited.len() + self.waiting_pages
     }
 
     /// Free and held pages together.

@@ -16,7 +16,8 @@ pub enum OpenMode<'a> {
     Write,
     /// For reading and writing, created empty if it is absent. A symbolic link is refused.
     Create {
-        /// A file whose permissions a new file takes, so that it is no more and no less private.
+        /// A file whose owner, group and permissions this one takes, except that the owner can always
+        /// read and write. Where they cannot be matched, nobody gains access.
         like: Option<&'a Path>,
     },
 }
@@ -33,12 +34,16 @@ pub struct FileStatus {
     pub id: FileId,
     /// Whether this process may write to it.
     pub writable: bool,
+    /// False for a directory, a pipe or a device.
+    pub is_regular: bool,
+    /// Whether a hard link gives it another name.
+    pub is_linked: bool,
 }
 
 impl FileStatus {
-    /// For a back end to answer [`Vfs::status`] with.
+    /// That of a regular file, for a back end to answer [`Vfs::status`] with.
     pub fn new(id: FileId, writable: bool) -> Self {
-        Self { id, writable }
+        Self { id, writable, is_regular: true, is_linked: false }
     }
 }
 
@@ -73,11 +78,29 @@ pub trait Vfs: Debug + Send + Sync {
     /// Moves a name in one step, replacing whatever `to` named.
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()>;
 
-    /// Makes the names in the directory that holds `path` durable.
+    /// Moves a name, and fails with `AlreadyExists` if `to` names something.
+    fn rename_new(&self, from: &Path, to: &Path) -> io::Result<()> {
+        rename_if_absent(self, from, to)
+    }
+
+    /// Makes the names in the directory that holds `path` durable. On a file system that cannot sync
+    /// a directory, it does nothing.
     fn sync_directory(&self, path: &Path) -> io::Result<()>;
 
     /// Random bits for ids, salts and stamps. They come from here so that a simulation repeats.
     fn random(&self) -> io::Result<u64>;
+}
+
+/// For a file system that cannot look and rename in one step.
+pub(crate) fn rename_if_absent(
+    vfs: &(impl Vfs + ?Sized),
+    from: &Path,
+    to: &Path,
+) -> io::Result<()> {
+    match vfs.status(to)? {
+        Some(_) => Err(io::ErrorKind::AlreadyExists.into()),
+        None => vfs.rename(from, to),
+    }
 }
 
 /// An open file.
@@ -101,11 +124,18 @@ pub trait VfsFile: Debug + Send + Sync {
     /// nothing, and leaves any failure for that sync to report.
     fn start_sync(&self) {}
 
+    /// Gives the file the owner, group and permissions of `like`, durably. Where they cannot be
+    /// matched, nobody gains access.
+    fn copy_access(&self, like: &Path) -> io::Result<()> {
+        let _ = like;
+        Ok(())
+    }
+
     /// Which file this is.
     fn id(&self) -> FileId;
 
     /// Maps the first `size` bytes for reading, if this back end can. `size` may be past the end
-    /// of the file, and later writes show through the map.
+    /// of the file, and later writes should show through the map. The pager checks that they do.
     fn map(&self, size: usize) -> io::Result<Option<Map>> {
         let _ = size;
         Ok(None)

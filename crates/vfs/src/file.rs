@@ -89,6 +89,11 @@ impl File {
         self.inner.start_sync();
     }
 
+    /// See [`VfsFile::copy_access`].
+    pub fn copy_access(&self, like: &Path) -> Result<()> {
+        self.inner.copy_access(like).map_err(failed("set the permissions of", &self.path))
+    }
+
     /// See [`VfsFile::map`].
     #[doc(hidden)]
     pub fn map(&self, size: usize) -> Result<Option<Map>> {

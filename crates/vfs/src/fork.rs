@@ -24,3 +24,9 @@ impl Process {
         self.0 == FORKS.load(Ordering::Relaxed)
     }
 }
+
+/// The system's number for the running process. Unlike [`Process`] it costs a system call, and tells
+/// of a fork even in a process that has locked no file.
+pub fn process_id() -> u32 {
+    if cfg!(target_family = "wasm") { 0 } else { std::process::id() }
+}

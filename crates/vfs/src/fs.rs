@@ -87,6 +87,11 @@ impl Fs {
         self.0.rename(from, to).map_err(failed("rename", from))
     }
 
+    /// See [`Vfs::rename_new`].
+    pub fn rename_new(&self, from: &Path, to: &Path) -> Result<()> {
+        self.0.rename_new(from, to).map_err(failed("rename", from))
+    }
+
     /// See [`Vfs::sync_directory`].
     pub fn sync_directory(&self, path: &Path) -> Result<()> {
         self.0.sync_directory(path).map_err(failed("sync the directory of", path))

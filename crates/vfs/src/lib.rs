@@ -38,10 +38,13 @@ pub mod sync;
 pub use backend::{FileId, FileStatus, LockKind, OpenMode, Vfs, VfsFile, VfsLocks};
 pub use file::{File, Locks};
 #[doc(hidden)]
-pub use fork::Process;
+pub use fork::{Process, process_id};
 pub use fs::Fs;
 pub use knotwork_types::{Error, Result};
 pub use mapping::{Map, SharedWords};
 pub use memory::MemoryVfs;
 #[cfg(unix)]
 pub use os::OsVfs;
+#[cfg(unix)]
+#[doc(hidden)]
+pub use os::Output;

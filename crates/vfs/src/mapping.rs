@@ -20,12 +20,13 @@ pub struct Map {
 impl Map {
     /// The `len` bytes at `offset`, or `None` if they reach past the map.
     ///
-    /// Rust cannot check two things, so the caller must: the bytes lie inside the file, and nobody
-    /// writes to them while they are borrowed. The pager reads only the pages of a pinned commit.
+    /// # Safety
+    ///
+    /// The bytes must lie inside the file, and nobody may write to them while they are borrowed.
     #[cfg(unix)]
     #[inline]
     #[doc(hidden)]
-    pub fn slice(&self, offset: usize, len: usize) -> Option<&[u8]> {
+    pub unsafe fn slice(&self, offset: usize, len: usize) -> Option<&[u8]> {
         if offset.checked_add(len)? > self.raw.len() {
             return None;
         }
@@ -35,10 +36,34 @@ impl Map {
         Some(unsafe { std::slice::from_raw_parts(self.raw.as_ptr().add(offset), len) })
     }
 
-    /// No back end on this platform makes a map.
-    #[cfg(not(unix))]
+    /// Whether the map holds `expected` at `offset`. Others may be writing there meanwhile.
+    ///
+    /// # Safety
+    ///
+    /// The bytes must lie inside the file.
+    #[cfg(unix)]
     #[doc(hidden)]
-    pub fn slice(&self, _offset: usize, _len: usize) -> Option<&[u8]> {
+    pub unsafe fn shows(&self, offset: usize, expected: &[u8]) -> bool {
+        offset.checked_add(expected.len()).is_some_and(|end| end <= self.raw.len())
+            && (offset..).zip(expected).all(|(at, &byte)| {
+                // SAFETY: the byte lies inside the mapping and the file. No reference to it is made,
+                // and a volatile read assumes nothing of memory that changes outside the program.
+                byte == unsafe { self.raw.as_ptr().add(at).read_volatile() }
+            })
+    }
+}
+
+/// No back end on this platform makes a map.
+#[cfg(not(unix))]
+#[allow(clippy::missing_safety_doc)]
+impl Map {
+    #[doc(hidden)]
+    pub unsafe fn slice(&self, _offset: usize, _len: usize) -> Option<&[u8]> {
+        match self.raw {}
+    }
+
+    #[doc(hidden)]
+    pub unsafe fn shows(&self, _offset: usize, _expected: &[u8]) -> bool {
         match self.raw {}
     }
 }

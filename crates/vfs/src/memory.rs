@@ -77,7 +77,7 @@ impl Vfs for MemoryVfs {
     }
 
     fn status(&self, path: &Path) -> io::Result<Option<FileStatus>> {
-        Ok(self.names.lock().get(path).map(|inode| FileStatus { id: id_of(inode), writable: true }))
+        Ok(self.names.lock().get(path).map(|inode| FileStatus::new(id_of(inode), true)))
     }
 
     fn remove(&self, path: &Path) -> io::Result<()> {

@@ -187,8 +187,11 @@ impl Parts {
 fn contents(file: &File) -> Result<Bytes> {
     struct Mapped(Map, usize);
     impl AsRef<[u8]> for Mapped {
+        #[allow(unsafe_code)]
         fn as_ref(&self) -> &[u8] {
-            self.0.slice(0, self.1).unwrap_or_default()
+            // SAFETY: the length is the file's. `save` replaces a view and never writes into one, and
+            // `load` asks the same of other programs.
+            unsafe { self.0.slice(0, self.1) }.unwrap_or_default()
         }
     }
     let size = usize::try_from(file.size()?).unwrap_or(usize::MAX);
@@ -209,7 +212,9 @@ impl Csr {
         let version = self.version.ok_or_else(|| {
             Error::invalid("a view from a write transaction shows no commit, and cannot be saved")
         })?;
-        if let Some(old) = fs.open_if_present(path, OpenMode::Read)? {
+        knotwork_storage::store::check_overwrite(&fs, path)?;
+        let old = fs.open_if_present(path, OpenMode::Read)?;
+        if let Some(old) = &old {
             let mut magic = 0u64;
             if old.read_at(magic.as_mut_bytes(), 0)? > 0 && magic != MAGIC {
                 return Err(Error::invalid(format!(
@@ -219,10 +224,11 @@ impl Csr {
             }
         }
         let draft = path.with_added_extension(format!("{:016x}.part", fs.random()?));
-        let file = fs.open(&draft, OpenMode::Create { like: None })?;
+        let like = old.map(|_| path);
+        let file = fs.open(&draft, OpenMode::Create { like })?;
         let writer = Writer { file, offset: 0, buffer: Vec::new(), checksum: Default::default() };
-        writer
-            .view(self, version)
+        like.map_or(Ok(()), |like| writer.file.copy_access(like))
+            .and_then(|()| writer.view(self, version))
             .and_then(|()| fs.rename(&draft, path))
             .inspect_err(|_| drop(fs.remove(&draft)))?;
         fs.sync_directory(path)

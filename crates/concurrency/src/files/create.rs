@@ -5,7 +5,7 @@ use std::path::Path;
 
 use knotwork_pager::{ROOT_BYTES, Slots};
 use knotwork_types::Result;
-use knotwork_vfs::{File, LockKind, Locks, OpenMode};
+use knotwork_vfs::{File, Fs, LockKind, Locks, OpenMode};
 
 use super::data_locks::{self, DataLocks};
 use crate::Options;
@@ -81,23 +81,39 @@ pub(crate) fn create(
     like: Option<&Path>,
     fill: impl FnOnce(File) -> Result<()>,
 ) -> Result<Creation> {
-    // Whatever has this name is overwritten, so it is one that no user would choose.
-    let (fs, draft_path) = (&options.fs, super::side_path(path, "-knotwork-draft"));
-    let draft = fs.open(&draft_path, OpenMode::Create { like })?;
-    let lock = unless_vanished(try_lock_writer(&draft))?;
-    if lock.is_none() || !fs.still_names(&draft)? {
+    let (fs, draft_path) = (&options.fs, super::side_path(path, super::DRAFT));
+    let Some((draft, _lock)) = claim_draft(fs, &draft_path, like)? else {
         return Ok(Creation::Contended);
-    }
+    };
     let build = || {
         if fs.status(path)?.is_none() {
             super::log_file::check_absent(options, path)?;
             fill(draft)?;
             // Filling can take minutes, and other programs know nothing of the draft's lock.
-            if fs.status(path)?.is_none() {
-                return fs.rename(&draft_path, path).map(|()| Creation::Done);
+            match fs.rename_new(&draft_path, path) {
+                Err(error) if error.io_kind() == Some(ErrorKind::AlreadyExists) => {}
+                renamed => return renamed.map(|()| Creation::Done),
             }
         }
         fs.remove(&draft_path).map(|()| Creation::Exists)
     };
     build().inspect_err(|_| drop(fs.remove(&draft_path)))
+}
+
+/// A new, locked file at `path`, unless another process is at work on one.
+fn claim_draft(fs: &Fs, path: &Path, like: Option<&Path>) -> Result<Option<(File, Locks)>> {
+    let lock = |like| {
+        let draft = fs.open(path, OpenMode::Create { like })?;
+        match unless_vanished(try_lock_writer(&draft))? {
+            Some(lock) if fs.still_names(&draft)? => Ok(Some((draft, lock))),
+            _ => Ok(None),
+        }
+    };
+    // An abandoned draft is not reused, since it has another database's permissions and others may
+    // have it open. Naming it as its own model lets its owner lock it even if it is read-only.
+    if fs.status(path)?.is_some() {
+        let Some(_abandoned) = unless_vanished(lock(Some(path)))? else { return Ok(None) };
+        fs.remove(path)?;
+    }
+    lock(like)
 }

@@ -3,6 +3,7 @@
 //! | Byte | Kind | Held by |
 //! |---|---|---|
 //! | `WRITER` | Exclusive | The one handle that is open for writing |
+//! | `PUBLISHER` | Exclusive | The same handle, once it has recovered and published the newest commit |
 //! | `OPEN` | Shared | Every handle; exclusive while one needs the database to itself |
 //! | `USERS + token` | Shared | Every handle attached to the lock file that has this token |
 //! | `PINS + commit` | Shared | A reader of this checkpoint that has no slot in the lock file |
@@ -17,6 +18,7 @@ use knotwork_vfs::{File, LockKind, Locks};
 const PINS: Range<u64> = 1 << 61..1 << 62;
 pub(crate) const WRITER: u64 = (1 << 62) + 1;
 const OPEN: u64 = (1 << 62) + 3;
+pub(crate) const PUBLISHER: u64 = (1 << 62) + 5;
 const USERS: Range<u64> = (1 << 62) + (1 << 48)..(1 << 62) + (2 << 48);
 
 /// One handle's shared locks.
@@ -56,6 +58,11 @@ impl DataLocks {
 
     pub(crate) fn has_writer(&self) -> Result<bool> {
         Ok(!self.locks.locked(WRITER..WRITER + 1)?.is_empty())
+    }
+
+    /// Whether a live writer answers for what is published.
+    pub(crate) fn has_publisher(&self) -> Result<bool> {
+        Ok(!self.locks.locked(PUBLISHER..PUBLISHER + 1)?.is_empty())
     }
 
     /// Whether another handle on this data file uses the lock file that has `token`.

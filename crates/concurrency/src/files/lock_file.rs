@@ -43,6 +43,8 @@ struct OwnSlots {
     idle: Vec<usize>,
     /// Whether this handle has the lock on each slot. It keeps those it gets until it closes.
     owned: Vec<bool>,
+    /// Where the search for a free slot goes on, so that claiming many takes linear time.
+    next: usize,
 }
 
 enum Attempt {
@@ -56,6 +58,13 @@ fn data_file_words(data: &File) -> [u64; 2] {
     [data.id().0 as u64, (data.id().0 >> 64) as u64]
 }
 
+/// Whether `file` starts as a lock file of any layout does.
+pub(super) fn is_lock_file(file: &File) -> Result<bool> {
+    let mut word = [0; 8];
+    file.read_at(&mut word, 0)?;
+    Ok(u64::from_ne_bytes(word).to_le_bytes().starts_with(b"KLOCK\0"))
+}
+
 impl LockFile {
     /// Attaches to the lock file of `data`, or returns `None` if that is in use under another name.
     ///
@@ -66,7 +75,9 @@ impl LockFile {
         locks: &DataLocks,
         first_root: impl Fn() -> Result<Option<CommitRoot>>,
     ) -> Result<Option<Self>> {
-        let (path, mut wait) = (super::side_path(data.path(), "-lock"), Wait::for_bookkeeping());
+        let (path, mut wait) =
+            (super::side_path(data.path(), super::LOCK), Wait::for_bookkeeping());
+        super::overwrite::check_side_file(fs, data.path(), super::LOCK)?;
         loop {
             let file = fs.open(&path, OpenMode::Create { like: Some(data.path()) })?;
             let attempt = match file.locks() {
@@ -134,15 +145,15 @@ impl LockFile {
         let mut slots = self.slots.lock();
         match slots.idle.pop() {
             Some(slot) => Ok(slot),
-            None => self.claim_slot(&mut slots.owned),
+            None => self.claim_slot(&mut slots),
         }
     }
 
-    fn claim_slot(&self, owned: &mut Vec<bool>) -> Result<usize> {
-        for slot in 0..registry::SLOT_COUNT {
+    fn claim_slot(&self, OwnSlots { owned, next, .. }: &mut OwnSlots) -> Result<usize> {
+        for slot in (*next..registry::SLOT_COUNT).chain(0..*next) {
             owned.resize(owned.len().max(slot + 1), false);
             if !owned[slot] && self.claim.locks.try_lock(1 + slot as u64, LockKind::Exclusive)? {
-                owned[slot] = true;
+                (owned[slot], *next) = (true, slot + 1);
                 self.registry().enrol(slot);
                 return Ok(slot);
             }
@@ -198,6 +209,11 @@ impl Claim {
                 return Err(Error::Locked { path: data.path().to_owned(), reason });
             }
         }
+        // This comes before the ids are compared, since overlayfs may change a file's id when it
+        // copies the file up for its first writer.
+        if locks.has_other_user_of(words[TOKEN].get())? {
+            return Ok(Some(words));
+        }
         if [words[DATA_FILE].get(), words[DATA_FILE + 1].get()] != data_file_words(data) {
             // It serves a file that had this name before. Its users keep it, without the name.
             if !self.fs.still_names(data)? {
@@ -209,9 +225,8 @@ impl Claim {
             {
                 self.fs.remove(self.file.path())?;
             }
-            return Ok(None);
         }
-        Ok(locks.has_other_user_of(words[TOKEN].get())?.then_some(words))
+        Ok(None)
     }
 
     fn remove_if_last(&self) -> Result<()> {

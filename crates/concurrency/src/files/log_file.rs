@@ -11,7 +11,7 @@ use super::root::HeaderRoot;
 use crate::Options;
 
 pub(crate) fn path_for(database: &Path) -> PathBuf {
-    super::side_path(database, "-wal")
+    super::side_path(database, super::LOG)
 }
 
 /// The log to replay over the checkpoint in `header`, if one is needed. Nothing is changed.
@@ -48,6 +48,7 @@ pub(crate) fn find(
 
 /// Refuses to create a database beside a log, whose own data file may just have been moved.
 pub(crate) fn check_absent(options: &Options, database: &Path) -> Result<()> {
+    super::overwrite::check_side_file(&options.fs, database, super::LOG)?;
     let path = path_for(database);
     match options.fs.open_if_present(&path, OpenMode::Read)? {
         Some(_) if options.discard_log => options.fs.remove(&path),

@@ -6,6 +6,7 @@ pub(crate) mod data_locks;
 mod interleavings;
 pub(crate) mod lock_file;
 pub(crate) mod log_file;
+pub(crate) mod overwrite;
 pub(crate) mod registry;
 pub(crate) mod root;
 
@@ -18,6 +19,14 @@ use knotwork_vfs::Process;
 use self::data_locks::DataLocks;
 use self::lock_file::LockFile;
 use crate::Options;
+
+pub(crate) const LOG: &str = "-wal";
+pub(crate) const LOCK: &str = "-lock";
+/// The suffixes of a database that is being created, and of a compaction's copy. Whatever has such a
+/// name is overwritten or removed, so they are ones that no user would choose.
+pub(crate) const DRAFT: &str = "-knotwork-draft";
+pub(crate) const COPY: &str = "-knotwork-copy";
+const SIDE_SUFFIXES: [&str; 4] = [LOG, LOCK, DRAFT, COPY];
 
 /// What a handle and its transactions share. It lives until the last of them ends.
 pub(crate) struct Files {

@@ -5,6 +5,7 @@
 //! | 0 to 3 | Layout version, token, and the data file's id; see `lock_file` |
 //! | 4 | Sequence: how many commits have been published |
 //! | 5 | How many slots have ever been used |
+//! | 6 | The sequence that the commit being written, or the last, was to be published under |
 //! | 8 to 15, 16 to 23 | The root of the last even and the last odd publication |
 //! | 32 on | Slots: a pinned commit's number plus one, or zero |
 //!
@@ -24,6 +25,7 @@ use super::root::CommitRoot;
 pub(crate) const WORDS: usize = 8192;
 const SEQUENCE: usize = 4;
 const SLOTS_USED: usize = 5;
+const ANNOUNCED: usize = 6;
 const ROOTS: usize = 8;
 const ROOT_WORDS: usize = 6;
 const ROOT_STRIDE: usize = 8;
@@ -94,6 +96,17 @@ impl<W: Word> Registry<'_, W> {
     #[inline]
     fn root_words(&self, sequence: u64) -> &[W] {
         &self.0[ROOTS + sequence as usize % 2 * ROOT_STRIDE..][..ROOT_WORDS]
+    }
+
+    /// Says that the files may hold a later commit than the published one, until the next publication.
+    pub(crate) fn announce(&self) {
+        self.0[ANNOUNCED].set(self.sequence().wrapping_add(1));
+    }
+
+    /// Whether a commit has been announced to follow publication `sequence`.
+    #[inline]
+    pub(crate) fn is_announced_after(&self, sequence: u64) -> bool {
+        self.0[ANNOUNCED].get() == sequence.wrapping_add(1)
     }
 
     /// Makes `root` the one that new readers get. There is one publisher at a time.

@@ -23,6 +23,8 @@ struct State {
     pinned: Weak<Pinned>,
     sequence: u64,
     detached: Option<Detached>,
+    /// Whether this handle is the writer.
+    publishes: bool,
 }
 
 impl Current {
@@ -30,16 +32,17 @@ impl Current {
     pub(crate) fn begin(&self, files: &Arc<Files>) -> Result<ReadTx> {
         files.check_process()?;
         let mut state = self.0.lock();
-        if let Some(lock_file) = &files.lock_file {
-            let sequence = lock_file.registry().sequence();
-            if sequence == state.sequence
+        if let Some(lock_file) = &files.lock_file
+            && let sequence @ 1.. = lock_file.registry().sequence()
+            && state.is_newest(files, lock_file, sequence)?
+        {
+            // A new writer may have published while the system was being asked.
+            if lock_file.registry().sequence() == state.sequence
                 && let Some(pinned) = state.pinned.upgrade()
             {
                 return Ok(ReadTx(pinned));
             }
-            if sequence != 0 {
-                return state.pin_published(files, lock_file);
-            }
+            return state.pin_published(files, lock_file);
         }
         state.begin_detached(files)
     }
@@ -48,7 +51,7 @@ impl Current {
     pub(crate) fn publish(&self, lock_file: &LockFile, snapshot: Arc<Snapshot>) {
         let mut state = self.0.lock();
         lock_file.registry().publish(snapshot.root());
-        state.snapshot = Some(snapshot);
+        (state.snapshot, state.publishes) = (Some(snapshot), true);
     }
 
     /// What the latest private replay found, if there has been one.
@@ -58,6 +61,15 @@ impl Current {
 }
 
 impl State {
+    /// Whether publication `sequence` is the commit to read. It is not if its writer died while
+    /// writing the next, which recovery may keep. Only during a commit does this ask the system.
+    #[inline]
+    fn is_newest(&self, files: &Files, lock_file: &LockFile, sequence: u64) -> Result<bool> {
+        Ok(self.publishes
+            || !lock_file.registry().is_announced_after(sequence)
+            || files.locks.has_publisher()?)
+    }
+
     #[inline]
     fn pin_published(&mut self, files: &Arc<Files>, lock_file: &LockFile) -> Result<ReadTx> {
         let slot = lock_file.take_slot()?;

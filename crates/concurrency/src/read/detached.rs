@@ -1,7 +1,7 @@
 //! Reading from the files alone, with no root from a writer.
 //!
 //! A reader does this when it may not write the lock file, or when the last writer crashed and no
-//! new one has come. It pins the checkpoint by a lock on the data file and replays the log into its
+//! new one has recovered. It pins the checkpoint by a lock on the data file and replays the log into its
 //! own memory. The writer looks for such pins after each checkpoint. So a pin holds if the header is
 //! the same after it was taken, and a replay is sound if the header is still the same after that.
 

@@ -40,6 +40,9 @@ impl Writer {
         let _span = tracing::debug_span!("commit", number = id.number.0).entered();
         self.savepoints.clear();
         self.catalog.save(&mut self.pages)?;
+        if let Some(lock_file) = &self.files.lock_file {
+            lock_file.registry().announce();
+        }
         let Some(record) = self.record.complete().filter(|record| self.log_has_room_for(record))
         else {
             let start = Instant::now();

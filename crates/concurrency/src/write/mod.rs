@@ -14,7 +14,8 @@ use std::sync::Arc;
 
 use knotwork_catalog::Catalog;
 use knotwork_pager::PageWriter;
-use knotwork_vfs::{FileId, Locks};
+use knotwork_types::{Error, Result};
+use knotwork_vfs::{FileId, LockKind, Locks};
 use knotwork_wal::Log;
 
 pub use self::commit::Committed;
@@ -24,7 +25,7 @@ use self::record::Record;
 pub(crate) use self::recover::open;
 pub use self::savepoint::Savepoint;
 pub use self::transaction::WriteTx;
-use crate::files::Files;
+use crate::files::{Files, data_locks};
 use crate::read::Snapshot;
 
 /// All that a handle needs in order to write. A write transaction borrows it from the handle.
@@ -52,6 +53,15 @@ impl Writer {
 
     pub(crate) fn base(&self) -> Arc<Snapshot> {
         self.base.clone()
+    }
+
+    /// Tells readers in other processes that what is published is the newest commit while this lives.
+    pub(crate) fn become_publisher(&self) -> Result<()> {
+        if self.locks.try_lock(data_locks::PUBLISHER, LockKind::Exclusive)? {
+            return Ok(());
+        }
+        let reason = "another program has locked it";
+        Err(Error::Locked { path: self.files.path().to_owned(), reason })
     }
 
     fn rollback(&mut self) {

@@ -10,19 +10,27 @@ use crate::Status;
 use crate::files::data_locks;
 
 /// Asking the OS whether readers are alive costs a system call for each, so it is done only after
-/// this many transactions, or once this many more pages are held.
-const PROBE_TRANSACTIONS: u32 = 64;
+/// this many passes, or once more pages are held: this many, and at least one for each reader.
+const PROBE_PASSES: u32 = 64;
 const PROBE_PAGES: usize = 256;
+
+/// A pass over the readers takes time in step with their number. So each transaction pays for this
+/// many, and for one more with each page that it leaves dead; a pass waits until it is paid for.
+const READERS_A_TRANSACTION: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Reclaimer {
     /// Checkpoints pinned by locks on the data file. Only a checkpoint can make a new one matter.
     detached: Vec<CommitNo>,
     detached_known: bool,
-    transactions_to_probe: u32,
+    passes_to_probe: u32,
     held_at_probe: usize,
     /// Every commit that is read, with the time at which the writer first noticed.
     readers: BTreeMap<CommitNo, Instant>,
+    /// The earliest of those times.
+    oldest_reader: Option<Instant>,
+    transactions_since_pass: usize,
+    held_after_pass: usize,
 }
 
 impl Reclaimer {
@@ -32,6 +40,15 @@ impl Reclaimer {
 }
 
 impl Writer {
+    /// Reclaims before a transaction, at a constant cost for each however many readers there are.
+    pub(super) fn reclaim_if_due(&mut self) -> Result<()> {
+        let (state, held) = (&mut self.reclaimer, self.pages.usage().held_pages);
+        state.transactions_since_pass += 1;
+        let paid_for = state.transactions_since_pass * READERS_A_TRANSACTION
+            + held.saturating_sub(state.held_after_pass);
+        if paid_for >= state.readers.len() { self.reclaim() } else { Ok(()) }
+    }
+
     /// Frees the dead pages that no reader in any process can see.
     pub(super) fn reclaim(&mut self) -> Result<()> {
         self.reclaim_sparing(None)
@@ -40,7 +57,8 @@ impl Writer {
     /// Also spares the pages of `published`, a commit that readers may yet come to pin.
     pub(super) fn reclaim_sparing(&mut self, published: Option<CommitNo>) -> Result<()> {
         let (state, held) = (&mut self.reclaimer, self.pages.usage().held_pages);
-        let probe = state.transactions_to_probe == 0 || held > state.held_at_probe + PROBE_PAGES;
+        let probe_pages = PROBE_PAGES.max(state.readers.len());
+        let probe = state.passes_to_probe == 0 || held > state.held_at_probe + probe_pages;
         if !state.detached_known || (probe && !state.detached.is_empty()) {
             state.detached = data_locks::pinned_checkpoints(&self.locks)?;
             state.detached_known = true;
@@ -49,11 +67,11 @@ impl Writer {
         if let Some(lock_file) = &self.files.lock_file {
             if probe {
                 lock_file.sweep()?;
-                (state.transactions_to_probe, state.held_at_probe) = (PROBE_TRANSACTIONS, held);
+                (state.passes_to_probe, state.held_at_probe) = (PROBE_PASSES, held);
             }
             readers.extend(lock_file.registry().pins().map(|(_, commit)| commit));
         }
-        state.transactions_to_probe = state.transactions_to_probe.saturating_sub(1);
+        state.passes_to_probe = state.passes_to_probe.saturating_sub(1);
         state.held_at_probe = state.held_at_probe.min(held);
         readers.sort_unstable();
         self.pages.reclaim(&readers);
@@ -62,6 +80,8 @@ impl Writer {
         for commit in readers {
             state.readers.entry(commit).or_insert_with(Instant::now);
         }
+        state.oldest_reader = state.readers.values().min().copied();
+        (state.transactions_since_pass, state.held_after_pass) = (0, self.pages.usage().held_pages);
         Ok(())
     }
 
@@ -71,6 +91,6 @@ impl Writer {
         status.free_pages = usage.free_pages as u64;
         status.pinned_pages = usage.held_pages as u64;
         status.heap_bytes = (usage.buffer_bytes + self.record.heap_bytes()) as u64;
-        status.oldest_reader_age = self.reclaimer.readers.values().min().map(Instant::elapsed);
+        status.oldest_reader_age = self.reclaimer.oldest_reader.as_ref().map(Instant::elapsed);
     }
 }

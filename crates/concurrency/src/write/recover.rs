@@ -19,7 +19,7 @@ use knotwork_wal::Log;
 use super::{Reclaimer, Record, Writer};
 use crate::Recovery;
 use crate::files::root::HeaderRoot;
-use crate::files::{Files, log_file};
+use crate::files::{Files, LOG, log_file, overwrite};
 use crate::read::Snapshot;
 use crate::replay::Replay;
 
@@ -34,6 +34,9 @@ pub(crate) fn open(
     let (identity, log_path) = (root.log(&header), log_file::path_for(files.path()));
 
     // Whatever makes the files unfit is found before any of them is changed.
+    if !root.log_required || options.discard_log {
+        overwrite::check_side_file(fs, files.path(), LOG)?;
+    }
     let old_log = log_file::find(options, files.path(), &header, OpenMode::Read)?;
     let replay =
         old_log.as_ref().map(|log| Replay::scan(log, identity, &header, options)).transpose()?;

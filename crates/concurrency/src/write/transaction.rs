@@ -31,7 +31,7 @@ impl WriteTx {
                 return Err(Error::Poisoned);
             }
             writer.record.begin(writer.pages.commit_no());
-            writer.reclaim()
+            writer.reclaim_if_due()
         })?;
         Ok(tx)
     }

@@ -95,3 +95,48 @@ fn a_link_in_the_place_of_a_side_file_is_not_followed() {
         assert_eq!(std::fs::read(path("notes")).unwrap(), b"mine", "{side}");
     }
 }
+
+#[test]
+fn a_database_with_the_name_of_a_side_file_is_left_alone() {
+    for side in ["db-lock", "db-wal"] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name);
+        put(&small().open(path("db")).unwrap(), "a", b"");
+        std::fs::copy(path("db"), path(side)).unwrap();
+        let before = contents(folder.path());
+        for refusal in [small().open(path("db")).err(), small().compact(path("db")).err()] {
+            assert!(refusal.unwrap().to_string().contains(side));
+        }
+        assert_eq!(crate::keys(&small().read_only(true).open(path("db")).unwrap()), ["a"]);
+        assert!(contents(folder.path()) == before, "{side}");
+    }
+}
+
+#[test]
+fn a_hard_link_in_the_place_of_a_side_file_is_left_alone() {
+    for side in ["db-lock", "db-wal"] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name);
+        put(&small().open(path("db")).unwrap(), "a", b"");
+        std::fs::write(path("notes"), "mine").unwrap();
+        std::fs::hard_link(path("notes"), path(side)).unwrap();
+        assert!(small().open(path("db")).unwrap_err().to_string().contains(side));
+        small().read_only(true).open(path("db")).unwrap();
+        assert_eq!(std::fs::read(path("notes")).unwrap(), b"mine", "{side}");
+    }
+}
+
+#[test]
+fn compaction_does_not_overwrite_a_file_that_has_replaced_its_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    for name in ["db", "restored"] {
+        put(&small().open(path(name)).unwrap(), name, b"");
+    }
+    let replace = |_: &_| {
+        std::fs::rename(path("restored"), path("db")).unwrap();
+        Ok(())
+    };
+    assert!(small().rewrite(path("db"), |_| true, replace).is_err());
+    assert_eq!(crate::keys(&small().open(path("db")).unwrap()), ["restored"]);
+}

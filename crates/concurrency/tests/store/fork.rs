@@ -9,7 +9,7 @@ use knotwork_concurrency::{Durability, Error, TreeKind};
 use crate::{assert_sound, entries, keys, put, small};
 
 /// Runs `work` in a child, which ends with status 0 unless that panics.
-fn fork(work: impl FnOnce()) -> libc::pid_t {
+pub(crate) fn fork(work: impl FnOnce()) -> libc::pid_t {
     // SAFETY: the child uses only the allocator, which glibc makes safe after a fork, and objects that
     // no other thread of the test touches. It leaves by `_exit`.
     match unsafe { libc::fork() } {
@@ -19,7 +19,7 @@ fn fork(work: impl FnOnce()) -> libc::pid_t {
     }
 }
 
-fn wait_for(child: libc::pid_t) {
+pub(crate) fn wait_for(child: libc::pid_t) {
     let mut status = -1;
     // SAFETY: `status` is a valid place for the result.
     assert_eq!((unsafe { libc::waitpid(child, &raw mut status, 0) }, status), (child, 0));

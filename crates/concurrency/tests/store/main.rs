@@ -1,10 +1,12 @@
 //! The store as its users see it.
 #![cfg(test)]
 
+mod access;
 mod foreign_files;
 mod fork;
 mod handles;
 mod model;
+mod readers;
 mod recovery;
 mod rules;
 

@@ -38,8 +38,11 @@ impl OsLocks {
         lock.l_len = offset(len)?;
         let descriptor = self.0.raw()?;
         // SAFETY: the descriptor is open, and both commands take a pointer to one `flock`.
-        if unsafe { libc::fcntl(descriptor, command, &raw mut lock) } == -1 {
-            return Err(io::Error::last_os_error());
+        while unsafe { libc::fcntl(descriptor, command, &raw mut lock) } == -1 {
+            let error = io::Error::last_os_error();
+            if error.kind() != io::ErrorKind::Interrupted {
+                return Err(error);
+            }
         }
         Ok(lock)
     }

@@ -1,17 +1,27 @@
 //! The operating system's files.
 
+mod access;
+mod acl;
 mod descriptor;
+mod directory;
 mod locks;
+mod open;
+mod output;
 
-use std::fs::{self, OpenOptions};
+use std::fs;
 use std::io::{self, ErrorKind, IoSlice};
 use std::os::fd::AsRawFd;
-use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use memmap2::MmapOptions;
-use rustix::fs::{Access, AtFlags, CWD};
+use rustix::fs::{AtFlags, CWD};
+use rustix::io::Errno;
 
+use self::access::Access;
+use self::directory::directory_of;
+use self::open::{above_standard_streams, access, create_like, creation, past_lease};
+pub use self::output::Output;
 use crate::{FileId, FileStatus, Map, OpenMode, SharedWords, Vfs, VfsFile, VfsLocks};
 
 /// The real file system of a Unix with open-file-description locks.
@@ -30,53 +40,8 @@ fn id_of(metadata: &fs::Metadata) -> FileId {
     FileId(u128::from(metadata.dev()) << 64 | u128::from(metadata.ino()))
 }
 
-fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Without it, opening a FIFO would wait for its other end. Regular files ignore it.
-const NO_WAIT: i32 = libc::O_NONBLOCK;
-
-fn access(writable: bool) -> OpenOptions {
-    let mut options = OpenOptions::new();
-    options.read(true).write(writable).custom_flags(NO_WAIT);
-    options
-}
-
-/// What is created is also overwritten, so a link with its name must not lead to another file.
-fn creation() -> OpenOptions {
-    let mut options = access(true);
-    options.create(true).custom_flags(NO_WAIT | libc::O_NOFOLLOW);
-    options
-}
-
-/// In a process that has closed its standard streams, a new file takes the number of one, and
-/// whatever is then printed lands in that file.
-fn above_standard_streams(file: fs::File) -> io::Result<fs::File> {
-    const FIRST_FREE: i32 = libc::STDERR_FILENO + 1;
-    if file.as_raw_fd() >= FIRST_FREE {
-        return Ok(file);
-    }
-    Ok(rustix::io::fcntl_dupfd_cloexec(&file, FIRST_FREE)?.into())
-}
-
-/// Opens `path`, creating it with the permissions and, where allowed, the owner of `like`.
-fn create_like(path: &Path, like: &Path) -> io::Result<fs::File> {
-    let model = fs::metadata(like)?;
-    let mode = model.mode() & 0o666;
-    match access(true).create_new(true).mode(mode).open(path) {
-        Ok(file) => {
-            // The umask may have taken bits that the model's other users need. Some file systems
-            // have no modes or owners, and only root may give a file away, so both may fail.
-            let _ = file.set_permissions(fs::Permissions::from_mode(mode));
-            let _ = std::os::unix::fs::fchown(&file, None, Some(model.gid()));
-            let _ = std::os::unix::fs::fchown(&file, Some(model.uid()), None);
-            Ok(file)
-        }
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => creation().mode(mode).open(path),
-        Err(error) => Err(error),
-    }
-}
+/// The lowest descriptor that is not a standard stream's.
+const FIRST_FREE_DESCRIPTOR: i32 = libc::STDERR_FILENO + 1;
 
 impl OsFile {
     fn boxed(file: fs::File, path: &Path, writable: bool) -> io::Result<Box<dyn VfsFile>> {
@@ -94,12 +59,12 @@ impl OsFile {
 
 impl Vfs for OsVfs {
     fn open(&self, path: &Path, mode: OpenMode<'_>) -> io::Result<Box<dyn VfsFile>> {
-        let file = match mode {
+        let file = past_lease(|| match mode {
             OpenMode::Read => access(false).open(path),
             OpenMode::Write => access(true).open(path),
             OpenMode::Create { like: None } => creation().open(path),
             OpenMode::Create { like: Some(like) } => create_like(path, like),
-        };
+        });
         OsFile::boxed(file?, path, mode != OpenMode::Read)
     }
 
@@ -110,8 +75,11 @@ impl Vfs for OsVfs {
     fn status(&self, path: &Path) -> io::Result<Option<FileStatus>> {
         match fs::metadata(path) {
             Ok(metadata) => {
-                let writable = rustix::fs::accessat(CWD, path, Access::WRITE_OK, AtFlags::EACCESS);
-                Ok(Some(FileStatus { id: id_of(&metadata), writable: writable.is_ok() }))
+                let wanted = rustix::fs::Access::WRITE_OK;
+                let writable = rustix::fs::accessat(CWD, path, wanted, AtFlags::EACCESS);
+                let (id, is_regular, is_linked) =
+                    (id_of(&metadata), metadata.is_file(), metadata.nlink() > 1);
+                Ok(Some(FileStatus { id, writable: writable.is_ok(), is_regular, is_linked }))
             }
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             Err(error) => Err(error),
@@ -140,8 +108,17 @@ impl Vfs for OsVfs {
         fs::rename(from, to)
     }
 
+    #[cfg(target_os = "linux")]
+    fn rename_new(&self, from: &Path, to: &Path) -> io::Result<()> {
+        use rustix::fs::{RenameFlags, renameat_with};
+        match renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
+            Err(Errno::INVAL | Errno::NOSYS) => crate::backend::rename_if_absent(self, from, to),
+            renamed => Ok(renamed?),
+        }
+    }
+
     fn sync_directory(&self, path: &Path) -> io::Result<()> {
-        fs::File::open(directory_of(path))?.sync_all()
+        directory::sync(path)
     }
 
     fn random(&self) -> io::Result<u64> {
@@ -182,12 +159,22 @@ impl VfsFile for OsFile {
         unsafe { libc::sync_file_range(self.file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
     }
 
+    fn copy_access(&self, like: &Path) -> io::Result<()> {
+        Access::of(like)?.give_to(&self.file)?;
+        // `fdatasync` need not cover an owner or a mode.
+        self.file.sync_all()
+    }
+
     fn id(&self) -> FileId {
         self.id
     }
 
     fn map(&self, size: usize) -> io::Result<Option<Map>> {
-        Ok(Some(Map { raw: MmapOptions::new().len(size).map_raw_read_only(&self.file)? }))
+        match MmapOptions::new().len(size).map_raw_read_only(&self.file) {
+            // The file system has no maps.
+            Err(error) if Errno::from_io_error(&error) == Some(Errno::NODEV) => Ok(None),
+            raw => Ok(Some(Map { raw: raw? })),
+        }
     }
 
     fn share(&self, count: usize) -> io::Result<SharedWords> {

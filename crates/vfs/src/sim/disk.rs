@@ -165,8 +165,7 @@ impl Vfs for SimVfs {
     fn status(&self, path: &Path) -> io::Result<Option<FileStatus>> {
         let mut disk = self.disk.lock();
         disk.enter(CallKind::Status, path, 0)?;
-        let status =
-            |&id: &u64| FileStatus { id: FileId(id.into()), writable: !self.write_protected };
+        let status = |&id: &u64| FileStatus::new(FileId(id.into()), !self.write_protected);
         Ok(disk.image.names.get(path).map(status))
     }
 

@@ -83,13 +83,24 @@ fn shared_words_are_seen_by_every_handle() {
 }
 
 #[test]
+#[allow(unsafe_code)]
 fn a_map_shows_later_growth() {
     let folder = tempfile::tempdir().unwrap();
     let file = Fs::default().open(&folder.path().join("file"), CREATE).unwrap();
     let map = file.map(1 << 20).unwrap().unwrap();
     file.write_at(b"late", 70_000).unwrap();
-    assert_eq!(map.slice(70_000, 4), Some(&b"late"[..]));
-    assert_eq!(map.slice(1 << 20, 1), None);
+    // SAFETY: the first range is inside the file, the second is refused, and nothing writes now.
+    let slices = unsafe { [map.slice(70_000, 4), map.slice(1 << 20, 1)] };
+    assert_eq!(slices, [Some(&b"late"[..]), None]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_directory_that_cannot_be_synced_is_no_error() {
+    let refusal = std::fs::File::open("/proc").unwrap().sync_all().unwrap_err();
+    assert_eq!(refusal.kind(), std::io::ErrorKind::InvalidInput);
+    Fs::default().sync_directory("/proc/version".as_ref()).unwrap();
+    Fs::default().sync_directory("/proc/absent/file".as_ref()).unwrap_err();
 }
 
 #[test]
