@@ -45,5 +45,7 @@ struct Command {
 
 fn main() -> ExitCode {
     let command = Command::parse();
-    command.verb.run(command.format).map_or_else(report::Failure::exit, |()| ExitCode::SUCCESS)
+    output::check_destination()
+        .and_then(|()| command.verb.run(command.format))
+        .map_or_else(report::Failure::exit, |()| ExitCode::SUCCESS)
 }

@@ -2,13 +2,19 @@
 
 use std::io::{self, BufWriter, Write};
 
+use knotwork::store::check_overwrite;
+use knotwork::store::vfs::Fs;
 use knotwork::{Key, NodeId};
 use serde_json::Value as Json;
 
-use crate::report::{Result, escape};
+use crate::report::{Failure, Result, escape};
+
+pub(crate) const STANDARD_OUTPUT: &str = "/dev/stdout";
 
 /// A table's columns are as wide as its first rows need, so that the rest can stream.
 const MEASURED_ROWS: usize = 1000;
+/// Those rows are held in memory, so fewer are measured if they are large.
+const MEASURED_BYTES: usize = 4 << 20;
 
 /// A longer cell pushes its own row out of line, instead of widening all the others.
 const MAX_COLUMN_CHARS: usize = 80;
@@ -64,6 +70,17 @@ impl Cell {
             Self::Keyless(node) => format!("#{}", node.0),
             cell => escape(&cell.into_text()),
         }
+    }
+}
+
+/// Fails if the shell has pointed standard output at a file of a database.
+pub(crate) fn check_destination() -> Result {
+    match check_overwrite(&Fs::default(), STANDARD_OUTPUT.as_ref()) {
+        Err(refusal @ knotwork::Error::InvalidArgument { .. }) => {
+            Err(Failure::Usage(refusal.to_string()))
+        }
+        // A file that was opened for this process need not be one that it can read.
+        _ => Ok(()),
     }
 }
 
@@ -135,7 +152,14 @@ fn write_csv(out: impl Write, lines: impl Iterator<Item = Result<Vec<String>>>) 
 
 fn write_table(mut out: impl Write, lines: impl Iterator<Item = Result<Vec<String>>>) -> Result {
     let mut rows = lines.fuse();
-    let first = rows.by_ref().take(1 + MEASURED_ROWS).collect::<Result<Vec<_>>>()?;
+    let (mut first, mut bytes) = (Vec::new(), 0);
+    while first.len() <= MEASURED_ROWS
+        && bytes < MEASURED_BYTES
+        && let Some(row) = rows.next().transpose()?
+    {
+        bytes += row.iter().map(String::len).sum::<usize>();
+        first.push(row);
+    }
     let widths = Vec::from_iter((0..first[0].len()).map(|index| {
         let widest = first.iter().map(|row| row[index].chars().count()).max();
         widest.unwrap_or(0).min(MAX_COLUMN_CHARS)

@@ -26,7 +26,8 @@ pub(crate) struct Numbered {
     size: [u64; 2],
     entries: u64,
     has_floats: bool,
-    is_symmetric: bool,
+    /// What to tell the user of the entries that the file leaves out.
+    symmetry_note: Option<&'static str>,
     /// Whether every entry has a value.
     is_valued: bool,
 }
@@ -54,7 +55,7 @@ impl Numbered {
             size: [0; 2],
             entries: 0,
             has_floats: false,
-            is_symmetric: false,
+            symmetry_note: None,
             is_valued: false,
         };
         file.read_header()?;
@@ -88,8 +89,8 @@ impl Numbered {
                     else {
                         return Err(place.bad_file("only a coordinate matrix that is real, integer or a pattern can be imported"));
                     };
-                    (self.has_floats, self.is_symmetric) =
-                        (matches!(field, "real" | "double"), symmetry != "general");
+                    self.has_floats = matches!(field, "real" | "double");
+                    self.symmetry_note = symmetry_note(symmetry);
                     self.is_valued = field != "pattern";
                     continue;
                 }
@@ -180,6 +181,22 @@ impl Numbered {
     }
 }
 
+/// A matrix with a symmetry stores only its lower triangle.
+fn symmetry_note(symmetry: &str) -> Option<&'static str> {
+    match symmetry {
+        "general" => None,
+        // A Hermitian matrix with no imaginary parts is symmetric.
+        "symmetric" | "hermitian" => Some(
+            "the matrix is symmetric, and each stored entry is one edge; view them with --undirected",
+        ),
+        "skew-symmetric" => Some(
+            "the matrix is skew-symmetric: each stored entry is one edge, and its mirror image, \
+             which has the opposite sign, is not imported",
+        ),
+        _ => Some("the header names an unknown symmetry; each stored entry is one edge"),
+    }
+}
+
 fn value(word: &str, as_float: bool) -> Value<'_> {
     let integer = word.parse().ok().filter(|_| !as_float).map(Value::Int);
     integer.or_else(|| word.parse().ok().map(Value::Float)).unwrap_or(word.into())
@@ -223,12 +240,11 @@ impl Reader for Numbered {
                 Ok(())
             }
         })?;
-        let note = "the matrix is symmetric, and each stored entry is one edge; view them with --undirected";
         Ok(FileSummary {
             encoding: Some(self.encoding.name()),
             edges,
             skipped,
-            notes: self.is_symmetric.then(|| note.into()).into_iter().collect(),
+            notes: self.symmetry_note.into_iter().map(String::from).collect(),
             ..FileSummary::new(
                 &self.source,
                 if self.is_dimacs { "DIMACS" } else { "Matrix Market" },

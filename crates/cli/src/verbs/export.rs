@@ -68,13 +68,10 @@ impl Args {
     }
 }
 
-/// Whether `out` is one of the files of the database at `db`, under any name.
-fn is_part_of(db: &Path, out: &Path) -> bool {
+/// Whether `out` is standard output under another name, such as `/dev/stdout`.
+fn is_standard_output(out: &Path) -> bool {
     let identity = |path: &Path| path.metadata().ok().map(|found| (found.dev(), found.ino()));
-    let db = db.canonicalize().unwrap_or_else(|_| db.to_owned());
-    database::files(&db)
-        .iter()
-        .any(|file| identity(file).is_some() && identity(file) == identity(out))
+    identity(out).is_some() && identity(out) == identity(output::STANDARD_OUTPUT.as_ref())
 }
 
 pub(crate) fn run(args: &Args, format: Format) -> Result {
@@ -82,9 +79,6 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     let mut export =
         Export::new(args.format()?).spreadsheet_safe(args.spreadsheet_safe).on_progress(show);
     let tx = database::read(&args.db)?.read()?;
-    if is_part_of(&args.db, &args.out) {
-        return Err(Failure::Usage("the export would overwrite the database".into()));
-    }
     if let Some(key) = &args.around {
         export = export.around(keys::find(&tx, key, args.space.as_deref())?, args.hops);
     }
@@ -97,7 +91,7 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     for loss in &exported.losses {
         note(format_args!("warning: {} ({})", loss.description, loss.count));
     }
-    if is_piped || args.out == Path::new("/dev/stdout") {
+    if is_piped || is_standard_output(&args.out) {
         return Ok(());
     }
     let row = [

@@ -60,3 +60,19 @@ fn an_interrupt_stops_an_import_and_leaves_nothing() {
 fn completions_know_the_flags() {
     assert!(Shell::with(&[]).ok("completions bash").contains("--skip-bad-rows"));
 }
+
+#[test]
+fn standard_output_is_appended_to_under_any_name_but_never_into_a_database() {
+    let shell = Shell::with(&[("edges.txt", "1 2\n"), ("log", "earlier\n")]);
+    shell.ok("import db edges.txt");
+    let appending_to = |file: &str, line: &str| {
+        let file = std::fs::File::options().append(true).open(shell.0.path().join(file)).unwrap();
+        shell.command(line).stdout(file).output().unwrap().status.code()
+    };
+    for name in ["/dev/stdout", "/dev/fd/1"] {
+        let line = format!("export db {name} --output-format edgelist");
+        assert_eq!(appending_to("log", &line), Some(0));
+    }
+    assert_eq!(std::fs::read_to_string(shell.0.path().join("log")).unwrap(), "earlier\n1 2\n1 2\n");
+    assert_eq!(appending_to("db", "export db -"), Some(2));
+}

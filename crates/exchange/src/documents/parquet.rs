@@ -14,7 +14,7 @@ use super::parquet_values::{Longs, convert};
 use super::{Document, Element, Visit};
 use crate::delimited::header;
 use crate::error::{Place, quoted};
-use crate::export::parquet::{EDGES, LABELS, METADATA_KEY, SERIALS, SPACE, TYPE, VERTICES};
+use crate::export::parquet::{EDGES, LABELS, METADATA_KEY, NAMES, SERIALS, SPACE, TYPE, VERTICES};
 use crate::format::Reader;
 use crate::import::{Content, Input, Settings};
 use crate::json::definition::Definitions;
@@ -160,11 +160,16 @@ impl Parquet {
             let listed: Vec<(String, String, bool)> = own
                 .and_then(|own| own.required("columns"))
                 .map_err(|fault| place.bad_file(fault))?;
-            properties.fill(None);
+            // Other programs keep the metadata when they add a column, so one that it does not list
+            // is still a property, unless it is one of those that name the nodes.
+            let naming = if is_nodes { &NAMES[..1] } else { &NAMES[1..] };
+            for at in naming.iter().filter_map(|name| find(name)).chain(keys.iter().copied()) {
+                properties[at] = None;
+            }
             for (column, property, tagged) in listed {
-                find(&column)
-                    .into_iter()
-                    .for_each(|at| properties[at] = Some((property.clone(), tagged)));
+                if let Some(at) = find(&column) {
+                    properties[at] = Some((property, tagged));
+                }
             }
         }
         Ok(Columns {

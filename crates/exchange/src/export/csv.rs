@@ -1,7 +1,7 @@
 //! A table of nodes and one of edges, with neo4j-admin's headers.
 
 use std::fs::File;
-use std::io;
+use std::io::{BufWriter, Write};
 
 use knotwork_storage::{Key, Value};
 
@@ -40,7 +40,7 @@ fn is_formula(text: &str) -> bool {
 }
 
 struct Table<'a> {
-    out: csv::Writer<&'a File>,
+    out: BufWriter<&'a File>,
     columns: &'a Columns<Type>,
     exported: &'a mut Exported,
     safe: bool,
@@ -54,10 +54,7 @@ impl<'a> Table<'a> {
         exported: &'a mut Exported,
         safe: bool,
     ) -> Step<Self> {
-        // Quotes keep the white space at the ends of a value.
-        let out =
-            csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(file);
-        let mut table = Self { out, columns, exported, safe };
+        let mut table = Self { out: BufWriter::new(file), columns, exported, safe };
         let typed = columns.iter().map(|(name, ty)| match ty.unwrap_or(("string", false)) {
             (ty, true) => format!("{name}:{ty}[]"),
             (ty, false) => format!("{name}:{ty}"),
@@ -66,10 +63,21 @@ impl<'a> Table<'a> {
             .iter()
             .map(|&role| role.to_owned())
             .chain(typed)
-            .map(|name| table.text(name))
+            .map(|name| Some(table.text(name)))
             .collect();
-        table.out.write_record(header).map_err(io::Error::from)?;
+        table.line(header)?;
         Ok(table)
+    }
+
+    /// Writes nothing for an absent cell, since neo4j-admin reads `""` as an empty string. All text is
+    /// quoted, which keeps the white space at its ends. The `csv` crate cannot do both.
+    fn line(&mut self, cells: Vec<Option<String>>) -> Step {
+        let written = |cell: Option<String>| match cell {
+            None => String::new(),
+            Some(number) if number.parse::<f64>().is_ok() => number,
+            Some(text) => format!("\"{}\"", text.replace('"', "\"\"")),
+        };
+        Ok(writeln!(self.out, "{}", Vec::from_iter(cells.into_iter().map(written)).join(","))?)
     }
 
     fn text(&mut self, text: String) -> String {
@@ -84,33 +92,35 @@ impl<'a> Table<'a> {
     fn row(&mut self, names: Vec<Key<'_>>, kinds: &[&str], props: &Named<'_>) -> Step {
         let mut cells = Vec::new();
         for name in names {
-            cells.push(if let Key::String(text) = name {
-                self.text(text.into_owned())
-            } else {
-                name.to_string()
-            });
+            cells.push(Some(match name {
+                Key::String(text) => self.text(text.into_owned()),
+                _ => name.to_string(),
+            }));
         }
-        cells.push(self.text(kinds.join(";")));
+        cells.push((!kinds.is_empty()).then(|| self.text(kinds.join(";"))));
         for (name, ty) in self.columns {
-            let cell =
-                match (props.iter().find(|(found, _)| found == name).map(|(_, value)| value), ty) {
-                    (None, _) => String::new(),
-                    (Some(number @ (Value::Int(_) | Value::Float(_))), Some(_)) => text(number),
-                    (Some(Value::List(items)), Some(_)) => {
-                        self.text(Vec::from_iter(items.iter().map(text)).join(";"))
-                    }
-                    (Some(Value::String(found)), _) => {
-                        self.exported.lose("empty strings are left out", found.is_empty().into());
-                        self.text(found.to_string())
-                    }
-                    (Some(value), ty) => {
-                        self.exported.lose("values are written as text", ty.is_none().into());
-                        self.text(text(value))
-                    }
-                };
-            cells.push(cell);
+            let value = props.iter().find(|(found, _)| found == name).map(|(_, value)| value);
+            cells.push(value.map(|value| self.cell(value, *ty)));
         }
-        Ok(self.out.write_record(cells).map_err(io::Error::from)?)
+        self.line(cells)
+    }
+
+    fn cell(&mut self, value: &Value<'_>, ty: Option<Type>) -> String {
+        match (value, ty) {
+            (Value::Int(_) | Value::Float(_), Some(_)) => text(value),
+            (Value::List(items), Some(_)) => {
+                self.text(Vec::from_iter(items.iter().map(text)).join(";"))
+            }
+            (Value::String(found), _) => {
+                let loss = "empty strings are left out when Knotwork imports the file";
+                self.exported.lose(loss, found.is_empty().into());
+                self.text(found.to_string())
+            }
+            _ => {
+                self.exported.lose("values are written as text", ty.is_none().into());
+                self.text(text(value))
+            }
+        }
     }
 }
 

@@ -144,7 +144,8 @@ impl Export {
     }
 
     /// Writes to `path`, which for CSV and Parquet is a folder. A file is replaced only once all is
-    /// written and synced.
+    /// written and synced, and keeps its owner and permissions. A path such as `/dev/stdout` is
+    /// written in place. It refuses to write over the data file, log or lock file of any database.
     pub fn write(&self, tx: &ReadTx, path: impl AsRef<Path>) -> Result<Exported> {
         let path = path.as_ref();
         let part = || Part::new(tx, self.around, &self.watchers);

@@ -32,6 +32,8 @@ pub(crate) const METADATA_KEY: &str = "knotwork";
 pub(crate) const LABELS: &str = "_labels";
 pub(crate) const TYPE: &str = "_type";
 pub(crate) const SPACE: &str = "_space";
+/// The columns that name a node, a source and a target, by their keys where they can.
+pub(crate) const NAMES: [&str; 3] = ["id", "src", "dst"];
 /// The columns with the ids of a node, a source and a target, whatever their keys are.
 pub(crate) const SERIALS: [&str; 3] = ["_node", "_src_node", "_dst_node"];
 
@@ -246,7 +248,7 @@ pub(super) fn write(part: &Part<'_>, [nodes, edges]: [&File; 2]) -> Step<Exporte
     };
     let serial = |node: NodeId| Some(Cell::Int(node.0.cast_signed()));
 
-    let fixed = [("id", names), (SERIALS[0], INT), (SPACE, TEXT), (LABELS, TEXT)];
+    let fixed = [(NAMES[0], names), (SERIALS[0], INT), (SPACE, TEXT), (LABELS, TEXT)];
     let mut table = Table::start(nodes, part, &fixed, &shape.nodes)?;
     let mut unnamed = 0;
     part.nodes(|node| {
@@ -264,7 +266,7 @@ pub(super) fn write(part: &Part<'_>, [nodes, edges]: [&File; 2]) -> Step<Exporte
     exported.lose("in id, src and dst, nodes that no key tells apart are written as #ID", unnamed);
 
     let fixed =
-        [("src", names), ("dst", names), (SERIALS[1], INT), (SERIALS[2], INT), (TYPE, TEXT)];
+        [(NAMES[1], names), (NAMES[2], names), (SERIALS[1], INT), (SERIALS[2], INT), (TYPE, TEXT)];
     let mut table = Table::start(edges, part, &fixed, &shape.edges)?;
     part.edges(|edge| {
         let [source, target] = edge.ends;

@@ -9,8 +9,10 @@ use serde_json::{Value as Json, json};
 use super::{Fault, Object, parse};
 use crate::error::quoted;
 
+#[deny(clippy::wildcard_enum_match_arm, reason = "a new kind of value must get an arm")]
 pub(crate) fn encode(value: &Value<'_>) -> Json {
     match value {
+        Value::Null => Json::Null,
         Value::Bool(value) => json!(value),
         Value::Int(value) => json!(value),
         Value::Float(value) if value.is_finite() => json!(value),
@@ -28,7 +30,7 @@ pub(crate) fn encode(value: &Value<'_>) -> Json {
         Value::Vector(floats) => {
             json!({ "$vector": Json::from_iter(floats.iter().map(|&float| encode(&f64::from(float).into()))) })
         }
-        _ => Json::Null,
+        _ => unreachable!("the crates have one version, and every kind in it has an arm"),
     }
 }
 

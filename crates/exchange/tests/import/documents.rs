@@ -111,3 +111,11 @@ fn faults_name_their_place() {
         site.refuses(Import::new().graph(site.file("g", text)), expected);
     }
 }
+
+#[test]
+fn a_skew_symmetric_matrix_is_not_called_symmetric() {
+    let site = Site::new();
+    let text = "%%MatrixMarket matrix coordinate real skew-symmetric\n2 2 1\n2 1 1.5\n";
+    let notes = site.load(Import::new().graph(site.file("m.mtx", text))).unwrap().remove(0).notes;
+    assert!(notes[0].contains("opposite sign") && !notes[0].contains("--undirected"), "{notes:?}");
+}

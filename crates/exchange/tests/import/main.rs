@@ -8,6 +8,7 @@ mod encodings;
 mod exports;
 mod fixtures;
 mod tables;
+mod targets;
 
 use std::path::PathBuf;
 

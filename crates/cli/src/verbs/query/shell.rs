@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use knotwork::store::check_overwrite;
+use knotwork::store::vfs::Fs;
 use knotwork::{LabelId, NameId, PropId, ReadTx, TypeId};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
@@ -70,6 +72,10 @@ fn history_file() -> Option<PathBuf> {
     chosen
         .or_else(|| Some(std::env::home_dir()?.join(".knotwork_history")))
         .filter(|file| file != "")
+        .filter(|file| {
+            let checked = check_overwrite(&Fs::default(), file);
+            checked.inspect_err(|error| note(format_args!("warning: no history: {error}"))).is_ok()
+        })
 }
 
 /// What can be completed, as it must be typed.
