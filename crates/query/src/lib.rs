@@ -71,3 +71,5 @@ pub const MAX_NESTING: usize = 200;
 pub const MAX_VALUE_DEPTH: usize = 200;
 /// How many nodes and edges one MATCH or MERGE may look for. CREATE has no limit.
 pub const MAX_PATTERN_ELEMENTS: usize = 512;
+/// How long the pattern on the right of `=~` may be.
+pub const MAX_REGEX_BYTES: usize = 1 << 20;

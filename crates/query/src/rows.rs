@@ -162,7 +162,9 @@ impl<'tx> Rows<'tx> {
 fn all_rows<'a>(pipeline: &mut Pipeline<'a>, cx: &mut Cx<'a>) -> Result<Vec<Vec<Value>>> {
     let (mut charge, mut rows) = (cx.charge(), Vec::new());
     while pipeline.next(cx)? {
-        rows.extend(Some(cx.columns(&mut charge)?).filter(|row| !row.is_empty()));
+        if cx.has_columns() {
+            rows.push(cx.columns(&mut charge)?);
+        }
     }
     Ok(rows)
 }

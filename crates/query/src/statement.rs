@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use knotwork_storage::{CommitId, ReadTx, WriteTx};
 
 use crate::datum::Datum;
-use crate::exec::{self, Run};
+use crate::exec::{self, Run, Watch};
 use crate::logical::{Logical, Step};
 use crate::plan::Plan;
 use crate::procedures::Registry;
@@ -112,11 +112,12 @@ impl Statement {
         params: &Params,
         options: &QueryOptions,
     ) -> Result<(Arc<Plan>, Run)> {
+        let watch = Watch::start(options);
         let planned = self
             .values(tx, params)
-            .and_then(|values| Ok((self.plan(tx, &values, options.optimise)?, values)));
+            .and_then(|values| Ok((self.plan(tx, &values, options.optimise, &watch)?, values)));
         let (plan, values) = planned.map_err(|error| error.within(self.text(), Phase::Compile))?;
-        Run::new(&plan, values, options).map(|run| (plan, run))
+        Run::new(&plan, values, watch, options).map(|run| (plan, run))
     }
 
     fn values(&self, tx: &ReadTx, params: &Params) -> Result<Vec<Datum>> {
@@ -137,7 +138,13 @@ impl Statement {
         Ok(values)
     }
 
-    fn plan(&self, tx: &ReadTx, values: &[Datum], optimised: bool) -> Result<Arc<Plan>> {
+    fn plan(
+        &self,
+        tx: &ReadTx,
+        values: &[Datum],
+        optimised: bool,
+        watch: &Watch,
+    ) -> Result<Arc<Plan>> {
         let kept = || self.0.plan.lock().unwrap_or_else(PoisonError::into_inner);
         let last = kept().clone().filter(|_| self.0.logical.mode != Mode::Explain);
         let snapshot = Snapshot::of(tx);
@@ -147,7 +154,7 @@ impl Statement {
                 Some(_) => plan,
                 None => return Ok(plan),
             },
-            _ => Arc::new(optimise::plan(tx, &self.0.logical, values, optimised)?),
+            _ => Arc::new(optimise::plan(tx, &self.0.logical, values, optimised, watch)?),
         };
         *kept() = Some((plan.clone(), snapshot));
         Ok(plan)

@@ -147,13 +147,17 @@ impl KeyKind {
 impl ReadTx {
     /// The key space called `name`.
     pub fn key_space(&self, name: &str) -> Result<Option<KeySpace>> {
-        Ok(self.definitions()?.iter().filter(|found| found.name == name).find_map(KeySpace::of))
+        Ok(self
+            .definitions()?
+            .iter()
+            .filter(|found| found.name == name)
+            .find_map(|found| KeySpace::of(found)))
     }
 
     /// Every key space, in the order of the names.
     pub fn key_spaces(&self) -> Result<Vec<(String, KeySpace)>> {
         let named = |found: &Definition| Some((found.name.clone(), KeySpace::of(found)?));
-        Ok(self.definitions()?.iter().filter_map(named).collect())
+        Ok(self.definitions()?.iter().map(|found| &**found).filter_map(named).collect())
     }
 
     /// The name of `space`.
@@ -162,7 +166,11 @@ impl ReadTx {
     }
 
     pub(crate) fn space_with_index(&self, index: TreeId) -> Result<Option<&Definition>> {
-        Ok(self.definitions()?.iter().find(|found| found.coverage == Coverage::Space(index)))
+        Ok(self
+            .definitions()?
+            .iter()
+            .map(|found| &**found)
+            .find(|found| found.coverage == Coverage::Space(index)))
     }
 
     /// The nodes of a key space in the order of their keys. It takes keys of the space's own kind.
@@ -193,7 +201,12 @@ impl ReadTx {
         let is_on = move |found: &&Definition| {
             KeySpace::of(found).is_some_and(|space| Some(space.property) == property)
         };
-        Ok(self.definitions()?.iter().filter(is_on).map(|found| IndexView::new(self, found, None)))
+        Ok(self
+            .definitions()?
+            .iter()
+            .map(|found| &**found)
+            .filter(is_on)
+            .map(|found| IndexView::new(self, found, None)))
     }
 
     /// The space and key of `node`, if it exists and has a key.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use knotwork_concurrency::{Buf, Map, TreeId, View};
 use knotwork_types::{CommitId, EdgeId, Error, LabelId, NodeId, PropId, Result, TypeId};
 
-use crate::index::definition::Definition;
+use crate::index::definition::Definitions;
 use crate::metrics::Stopwatch;
 use crate::schema::{Schema, Trees};
 use crate::{EdgeView, Name, NameId, NodeView, Timing, names, row};
@@ -35,7 +35,7 @@ pub struct ReadTx {
     pub(crate) store: StoreTx,
     pub(crate) schema: Arc<Schema>,
     /// Loaded when first needed; `None` in a graph that has never had any.
-    pub(crate) definitions: OnceLock<Option<Arc<[Definition]>>>,
+    pub(crate) definitions: OnceLock<Option<Definitions>>,
 }
 
 #[derive(Debug)]

@@ -39,6 +39,8 @@ struct Checker<'a> {
     slots: Vec<SlotInfo>,
     symbols: FxHashMap<Arc<str>, Symbol>,
     parameters: Vec<(String, Span)>,
+    /// The index of each of those.
+    parameter_indexes: FxHashMap<String, usize>,
     subqueries: Vec<(Vec<Step>, logical::Outcome)>,
     match_clauses: usize,
 }
@@ -58,6 +60,7 @@ pub(crate) fn check(
         slots: Vec::new(),
         symbols: FxHashMap::default(),
         parameters: Vec::new(),
+        parameter_indexes: FxHashMap::default(),
         subqueries: Vec::new(),
         match_clauses: 0,
     };
@@ -98,8 +101,7 @@ impl Checker<'_> {
     }
 
     fn parameter(&mut self, name: &str, span: Span) -> Kind {
-        let known = self.parameters.iter().position(|(known, _)| known == name);
-        Kind::Parameter(known.unwrap_or_else(|| {
+        Kind::Parameter(*self.parameter_indexes.entry(name.into()).or_insert_with(|| {
             self.parameters.push((name.into(), span));
             self.parameters.len() - 1
         }))

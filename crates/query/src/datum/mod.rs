@@ -85,6 +85,14 @@ pub(crate) struct Nest<T> {
 }
 
 impl<T> Nest<T> {
+    fn unshared_bytes(&self, value: impl Fn(&T) -> &Datum) -> usize {
+        let own = size_of::<Self>() + size_of_val(&self.items[..]);
+        if self.bytes == own {
+            return own;
+        }
+        own + self.items.iter().map(|item| value(item).unshared_bytes()).sum::<usize>()
+    }
+
     fn new(items: Vec<T>, value: impl Fn(&T) -> &Datum) -> Result<Arc<Self>> {
         let (mut depth, mut bytes) = (0, size_of::<Self>() + size_of_val(&items[..]));
         for item in items.iter().map(value) {
@@ -157,6 +165,23 @@ impl Datum {
             Self::Map(map) => map.bytes,
             Self::Path(path) => 64 + size_of_val(&path.edges[..]),
             Self::Moment(_) | Self::Duration(_) => 80,
+            _ => 0,
+        }
+    }
+
+    /// The part of [`heap_bytes`](Self::heap_bytes) that dropping it would free.
+    #[inline]
+    pub(crate) fn unshared_bytes(&self) -> usize {
+        fn is_sole<T: ?Sized>(value: &Arc<T>) -> bool {
+            Arc::strong_count(value) == 1
+        }
+        match self {
+            Self::Text(text) if is_sole(text) => self.heap_bytes(),
+            Self::Bytes(bytes) if is_sole(bytes) => self.heap_bytes(),
+            Self::Vector(floats) if is_sole(floats) => self.heap_bytes(),
+            Self::Path(path) if is_sole(path) => self.heap_bytes(),
+            Self::List(list) if is_sole(list) => list.unshared_bytes(|item| item),
+            Self::Map(map) if is_sole(map) => map.unshared_bytes(|(_, value)| value),
             _ => 0,
         }
     }

@@ -76,17 +76,21 @@ impl<'a> Groups<'a> {
             accumulator.set_percentile(cx.evaluate(percentile)?)?;
         }
         accumulator.count(if call.distinct { 1 } else { rows })?;
-        accumulator.add(call.function, value)
+        let before = accumulator.extreme_bytes();
+        accumulator.add(call.function, value)?;
+        self.charge.add(accumulator.extreme_bytes().saturating_sub(before))
     }
 }
 
 impl<'a> Cursor<'a> for Groups<'a> {
     fn accept(&mut self, cx: &mut Cx<'a>) -> Result<Flow> {
-        let step = self.step;
+        let (step, mark) = (self.step, cx.temporary_bytes);
         let first = if step.keys.is_empty() { 0 } else { self.group(cx)? * step.calls.len() };
         let rows = step.weight.map_or(Ok(1), |slot| cx.slots[slot].int())?;
         for (at, call) in (first..).zip(&step.calls) {
             self.feed(cx, at, call, rows).map_err(|error| error.at(call.span))?;
+            // Whatever is kept has been charged for.
+            cx.temporary_bytes = mark;
         }
         Ok(Flow::Nothing)
     }

@@ -32,7 +32,9 @@ pub(crate) struct Run {
     pub(super) shortcuts: Option<Box<Shortcuts>>,
     pub(crate) profile: Option<Profile>,
     pub(super) watch: Watch,
-    meter: Arc<Meter>,
+    /// What the values that expressions have made take, until a step's [`Charge`] takes them over.
+    pub(super) temporary_bytes: usize,
+    pub(super) meter: Arc<Meter>,
     fuel: usize,
     now: Option<i128>,
     random: Option<SmallRng>,
@@ -58,6 +60,12 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
+    /// Starts the clock.
+    pub(crate) fn start(options: &QueryOptions) -> Self {
+        let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Self { cancel: options.cancel.clone(), poll: options.poll.clone(), deadline }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         self.cancel.as_ref().map_or(Ok(()), Cancel::check)?;
         if self.poll.as_ref().is_some_and(|poll| (poll.0)()) {
@@ -73,9 +81,12 @@ impl Watch {
 }
 
 impl Run {
-    pub(crate) fn new(plan: &Plan, parameters: Vec<Datum>, options: &QueryOptions) -> Result<Self> {
-        let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let watch = Watch { cancel: options.cancel.clone(), poll: options.poll.clone(), deadline };
+    pub(crate) fn new(
+        plan: &Plan,
+        parameters: Vec<Datum>,
+        watch: Watch,
+        options: &QueryOptions,
+    ) -> Result<Self> {
         watch.check()?;
         Ok(Self {
             slots: vec![Datum::Null; plan.slots],
@@ -85,6 +96,7 @@ impl Run {
             shortcuts: None,
             profile: (plan.logical.mode == Mode::Profile).then(Profile::default),
             watch,
+            temporary_bytes: 0,
             meter: Arc::new(Meter::new(options.memory)),
             fuel: FUEL,
             now: None,
@@ -106,8 +118,14 @@ impl Run {
     /// Fails unless a value of this size could be made now.
     #[inline]
     pub(crate) fn admit(&mut self, bytes: usize) -> Result<()> {
-        self.meter.admit(bytes)?;
+        self.meter.admit(bytes.saturating_add(self.temporary_bytes))?;
         self.spend(bytes / 256)
+    }
+
+    /// Notes that of the values made since `temporary_bytes` was `mark`, only `kept` is left.
+    #[inline]
+    pub(super) fn keep_only(&mut self, mark: usize, kept: &Datum) {
+        self.temporary_bytes = mark + kept.unshared_bytes();
     }
 
     /// An account for memory that is to be held for a while.

@@ -17,8 +17,21 @@ impl<'a> Cx<'a> {
         match &expr.kind {
             Kind::Slot(slot) => Ok(self.slots[*slot].clone()),
             Kind::Constant(value) => Ok(value.clone()),
-            kind => self.compute(kind).map_err(|error| error.at(expr.span)),
+            kind => self.accounted(kind).map_err(|error| error.at(expr.span)),
         }
+    }
+
+    /// Computes a value, and counts it against the limits in place of those that went into it.
+    #[inline]
+    fn accounted(&mut self, kind: &'a Kind) -> Result<Datum> {
+        let mark = self.temporary_bytes;
+        self.spend(1)?;
+        let value = self.compute(kind)?;
+        self.keep_only(mark, &value);
+        if self.temporary_bytes > mark {
+            self.admit(0)?;
+        }
+        Ok(value)
     }
 
     /// True, false or unknown.
@@ -37,7 +50,7 @@ impl<'a> Cx<'a> {
     pub(super) fn admitted(&mut self, value: Datum) -> Result<Datum> {
         match value.heap_bytes() {
             0 => Ok(value),
-            bytes => self.admit(bytes).map(|()| value),
+            bytes => self.meter.admit(bytes).and_then(|()| self.spend(bytes / 256)).map(|()| value),
         }
     }
 
@@ -55,7 +68,9 @@ impl<'a> Cx<'a> {
             Kind::HasLabel(slot, label) => self.is_labelled(*slot, *label),
             Kind::Let(slot, value, body) => {
                 self.slots[*slot] = self.evaluate(value)?;
-                self.evaluate(body)
+                let value = self.evaluate(body);
+                self.slots[*slot] = Datum::Null;
+                value
             }
             Kind::Attempt(test) => self.evaluate(test).or_else(|error| match error.kind() {
                 ErrorKind::Type | ErrorKind::Argument | ErrorKind::Arithmetic => Ok(true.into()),
@@ -174,6 +189,7 @@ impl<'a> Cx<'a> {
 
     fn logic(&mut self, logic: Logic, operands: &'a [Expr]) -> Result<Option<bool>> {
         let mut result = Some(logic == Logic::And);
+        self.spend(operands.len())?;
         for operand in operands {
             result = match (logic, self.truth(operand)?) {
                 (Logic::And, decisive @ Some(false)) | (Logic::Or, decisive @ Some(true)) => {
@@ -188,10 +204,16 @@ impl<'a> Cx<'a> {
     }
 
     fn arithmetic(&mut self, first: &'a Expr, rest: &'a [(Arithmetic, Expr)]) -> Result<Datum> {
+        let mark = self.temporary_bytes;
         let mut value = self.evaluate(first)?;
         for (operator, operand) in rest {
-            let result = datum::apply(*operator, &value, &self.evaluate(operand)?)?;
-            value = self.admitted(result)?;
+            let operand = self.evaluate(operand)?;
+            self.spend(1)?;
+            // Joining two strings or lists makes a copy of both.
+            self.admit(value.heap_bytes().saturating_add(operand.heap_bytes()))?;
+            value = datum::apply(*operator, &value, &operand)?;
+            drop(operand);
+            self.keep_only(mark, &value);
         }
         Ok(value)
     }
@@ -216,7 +238,10 @@ impl<'a> Cx<'a> {
         otherwise: Option<&'a Expr>,
     ) -> Result<Datum> {
         let subject = subject.map(|subject| self.evaluate(subject)).transpose()?;
+        let mark = self.temporary_bytes;
         for (when, then) in arms {
+            self.temporary_bytes = mark;
+            self.spend(1)?;
             let is_chosen = match &subject {
                 Some(subject) => subject.equals(&self.evaluate(when)?) == Some(true),
                 None => self.holds(when)?,

@@ -27,14 +27,17 @@ impl<'a> Cx<'a> {
     ) -> Result<Datum> {
         let Some(items) = self.items(list)? else { return Ok(Datum::Null) };
         let (mut kept, mut charge) = (Vec::new(), self.charge());
+        let mark = self.temporary_bytes;
         for item in items.iter() {
             self.visit(slot, item)?;
             if filter.map_or(Ok(true), |filter| self.holds(filter))? {
                 let value = map.map_or_else(|| Ok(item.clone()), |map| self.evaluate(map))?;
+                self.temporary_bytes = mark;
                 charge.add(size_of::<Datum>() + value.heap_bytes())?;
                 kept.push(value);
             }
         }
+        self.slots[slot] = Datum::Null;
         Datum::list(kept)
     }
 
@@ -49,7 +52,9 @@ impl<'a> Cx<'a> {
         let (mut passed, mut is_unsure) = (0, false);
         for item in items.iter() {
             self.visit(slot, item)?;
-            match (quantifier, self.truth(test)?) {
+            let truth = self.truth(test)?;
+            self.slots[slot] = Datum::Null;
+            match (quantifier, truth) {
                 (Quantifier::Any, Some(true)) => return Ok(Some(true)),
                 (Quantifier::All, Some(false)) | (Quantifier::None, Some(true)) => {
                     return Ok(Some(false));
@@ -71,11 +76,16 @@ impl<'a> Cx<'a> {
         step: &'a Expr,
     ) -> Result<Datum> {
         let Some(items) = self.items(list)? else { return Ok(Datum::Null) };
+        let mark = self.temporary_bytes;
         self.slots[total] = self.evaluate(start)?;
         for item in items.iter() {
             self.visit(slot, item)?;
-            self.slots[total] = self.evaluate(step)?;
+            let next = self.evaluate(step)?;
+            self.slots[total] = Datum::Null;
+            self.keep_only(mark, &next);
+            self.slots[total] = next;
         }
+        self.slots[slot] = Datum::Null;
         Ok(std::mem::take(&mut self.slots[total]))
     }
 

@@ -64,6 +64,12 @@ impl Charge {
         if bytes > self.bytes { self.add(bytes - self.bytes) } else { Ok(()) }
     }
 
+    /// Makes it `bytes`.
+    pub(super) fn set(&mut self, bytes: usize) -> Result<()> {
+        self.clear();
+        self.add(bytes)
+    }
+
     /// Adds what `values` take as the key of a hash table.
     pub(super) fn add_key(&mut self, values: &[Datum]) -> Result<()> {
         self.add(

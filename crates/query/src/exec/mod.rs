@@ -15,6 +15,7 @@ mod matching;
 mod memory;
 mod nested;
 mod pipeline;
+mod regex;
 mod relational;
 mod sort;
 mod test;

@@ -3,12 +3,15 @@
 
 use rustc_hash::FxHashMap;
 
+use super::memory::Charge;
 use super::{Boxed, Cursor, Cx, Flow, matching, nested, relational};
 use crate::Result;
 use crate::plan::Step;
 
 pub(crate) struct Pipeline<'a> {
     cursors: Vec<Boxed<'a>>,
+    /// For each cursor that has made values on the heap, what those of its present row take.
+    charges: Vec<Charge>,
     /// The cursors before this one will give no more rows.
     floor: usize,
     /// The cursors before this one need not hear that the rows have ended.
@@ -28,7 +31,13 @@ impl<'a> Pipeline<'a> {
             };
             if cx.profile.is_some() { Box::new(Counted { cursor, step }) } else { cursor }
         });
-        Self { cursors: cursors.collect(), floor: 0, finished: 0, is_fresh: true }
+        Self {
+            cursors: cursors.collect(),
+            charges: Vec::new(),
+            floor: 0,
+            finished: 0,
+            is_fresh: true,
+        }
     }
 
     /// The same, with `source` before the first step.
@@ -43,6 +52,15 @@ impl<'a> Pipeline<'a> {
         (self.floor, self.finished, self.is_fresh) = (0, 0, true);
     }
 
+    /// Moves the values that were made since `mark` to the account of the cursor `at`.
+    fn charge_to(&mut self, at: usize, mark: usize, cx: &mut Cx<'a>) -> Result<()> {
+        if self.charges.len() <= at {
+            self.charges.resize_with(at + 1, || cx.charge());
+        }
+        let made = std::mem::replace(&mut cx.temporary_bytes, mark).saturating_sub(mark);
+        self.charges[at].set(made)
+    }
+
     /// Puts its next row in the slots, if there is one. After false, it must be restarted.
     pub(crate) fn next(&mut self, cx: &mut Cx<'a>) -> Result<bool> {
         // The row in the slots, if `has_row`, has passed the cursors before `at`.
@@ -51,7 +69,11 @@ impl<'a> Pipeline<'a> {
         loop {
             if has_row {
                 let Some(cursor) = self.cursors.get_mut(at) else { return Ok(true) };
+                let mark = cx.temporary_bytes;
                 let flow = cursor.accept(cx)?;
+                if cx.temporary_bytes != mark {
+                    self.charge_to(at, mark, cx)?;
+                }
                 has_row = matches!(flow, Flow::Row | Flow::LastRow);
                 at += usize::from(flow != Flow::Nothing);
                 if matches!(flow, Flow::LastRow | Flow::Closed) {

@@ -1,17 +1,17 @@
 //! Comparisons, and the tests of strings and lists.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
-use regex::Regex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Cx;
 use super::memory::Charge;
-use crate::datum::{Datum, List};
+use super::regex::Regex;
+use crate::Result;
+use crate::datum::{Datum, List, Nest};
 use crate::logical::Expr;
 use crate::syntax::ast::Test;
-use crate::{Error, Result};
 
 /// How many patterns and how many lists a run remembers.
 const REMEMBERED: usize = 8;
@@ -21,12 +21,13 @@ const HASHED_ITEMS: usize = 32;
 /// What makes a test quick when it comes again with the same right side.
 #[derive(Default)]
 pub(super) struct Shortcuts {
-    patterns: FxHashMap<Arc<str>, Regex>,
+    patterns: FxHashMap<Arc<str>, Box<Regex>>,
     lists: Vec<Searched>,
 }
 
 struct Searched {
-    list: List,
+    /// Weak, so that remembering a list does not keep it in memory.
+    list: Weak<Nest<Datum>>,
     times: usize,
     items: Option<(FxHashSet<Datum>, Charge)>,
 }
@@ -34,7 +35,7 @@ struct Searched {
 impl<'a> Cx<'a> {
     #[inline]
     pub(super) fn test(&mut self, test: Test, left: &Datum, right: &Datum) -> Result<Option<bool>> {
-        self.spend(left.heap_bytes() / 1024)?;
+        self.spend(1 + left.heap_bytes() / 1024)?;
         let is = |wanted: fn(Ordering) -> bool| {
             left.compare(right).map(|order| order.is_some_and(wanted))
         };
@@ -63,8 +64,10 @@ impl<'a> Cx<'a> {
         first: &'a Expr,
         rest: &'a [(Test, Expr)],
     ) -> Result<Option<bool>> {
+        let mark = self.temporary_bytes;
         let (mut left, mut result) = (self.evaluate(first)?, Some(true));
         for (test, operand) in rest {
+            self.keep_only(mark, &left);
             let right = self.evaluate(operand)?;
             match self.test(*test, &left, &right)? {
                 Some(true) => {}
@@ -88,7 +91,7 @@ impl<'a> Cx<'a> {
                 (!items.contains(&Datum::Null)).then_some(false)
             });
         }
-        self.spend(list.len() / 8)?;
+        self.spend(list.len() / 8 + list.len() * (value.heap_bytes() / 1024))?;
         let mut result = Some(false);
         for item in list.iter() {
             match value.equals(item) {
@@ -104,9 +107,11 @@ impl<'a> Cx<'a> {
     fn hashed(&mut self, list: &List) -> Option<&FxHashSet<Datum>> {
         let mut charge = self.charge();
         let lists = &mut self.shortcuts.get_or_insert_default().lists;
-        let Some(at) = lists.iter().position(|searched| Arc::ptr_eq(&searched.list, list)) else {
+        let Some(at) =
+            lists.iter().position(|searched| searched.list.as_ptr() == Arc::as_ptr(list))
+        else {
             lists.truncate(REMEMBERED - 1);
-            lists.insert(0, Searched { list: list.clone(), times: 1, items: None });
+            lists.insert(0, Searched { list: Arc::downgrade(list), times: 1, items: None });
             return None;
         };
         lists[..=at].rotate_right(1);
@@ -118,25 +123,17 @@ impl<'a> Cx<'a> {
         searched.items.as_ref().map(|(items, _)| items)
     }
 
-    /// The whole text must match. That takes time in step with its length, whatever the pattern.
+    /// The whole text must match.
     fn matches(&mut self, text: &str, pattern: &Arc<str>) -> Result<bool> {
-        self.spend(8 + text.len())?;
         let patterns = &mut self.shortcuts.get_or_insert_default().patterns;
-        if let Some(known) = patterns.get(pattern) {
-            return Ok(known.is_match(text));
-        }
-        // It is checked alone first, or a stray bracket could close the group around it.
-        let whole = Regex::new(pattern)
-            .and_then(|_| Regex::new(&format!("^(?:{pattern})$")))
-            .map_err(|error| {
-                let reason =
-                    error.to_string().lines().last().unwrap_or_default().replace("error: ", "");
-                Error::argument(format!("`{pattern:.80}` is not a regular expression: {reason}"))
-            })?;
+        let known = patterns.remove(pattern);
         if patterns.len() >= REMEMBERED {
             patterns.clear();
         }
-        let found = patterns.entry(pattern.clone()).or_insert(whole).is_match(text);
-        self.spend(1000).map(|()| found)
+        self.spend(pattern.len() / 256)?;
+        let mut regex = known.map_or_else(|| Regex::new(pattern, self).map(Box::new), Ok)?;
+        let found = regex.matches(text, self)?;
+        self.shortcuts.get_or_insert_default().patterns.insert(pattern.clone(), regex);
+        Ok(found)
     }
 }

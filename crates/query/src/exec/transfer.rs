@@ -11,6 +11,18 @@ use super::memory::Charge;
 use crate::datum::{self, Datum};
 use crate::{Edge, Error, MAX_VALUE_DEPTH, Node, Path, Result, Value};
 
+/// What the allocator adds to each block, or rounds it up by.
+const BLOCK_BYTES: usize = 24;
+/// The standard library's B-tree keeps entries in nodes of this many, and allocates each node whole.
+const ENTRIES_A_NODE: usize = 11;
+
+/// What a [`Value::Map`] with these keys takes, apart from what its values point to.
+fn map_bytes<'k>(keys: impl ExactSizeIterator<Item = &'k str>) -> usize {
+    const NODE_BYTES: usize = ENTRIES_A_NODE * size_of::<(String, Value)>() + 2 * BLOCK_BYTES;
+    keys.len().div_ceil(ENTRIES_A_NODE) * NODE_BYTES
+        + keys.map(|key| BLOCK_BYTES + key.len()).sum::<usize>()
+}
+
 /// A parameter, or what a procedure gives.
 pub(crate) fn import(tx: &ReadTx, value: &Value) -> Result<Datum> {
     Importer { tx, keys: Vec::new() }.value(value, 0)
@@ -49,7 +61,10 @@ impl Importer<'_> {
                 let edges = path.edges.iter().map(|edge| self.edge(edge)).collect::<Result<_>>()?;
                 Ok(Datum::Path(Arc::new(datum::Path { start, edges })))
             }
-            _ => Datum::from_stored(&value.as_property().unwrap_or_default()),
+            _ => match value.as_property() {
+                Some(stored) => Datum::from_stored(&stored),
+                None => Err(Error::argument("a statement cannot take this kind of value")),
+            },
         }
     }
 
@@ -69,9 +84,16 @@ impl Importer<'_> {
 }
 
 impl Cx<'_> {
+    pub(crate) fn has_columns(&self) -> bool {
+        !self.plan.logical.outputs.is_empty()
+    }
+
     /// The columns of the row that is in the slots.
     pub(crate) fn columns(&mut self, charge: &mut Charge) -> Result<Vec<Value>> {
         let outputs = &self.plan.logical.outputs;
+        // The list of rows doubles as it grows.
+        charge
+            .add(2 * size_of::<Vec<Value>>() + BLOCK_BYTES + outputs.len() * size_of::<Value>())?;
         let mut values = Vec::with_capacity(outputs.len());
         for &slot in outputs {
             values.push(self.export(&self.slots[slot].clone(), charge)?);
@@ -82,13 +104,18 @@ impl Cx<'_> {
     /// Copies a value out, with the labels and properties of its nodes and edges.
     pub(crate) fn export(&mut self, value: &Datum, charge: &mut Charge) -> Result<Value> {
         self.spend(1)?;
-        charge.add(size_of::<Value>())?;
         Ok(match value {
             Datum::Int(int) => Value::Int(*int),
-            Datum::List(items) => Value::List(
-                items.iter().map(|item| self.export(item, charge)).collect::<Result<_>>()?,
-            ),
+            Datum::List(items) => {
+                charge.add(BLOCK_BYTES + items.len() * size_of::<Value>())?;
+                let mut values = Vec::with_capacity(items.len());
+                for item in items.iter() {
+                    values.push(self.export(item, charge)?);
+                }
+                Value::List(values)
+            }
             Datum::Map(entries) => {
+                charge.add(map_bytes(entries.iter().map(|(key, _)| &**key)))?;
                 let entry = |(key, value): &(Arc<str>, Datum)| {
                     Ok((key.to_string(), self.export(value, charge)?))
                 };
@@ -113,8 +140,12 @@ impl Cx<'_> {
     }
 
     fn export_node(&mut self, id: NodeId, charge: &mut Charge) -> Result<Node> {
+        charge.add(size_of::<Node>() + BLOCK_BYTES)?;
         let Some(row) = self.get_node(id)? else { return Ok(Node { id, ..Node::default() }) };
-        Ok(Node { id, labels: row.label_names()?, properties: properties(row, charge)? })
+        let labels = row.label_names()?;
+        charge
+            .add(labels.iter().map(|name| size_of::<String>() + BLOCK_BYTES + name.len()).sum())?;
+        Ok(Node { id, labels, properties: properties(row, charge)? })
     }
 
     fn export_edge(&mut self, edge: datum::Edge, charge: &mut Charge) -> Result<Edge> {
@@ -125,26 +156,30 @@ impl Cx<'_> {
             .map(|row| properties(&row, charge))
             .transpose()?
             .unwrap_or_default();
-        Ok(Edge { id, source, target, ty: self.tx.name_of(ty)?, properties })
+        let ty = self.tx.name_of(ty)?;
+        charge.add(size_of::<Edge>() + 2 * BLOCK_BYTES + ty.len())?;
+        Ok(Edge { id, source, target, ty, properties })
     }
 }
 
 fn properties(row: &Properties<'_>, charge: &mut Charge) -> Result<BTreeMap<String, Value>> {
     let mut present = row.named_properties()?;
     present.retain(|(_, value)| *value != Stored::Null);
-    charge.add(
-        present.iter().fold(768, |sum, (name, value)| sum + name.len() + stored_bytes(value)),
-    )?;
+    charge.add(map_bytes(present.iter().map(|(name, _)| name.as_str())))?;
+    charge.add(present.iter().map(|(_, value)| stored_bytes(value)).sum())?;
     Ok(present.into_iter().map(|(name, value)| (name, value.into())).collect())
 }
 
+/// What the [`Value`] that is made of `value` points to.
 fn stored_bytes(value: &Stored<'_>) -> usize {
-    size_of::<Value>()
+    BLOCK_BYTES
         + match value {
             Stored::String(text) => text.len(),
             Stored::Bytes(bytes) => bytes.len(),
             Stored::Vector(floats) => size_of_val(&floats[..]),
-            Stored::List(items) => items.iter().map(stored_bytes).sum(),
-            _ => 0,
+            Stored::List(items) => {
+                items.iter().map(|item| size_of::<Value>() + stored_bytes(item)).sum()
+            }
+            _ => return 0,
         }
 }

@@ -97,6 +97,11 @@ impl Accumulator {
         Ok(())
     }
 
+    /// What the least or greatest value so far takes.
+    pub(crate) fn extreme_bytes(&self) -> usize {
+        self.value.heap_bytes()
+    }
+
     pub(crate) fn set_percentile(&mut self, percentile: Datum) -> Result<()> {
         if !(0.0..=1.0).contains(&percentile.number()?) {
             return Err(Error::argument("a percentile must be from 0.0 to 1.0"));

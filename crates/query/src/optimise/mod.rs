@@ -18,6 +18,7 @@ use knotwork_storage::ReadTx;
 
 use crate::Result;
 use crate::datum::Datum;
+use crate::exec::Watch;
 use crate::logical::{self, Logical, Pattern, Slot, Symbol};
 use crate::plan::{Plan, Step};
 
@@ -62,6 +63,7 @@ impl Plan {
 
 struct Planner<'a> {
     tx: &'a ReadTx,
+    watch: &'a Watch,
     logical: &'a Logical,
     /// The values of the first run, which stand for those of all.
     parameters: &'a [Datum],
@@ -90,9 +92,11 @@ pub(crate) fn plan(
     logical: &Arc<Logical>,
     parameters: &[Datum],
     optimised: bool,
+    watch: &Watch,
 ) -> Result<Plan> {
     let mut planner = Planner {
         tx,
+        watch,
         logical,
         parameters,
         uses: logical.slots.iter().map(|slot| slot.uses).collect(),
@@ -153,6 +157,7 @@ impl Planner<'_> {
         is_first: bool,
         is_test: bool,
     ) -> Result<Vec<Step>> {
+        self.watch.check()?;
         if !self.premises.optimised {
             return Ok(search::as_written(&self.facts(pattern, Demand::default())?));
         }

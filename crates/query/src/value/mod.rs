@@ -91,9 +91,11 @@ impl Value {
 }
 
 impl From<knotwork_storage::Value<'_>> for Value {
+    #[deny(clippy::wildcard_enum_match_arm, reason = "a new kind of value must get an arm")]
     fn from(value: knotwork_storage::Value<'_>) -> Self {
         use knotwork_storage::Value as Stored;
         match value {
+            Stored::Null => Self::Null,
             Stored::Bool(value) => Self::Bool(value),
             Stored::Int(value) => Self::Int(value),
             Stored::Float(value) => Self::Float(value),
@@ -108,7 +110,7 @@ impl From<knotwork_storage::Value<'_>> for Value {
             Stored::Duration(value) => Self::Duration(value),
             Stored::Vector(value) => Self::Vector(value.into_owned()),
             Stored::List(items) => items.into(),
-            _ => Self::Null,
+            _ => unreachable!("the crates have one version, and every kind in it has an arm"),
         }
     }
 }

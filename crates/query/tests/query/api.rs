@@ -167,3 +167,21 @@ fn a_procedure_belongs_to_its_graph_and_can_be_replaced() {
         ErrorKind::Procedure
     );
 }
+
+#[test]
+fn if_not_exists_does_not_excuse_a_name_of_the_other_kind() {
+    let mut tx = crate::graph_with(&[
+        "CREATE INDEX email FOR (u:User) ON (u.email)",
+        "CREATE CONSTRAINT login FOR (u:User) REQUIRE u.login IS UNIQUE",
+    ]);
+    for text in [
+        "CREATE CONSTRAINT email IF NOT EXISTS FOR (u:User) REQUIRE u.email IS UNIQUE",
+        "CREATE CONSTRAINT email IF NOT EXISTS FOR (u:User) REQUIRE u.email IS NOT NULL",
+        "CREATE INDEX login IF NOT EXISTS FOR (u:User) ON (u.age)",
+    ] {
+        let refusal = tx.query(text, params! {}).unwrap_err().to_string();
+        assert!(refusal.contains("choose another name"), "{refusal}");
+    }
+    crate::run(&mut tx, "CREATE INDEX email IF NOT EXISTS FOR (u:User) ON (u.email)");
+    assert_eq!((tx.indexes().unwrap().len(), tx.constraints().unwrap().len()), (1, 1));
+}

@@ -1,9 +1,11 @@
 //! Nesting, memory, time and cancelling.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use knotwork_query::{
-    ErrorKind, MAX_NESTING, MAX_PATTERN_ELEMENTS, Query, QueryOptions, Value, params,
+    ErrorKind, MAX_NESTING, MAX_PATTERN_ELEMENTS, Params, Query, QueryOptions, Value, params,
 };
 use knotwork_storage::Cancel;
 
@@ -144,4 +146,120 @@ fn endless_work_can_be_timed_out_or_cancelled() {
         );
     }
     assert_eq!(tx.node_count().unwrap(), 9);
+}
+
+/// The most that running `text` has on the heap at once, and its error.
+fn peak_of(text: &str, params: &Params, limit: usize) -> (usize, ErrorKind) {
+    let (mut tx, mut kind) = (graph_with(&[]), None);
+    let options = QueryOptions::new().memory(limit);
+    let counted = allocation_counter::measure(|| {
+        let rows = tx.query_with(text, params, &options).and_then(|rows| rows.detach());
+        kind = rows.err().map(|error| error.kind());
+    });
+    (counted.bytes_max as usize, kind.unwrap_or_else(|| panic!("{text:.80} did not fail")))
+}
+
+#[test]
+fn the_heap_stays_near_the_memory_limit() {
+    const LIMIT: usize = 16 << 20;
+    let many = |item: &str, separator: &str| {
+        Vec::from_iter((0..300).map(|n| item.replace('#', &n.to_string()))).join(separator)
+    };
+    let params = params! { "s" => "x".repeat(1 << 20), "p" => r"\w".repeat(1_000_000) };
+    for text in [
+        "UNWIND range(1, 100000000) AS i RETURN {a: i}".to_owned(),
+        "UNWIND range(1, 100000000) AS i RETURN i".into(),
+        "UNWIND range(1, 100000000) AS i RETURN [[i]]".into(),
+        "UNWIND range(1, 100000000) AS i RETURN i % 1000, max($s + i)".into(),
+        "RETURN 'a' =~ $p".into(),
+        "RETURN 'a' =~ left($p, 40000)".into(),
+        format!("RETURN {}", many("$s + 'x' AS c#", ", ")),
+        format!("RETURN size([{}])", many("$s + 'x'", ", ")),
+        format!("RETURN size(keys({{{}}}))", many("k#: $s + 'x'", ", ")),
+        format!("RETURN size(coalesce({}))", many("$s + 'x'", ", ")),
+        format!("RETURN 1 ORDER BY {}", many("$s + #", ", ")),
+        format!("{} RETURN 1", many("WITH *, $s + 'x' AS c#", " ")),
+        format!("{} RETURN 1", many("UNWIND [$s + 'x'] AS c#", " ")),
+        format!("CREATE ({{{}}})", many("k#: $s + 'x'", ", ")),
+        format!("RETURN {}true{}", "$s + 'x' = (".repeat(40), ")".repeat(40)),
+    ] {
+        let (peak, kind) = peak_of(&text, &params, LIMIT);
+        assert!(kind == ErrorKind::Limit && peak < 2 * LIMIT, "{text:.80}: {kind:?} at {peak}");
+    }
+    // Values that are shared, or let go at once, do not add up.
+    let fits = format!("WITH {} RETURN {}", many("$s AS c#", ", "), many("size(c# + 'x')", " + "));
+    let (mut tx, options) = (graph_with(&[]), QueryOptions::new().memory(LIMIT));
+    let total = tx.query_with(fits, &params, &options).unwrap().single::<i64>().unwrap();
+    assert_eq!(total, 300 * ((1 << 20) + 1));
+}
+
+#[test]
+fn a_regular_expression_that_would_take_long_to_compile_is_refused() {
+    let mut tx = graph_with(&[]);
+    let mut matches = |text: &str, pattern: String| {
+        tx.query("RETURN $t =~ $p", params! { "t" => text, "p" => pattern })?.single::<bool>()
+    };
+    let scattered = String::from_iter((0..40_000).filter_map(|n| char::from_u32(0x10000 + 2 * n)));
+    for pattern in [
+        format!("(?i){}", r"\p{Any}".repeat(2000)),
+        format!("(?i:{})", r"[\s\S]".repeat(2000)),
+        format!("[{scattered}]"),
+        r"(\w{1000}){1000}".into(),
+    ] {
+        assert_eq!(matches("a", pattern).unwrap_err().kind(), ErrorKind::Limit);
+    }
+    let words = Vec::from_iter((0..10_000).map(|n| format!("word{n}"))).join("|");
+    for (text, pattern, expected) in [
+        ("word9999", &*words, true),
+        ("ab", "a|ab", true),
+        ("ab", "a", false),
+        ("", "", true),
+        ("ÉTÉ\n", r"(?i)été[\s\S]*", true),
+        ("un été chaud", r".*\bété\b.*", true),
+        ("la société", r".*\bété\b.*", false),
+    ] {
+        assert_eq!(matches(text, pattern.into()).unwrap(), expected, "{text}");
+    }
+}
+
+/// The number of looks at the limits stands for how soon a timeout or Ctrl-C would be noticed.
+#[test]
+fn long_expressions_and_matches_look_at_their_limits() {
+    let chain = |term: &str, joint: &str| vec![term; 30_000].join(joint);
+    let mut tx = graph_with(&[]);
+    for test in [
+        chain("i = 0", " OR "),
+        chain("i IS NULL", " OR "),
+        chain("i", " + ") + " = 0",
+        format!("CASE i {} END", chain("WHEN 0 THEN true", " ")),
+        format!("'{}' =~ '(a|b)*a(a|b){{200}}c'", chain("ab", "")),
+    ] {
+        let looks = Arc::new(AtomicUsize::new(0));
+        let counter = looks.clone();
+        let options = QueryOptions::new().cancelled_when(move || {
+            counter.fetch_add(1, Relaxed);
+            false
+        });
+        let text = format!("UNWIND range(1, 20) AS i WITH i WHERE {test} RETURN i");
+        assert!(run_with(&mut tx, &text, &options).unwrap().is_empty());
+        assert!(looks.load(Relaxed) > 100, "{test:.40}");
+    }
+}
+
+/// The number of allocations stands for the work, since loading a definition allocates its names.
+#[test]
+fn an_index_costs_the_same_however_many_there_are() {
+    let work_for = |count: usize| {
+        let mut tx = graph_with(&[]);
+        let counted = allocation_counter::measure(|| {
+            (0..count).for_each(|n| {
+                drop(run(&mut tx, &format!("CREATE INDEX i{n} FOR (a:L) ON (a.p{n})")))
+            });
+            (1..count).for_each(|n| drop(run(&mut tx, &format!("DROP INDEX i{n}"))));
+        });
+        assert_eq!(tx.indexes().unwrap().len(), 1);
+        counted.count_total
+    };
+    let (few, many) = (work_for(50), work_for(500));
+    assert!(many < 15 * few, "{few} and {many}");
 }

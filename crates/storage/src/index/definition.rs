@@ -1,6 +1,6 @@
 //! Definitions with their names looked up, and the cache that spares transactions that work.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use knotwork_concurrency::{TreeId, TreeKind, View};
 use knotwork_types::{Error, LabelId, PropId, Result, TypeId};
@@ -11,6 +11,9 @@ use crate::{KeyKind, Name, NameId, ReadTx};
 /// A map of the definitions. Also a counter, which gets a random value whenever they change, so
 /// that no rollback or crash can make one value stand for two sets of them.
 pub(super) const DEFINITIONS: &str = "graph/definitions";
+
+const KEY_SPACES: u8 = 0;
+const INDEXES_AND_CONSTRAINTS: u8 = 1;
 
 /// What was declared.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,11 +43,46 @@ pub(crate) struct Definition {
     pub(crate) trees: Vec<TreeId>,
 }
 
+/// Every definition, in the order of the keys. Each is shared, so that adding one loads no other again.
+pub(crate) type Definitions = Arc<Vec<Arc<Definition>>>;
+
 /// The definitions that were last loaded, with the counter's value for them.
 #[derive(Debug, Default)]
-pub(crate) struct Cache(Mutex<(u64, Arc<[Definition]>)>);
+pub(crate) struct Cache(Mutex<(u64, Definitions)>);
+
+impl Cache {
+    fn lock(&self) -> MutexGuard<'_, (u64, Definitions)> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Moves from the definitions of the stamp `old` to those of `new`, which differ only under `key`.
+    /// If it holds others, the next transaction to need them loads them all.
+    pub(super) fn replace(&self, [old, new]: [u64; 2], key: &[u8], with: Option<Definition>) {
+        let (stamp, definitions) = &mut *self.lock();
+        if *stamp != old {
+            return;
+        }
+        let range = position(definitions, key).map_or_else(|at| at..at, |at| at..at + 1);
+        Arc::make_mut(definitions).splice(range, with.map(Arc::new));
+        *stamp = new;
+    }
+}
+
+/// Where the definition with `key` is, or else where it would go.
+fn position(all: &[Arc<Definition>], key: &[u8]) -> Result<usize, usize> {
+    let wanted = (key.first().copied(), key.get(1..).unwrap_or_default());
+    all.binary_search_by(|found| (Some(found.spec.namespace()), found.name.as_bytes()).cmp(&wanted))
+}
 
 impl Spec {
+    pub(super) fn as_index(&self) -> Option<&Index> {
+        if let Self::Index(index) = self { Some(index) } else { None }
+    }
+
+    pub(super) fn as_constraint(&self) -> Option<&Constraint> {
+        if let Self::Constraint(rule) = self { Some(rule) } else { None }
+    }
+
     pub(super) fn scope(&self) -> Option<Scope> {
         use {Constraint::*, Index::*};
         match self {
@@ -100,9 +138,14 @@ impl Spec {
         parts.iter().map(|&(part, kind)| (format!("graph/{part}/{name}"), kind)).collect()
     }
 
-    /// Its key among the definitions. Key spaces have names of their own.
+    /// The first byte of its key. Key spaces have names of their own.
+    fn namespace(&self) -> u8 {
+        if matches!(self, Self::KeySpace { .. }) { KEY_SPACES } else { INDEXES_AND_CONSTRAINTS }
+    }
+
+    /// Its key among the definitions.
     pub(super) fn key(&self, name: &str) -> Vec<u8> {
-        [&[u8::from(!matches!(self, Self::KeySpace { .. }))], name.as_bytes()].concat()
+        [&[self.namespace()], name.as_bytes()].concat()
     }
 
     pub(super) fn validate(&self) -> Result<()> {
@@ -131,7 +174,7 @@ pub(crate) fn is_index_tree(name: &str) -> bool {
 }
 
 impl Definition {
-    fn load(view: View<'_>, key: &[u8], value: &[u8]) -> Result<Self> {
+    pub(super) fn load(view: View<'_>, key: &[u8], value: &[u8]) -> Result<Self> {
         let name = String::from_utf8_lossy(key.get(1..).unwrap_or_default()).into_owned();
         let spec = Spec::from_bytes(value).ok_or_else(|| Error::NewerFormat {
             path: view.path().to_owned(),
@@ -183,26 +226,26 @@ fn id<Id: NameId>(view: View<'_>, name: &str, missing: impl Fn() -> Error) -> Re
 impl ReadTx {
     /// Every definition, in the order of the keys.
     #[inline]
-    pub(crate) fn definitions(&self) -> Result<&[Definition]> {
+    pub(crate) fn definitions(&self) -> Result<&[Arc<Definition>]> {
         let loaded = match self.definitions.get() {
             Some(loaded) => loaded,
             None => {
                 self.load_definitions().map(|loaded| self.definitions.get_or_init(|| loaded))?
             }
         };
-        Ok(loaded.as_deref().unwrap_or_default())
+        Ok(loaded.as_ref().map_or(&[], |all| all))
     }
 
     /// The same, in a form that does not borrow the transaction.
-    pub(crate) fn shared_definitions(&self) -> Result<Arc<[Definition]>> {
+    pub(crate) fn shared_definitions(&self) -> Result<Definitions> {
         self.definitions()?;
         Ok(self.definitions.get().cloned().flatten().unwrap_or_default())
     }
 
-    fn load_definitions(&self) -> Result<Option<Arc<[Definition]>>> {
+    fn load_definitions(&self) -> Result<Option<Definitions>> {
         let view = self.store()?;
         let stamp @ 1.. = view.counter(DEFINITIONS) else { return Ok(None) };
-        let cache = || self.schema.definitions.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let cache = || self.schema.definitions.lock();
         if let (cached, definitions) = &*cache()
             && *cached == stamp
         {
@@ -211,15 +254,23 @@ impl ReadTx {
         let missing = || Error::corrupt(view.path(), None, "the index definitions are missing");
         let entries = view.map(view.tree(DEFINITIONS)?.ok_or_else(missing)?)?.iter()?;
         let definitions = entries.map(|entry| {
-            entry.and_then(|entry| Definition::load(view, &entry.key(), &entry.value()?))
+            entry
+                .and_then(|entry| Definition::load(view, &entry.key(), &entry.value()?))
+                .map(Arc::new)
         });
-        let definitions = definitions.collect::<Result<Arc<[_]>>>()?;
+        let definitions = Arc::new(definitions.collect::<Result<Vec<_>>>()?);
         *cache() = (stamp, definitions.clone());
         Ok(Some(definitions))
     }
 
     /// The index or constraint called `name`.
     pub(crate) fn definition(&self, name: &str) -> Result<Option<&Definition>> {
-        Ok(self.definitions()?.iter().find(|found| found.name == name && !found.is_key_space()))
+        self.definition_at(&[&[INDEXES_AND_CONSTRAINTS], name.as_bytes()].concat())
+    }
+
+    /// The definition that has `key`.
+    pub(super) fn definition_at(&self, key: &[u8]) -> Result<Option<&Definition>> {
+        let all = self.definitions()?;
+        Ok(position(all, key).ok().map(|at| &*all[at]))
     }
 }

@@ -3,7 +3,7 @@
 use knotwork_concurrency::TreeKind;
 use knotwork_types::{Error, Result};
 
-use super::definition::{DEFINITIONS, Spec};
+use super::definition::{DEFINITIONS, Definition, Spec};
 use super::{Constraint, Index, Scope, build};
 use crate::{ReadTx, WriteTx};
 
@@ -21,19 +21,38 @@ impl ReadTx {
     /// Every index, in the order of the names. Those of unique constraints and key spaces are listed
     /// as such.
     pub fn indexes(&self) -> Result<Vec<(String, Index)>> {
-        self.listed(|spec| if let Spec::Index(index) = spec { Some(index.clone()) } else { None })
+        Ok(self.each_index()?.map(|(name, index)| (name.into(), index.clone())).collect())
     }
 
     /// Every constraint, in the order of the names.
     pub fn constraints(&self) -> Result<Vec<(String, Constraint)>> {
-        self.listed(
-            |spec| if let Spec::Constraint(rule) = spec { Some(rule.clone()) } else { None },
-        )
+        Ok(self.each_constraint()?.map(|(name, rule)| (name.into(), rule.clone())).collect())
     }
 
-    fn listed<T>(&self, pick: impl Fn(&Spec) -> Option<T>) -> Result<Vec<(String, T)>> {
+    /// The index called `name`.
+    #[doc(hidden)]
+    pub fn index_called(&self, name: &str) -> Result<Option<&Index>> {
+        Ok(self.definition(name)?.and_then(|found| found.spec.as_index()))
+    }
+
+    /// The constraint called `name`.
+    #[doc(hidden)]
+    pub fn constraint_called(&self, name: &str) -> Result<Option<&Constraint>> {
+        Ok(self.definition(name)?.and_then(|found| found.spec.as_constraint()))
+    }
+
+    /// Like [`indexes`](Self::indexes), without the copies.
+    #[doc(hidden)]
+    pub fn each_index(&self) -> Result<impl Iterator<Item = (&str, &Index)>> {
         let all = self.definitions()?.iter();
-        Ok(all.filter_map(|found| Some((found.name.clone(), pick(&found.spec)?))).collect())
+        Ok(all.filter_map(|found| Some((&*found.name, found.spec.as_index()?))))
+    }
+
+    /// Like [`constraints`](Self::constraints), without the copies.
+    #[doc(hidden)]
+    pub fn each_constraint(&self) -> Result<impl Iterator<Item = (&str, &Constraint)>> {
+        let all = self.definitions()?.iter();
+        Ok(all.filter_map(|found| Some((&*found.name, found.spec.as_constraint()?))))
     }
 }
 
@@ -65,20 +84,27 @@ impl WriteTx {
     pub(crate) fn define(&mut self, name: &str, spec: Spec) -> Result<bool> {
         spec.validate()?;
         let key = spec.key(name);
-        for other in self.definitions()? {
-            let conflict = match (&other.spec, &spec) {
-                (old, new) if old.key(&other.name) == key && old == new => return Ok(false),
-                (old, _) if old.key(&other.name) == key => "exists with another definition",
-                (Spec::Index(Index::Automatic), Spec::Index(Index::Automatic)) => {
-                    "is the automatic index already"
+        let conflict =
+            |other: &Definition, what| Error::invalid(format!("{:?} {what}", other.name));
+        match self.definition_at(&key)? {
+            Some(same) if same.spec == spec => return Ok(false),
+            Some(other) => return Err(conflict(other, "exists with another definition")),
+            None => {}
+        }
+        if let Spec::Index(new @ (Index::Automatic | Index::Order { .. })) = &spec {
+            for other in self.definitions()? {
+                match (&other.spec, new) {
+                    (Spec::Index(Index::Automatic), Index::Automatic) => {
+                        return Err(conflict(other, "is the automatic index already"));
+                    }
+                    (Spec::Index(Index::Order { ty, .. }), Index::Order { ty: same, .. })
+                        if ty == same =>
+                    {
+                        return Err(conflict(other, "orders that type already"));
+                    }
+                    _ => {}
                 }
-                (
-                    Spec::Index(Index::Order { ty, .. }),
-                    Spec::Index(Index::Order { ty: same, .. }),
-                ) if ty == same => "orders that type already",
-                _ => continue,
-            };
-            return Err(Error::invalid(format!("{:?} {conflict}", other.name)));
+            }
         }
         self.atomically(|tx| -> Result<_> {
             match spec.scope() {
@@ -90,15 +116,14 @@ impl WriteTx {
             for (tree, kind) in spec.trees(name) {
                 tx.store_mut()?.open_tree(&tree, kind)?;
             }
-            tx.set_definition(&key, Some(&spec.to_bytes()))?;
+            let stored = spec.to_bytes();
+            tx.set_definition(&key, Some(&stored))?;
+            let new = Definition::load(tx.store()?, &key, &stored)?;
             // No node is in a new key space.
-            let definitions = tx.shared_definitions()?;
-            let mut new = definitions
-                .iter()
-                .filter(|new| new.spec.key(&new.name) == key && !new.is_key_space());
-            new.try_for_each(|new| {
-                build::fill(tx, new, 0).and_then(|()| build::check(tx, new, 0))
-            })?;
+            if !new.is_key_space() {
+                build::fill(tx, &new, 0)?;
+                build::check(tx, &new, 0)?;
+            }
             Ok(true)
         })
     }
@@ -119,12 +144,15 @@ impl WriteTx {
     fn set_definition(&mut self, key: &[u8], spec: Option<&[u8]>) -> Result<()> {
         self.forget_definitions();
         let store = self.store_mut()?;
-        let (tree, stamp) =
-            (store.open_tree(DEFINITIONS, TreeKind::Map)?, store.store().fs().random()?);
+        let tree = store.open_tree(DEFINITIONS, TreeKind::Map)?;
+        let stamps = [store.view()?.counter(DEFINITIONS), store.store().fs().random()?.max(1)];
         match spec {
             Some(spec) => store.put(tree, key, spec)?,
             None => store.delete(tree, key)?,
         };
-        store.set_counter(DEFINITIONS, stamp.max(1))
+        store.set_counter(DEFINITIONS, stamps[1])?;
+        let loaded = spec.map(|spec| Definition::load(self.store()?, key, spec)).transpose()?;
+        self.schema.definitions.replace(stamps, key, loaded);
+        Ok(())
     }
 }

@@ -83,9 +83,11 @@ pub(crate) fn bad_bound() -> Error {
 impl ReadTx {
     /// Each type that has an order, with that.
     pub(crate) fn orders(&self) -> Result<impl Iterator<Item = (TypeId, &Definition)>> {
-        Ok(self.definitions()?.iter().filter_map(|found| match (&found.spec, found.coverage) {
-            (Spec::Index(Index::Order { .. }), Coverage::Type(ty)) => Some((ty, found)),
-            _ => None,
+        Ok(self.definitions()?.iter().map(|found| &**found).filter_map(|found| {
+            match (&found.spec, found.coverage) {
+                (Spec::Index(Index::Order { .. }), Coverage::Type(ty)) => Some((ty, found)),
+                _ => None,
+            }
         }))
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use knotwork_types::{Element, Result};
 
-use super::definition::{Definition, Spec};
+use super::definition::{Definition, Definitions, Spec};
 use super::entries::Entry;
 use super::subject::{Head, Subject};
 use super::{Constraint, Index};
@@ -24,7 +24,7 @@ pub(crate) struct Change<'a, 'tx, 'value> {
 /// to be present.
 #[derive(Default)]
 #[must_use]
-pub(crate) struct Upkeep(Option<(Arc<[Definition]>, Edits)>);
+pub(crate) struct Upkeep(Option<(Definitions, Edits)>);
 
 type Edits = Vec<(usize, Entry, bool)>;
 
@@ -38,7 +38,11 @@ impl WriteTx {
         }
     }
 
-    fn plan_for(&self, definitions: &[Definition], change: &Change<'_, '_, '_>) -> Result<Upkeep> {
+    fn plan_for(
+        &self,
+        definitions: &[Arc<Definition>],
+        change: &Change<'_, '_, '_>,
+    ) -> Result<Upkeep> {
         let Change { element, before, after } = *change;
         let (view, stored) = (self.store()?, before.map(|(_, properties)| properties));
         let is_touched = |id| after.is_some_and(|(_, changes)| changes.get(id).is_some());

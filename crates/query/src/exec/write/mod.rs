@@ -157,6 +157,7 @@ impl<'a> Writer<'a> {
             self.run.spend(8)?;
             self.run.slots.swap_with_slice(rows.row_mut(row));
             work(self)?;
+            self.run.temporary_bytes = 0;
             self.run.slots.swap_with_slice(rows.row_mut(row));
         }
         Ok(())
@@ -177,14 +178,20 @@ impl<'a> Writer<'a> {
         Ok(rows)
     }
 
+    /// Makes a change, after which the values that went into it are the store's.
+    fn one_change(&mut self, change: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.run.spend(8)?;
+        change(self).map(|()| self.run.temporary_bytes = 0)
+    }
+
     fn apply(&mut self, change: &'a Write) -> Result<()> {
         match change {
             Write::Create(creations) => {
-                creations.iter().try_for_each(|creation| self.create(creation))
+                creations.iter().try_for_each(|creation| self.one_change(|w| w.create(creation)))
             }
-            Write::Set(assignments) => {
-                assignments.iter().try_for_each(|assignment| self.assign(assignment))
-            }
+            Write::Set(assignments) => assignments
+                .iter()
+                .try_for_each(|assignment| self.one_change(|w| w.assign(assignment))),
             Write::Schema(command) => self.define(command),
             Write::Delete { .. } => Ok(()),
         }

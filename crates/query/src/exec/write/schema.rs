@@ -6,7 +6,6 @@ use super::Writer;
 use crate::syntax::ast::{Command, Definition};
 use crate::{Error, ErrorKind, Result};
 
-#[derive(PartialEq)]
 enum Rule {
     Index(Index),
     Constraint(Constraint),
@@ -49,19 +48,24 @@ impl Writer<'_> {
                 ("required", Rule::Constraint(Constraint::required(scope, on.concat())))
             }
         };
-        let indexes =
-            self.tx.indexes()?.into_iter().map(|(name, index)| (name, Rule::Index(index)));
-        let constraints =
-            self.tx.constraints()?.into_iter().map(|(name, rule)| (name, Rule::Constraint(rule)));
-        let all: Vec<_> = indexes.chain(constraints).collect();
-        if let Some((other, _)) =
-            all.iter().find(|(other, same)| Some(&**other) == name || *same == rule)
+        if let Some(name) = name
+            && let Some(refusal) = self.check_name(name, &rule)?
         {
-            return Ok(Some(format!("`{other}` exists already; IF NOT EXISTS would allow that")));
+            return Ok(Some(refusal));
+        }
+        let same = match &rule {
+            Rule::Index(new) => self.tx.each_index()?.find(|(_, old)| *old == new).map(|old| old.0),
+            Rule::Constraint(new) => {
+                self.tx.each_constraint()?.find(|(_, old)| *old == new).map(|old| old.0)
+            }
+        };
+        if let Some(other) = same {
+            return Ok(Some(exists_already(other)));
         }
         let mut name =
             name.map_or_else(|| format!("{kind}_{covered}_{}", on.join("_")), String::from);
-        while all.iter().any(|(other, _)| *other == name) {
+        while self.tx.index_called(&name)?.is_some() || self.tx.constraint_called(&name)?.is_some()
+        {
             name.push('_');
         }
         match rule {
@@ -71,4 +75,31 @@ impl Writer<'_> {
         self.summary.definitions_created += 1;
         Ok(None)
     }
+
+    /// Says why not, if `name` is taken. IF NOT EXISTS excuses that only if the name belongs to
+    /// another index, for an index, or to another constraint, for a constraint.
+    fn check_name(&self, name: &str, rule: &Rule) -> Result<Option<String>> {
+        let clash = |owner| {
+            let message = format!("{owner} is called `{name}` already; choose another name");
+            Err(Error::new(ErrorKind::Semantic, message))
+        };
+        match (rule, self.tx.index_called(name)?, self.tx.constraint_called(name)?) {
+            (_, None, None) => Ok(None),
+            (Rule::Constraint(_), Some(_), _) => clash("an index"),
+            // A unique constraint is an index on the same properties too.
+            (
+                Rule::Index(Index::Property { scope, properties, .. }),
+                _,
+                Some(Constraint::Unique { scope: same_scope, properties: same_properties, .. }),
+            ) if (scope, properties) == (same_scope, same_properties) => {
+                Ok(Some(exists_already(name)))
+            }
+            (Rule::Index(_), _, Some(_)) => clash("a constraint"),
+            _ => Ok(Some(exists_already(name))),
+        }
+    }
+}
+
+fn exists_already(name: &str) -> String {
+    format!("`{name}` exists already; IF NOT EXISTS would allow that")
 }
