@@ -48,9 +48,25 @@ export class Graph extends BaseGraph {
   }
 }
 
+/** The session of each call that is under way. */
+const calls = new Set<{ session: Session }>();
+
+// Node waits for its worker pool before it exits, and a query may never end by itself.
+process.on("exit", () => calls.forEach(({ session }) => session.cancel()));
+
+async function send(session: Session, message: Uint8Array): Promise<Uint8Array> {
+  const call = { session };
+  calls.add(call);
+  try {
+    return await session.send(message);
+  } finally {
+    calls.delete(call);
+  }
+}
+
 async function start(path: string | null, options: Options): Promise<Graph> {
   const session = new Session();
-  return new Graph(await connect((message) => session.send(message), path, options), session);
+  return new Graph(await connect((message) => send(session, message), path, options), session);
 }
 
 /** Opens the database at `path`, creating it if absent. */

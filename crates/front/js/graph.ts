@@ -39,9 +39,9 @@ export async function connect(transport: Transport, source: unknown, options: Op
   const snake = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
   const settings = Object.fromEntries(Object.entries(rest).map(([name, value]) => [snake(name), value]));
   const connection = new Connection(transport, options.lockTimeout ?? 5);
-  // Waiting for another writer's file must not hold a worker either, so it tries again and again.
+  // Waiting for another process's lock must not hold a worker either, so it tries again and again.
   const deadline = performance.now() + 1000 * connection.lockTimeout;
-  if (!options.readOnly && connection.lockTimeout > 0) settings.lock_timeout = 0;
+  if (connection.lockTimeout > 0) settings.lock_timeout = 0;
   for (;;) {
     try {
       await connection.call([0, "open", source, settings]);

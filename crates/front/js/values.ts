@@ -29,7 +29,13 @@ export class IsoTime {
     if (!["date", "datetime", "zoneddatetime"].includes(this.kind)) {
       throw new KnotworkError("InvalidArgument", `a ${this.kind} is no instant`);
     }
-    return new Date(this.text.replace(/\[.*/, ""));
+    // `Date` reads no offset with seconds, such as the local mean times before zones were agreed.
+    const parts = /^([+-]?)(\d+)(-\d\d-\d\d)(T[\d:.]+)?(?:Z|([+-])(\d\d):(\d\d)(?::(\d\d))?)?(?:\[.*)?$/.exec(this.text);
+    if (parts === null) return new Date(this.text.replace(/\[.*/, ""));
+    const [, era, year = "", day, clock = "T00:00", sign, hours = 0, minutes = 0, seconds = 0] = parts;
+    const local = Date.parse(`${era || "+"}${year.padStart(6, "0")}${day}${clock}Z`);
+    const offset = (Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds);
+    return new Date(local - (sign === "-" ? -1000 : 1000) * offset);
   }
 
   toString(): string {

@@ -5,6 +5,7 @@ use std::sync::{Arc, Weak};
 use knotwork::store::vfs::sync::{Mutex, RwLock};
 use knotwork::{Cancel, Graph};
 
+use crate::fork::Origin;
 use crate::transaction::{Shared, State};
 use crate::{Code, Error, Result, Transaction, guarded};
 
@@ -16,6 +17,7 @@ pub struct Database {
     closing: Cancel,
     /// Shared by the calls that use the graph outside any transaction.
     working: RwLock<()>,
+    origin: Origin,
 }
 
 #[derive(Debug)]
@@ -33,12 +35,13 @@ impl Database {
             open: Mutex::new(Some(Open { graph, transactions: Vec::new() })),
             closing: Cancel::new(),
             working: RwLock::default(),
+            origin: Origin::this_process(),
         }
     }
 
     fn graph(&self) -> Result<Graph> {
-        self.open
-            .lock()
+        self.origin
+            .lock(&self.open)?
             .as_ref()
             .map(|open| open.graph.clone())
             .ok_or_else(|| Error::new(Code::Closed, CLOSED))
@@ -53,8 +56,8 @@ impl Database {
             } else {
                 State::Read(graph.read()?.into())
             };
-            let shared = Arc::new(Shared::new(state, self.closing.clone()));
-            let mut open = self.open.lock();
+            let shared = Arc::new(Shared::new(state, self.closing.clone(), self.origin));
+            let mut open = self.origin.lock(&self.open)?;
             let all =
                 &mut open.as_mut().ok_or_else(|| Error::new(Code::Closed, CLOSED))?.transactions;
             if all.len() == all.capacity() {
@@ -69,14 +72,18 @@ impl Database {
     /// Stops its queries, rolls its transactions back, and closes. Doing so again does nothing.
     pub fn close(&self) -> Result<()> {
         guarded(|| {
-            let Some(Open { graph, transactions }) = self.open.lock().take() else { return Ok(()) };
+            let Some(Open { graph, transactions }) = self.origin.lock(&self.open)?.take() else {
+                return Ok(());
+            };
             self.cancel();
             // Each ends when it sees that. One that this very thread is using does so as its call returns.
             transactions
                 .iter()
                 .filter_map(Weak::upgrade)
                 .for_each(|shared| drop(shared.with(|_| Ok(()))));
-            drop(self.working.write());
+            if self.origin.is_this_process() {
+                drop(self.working.write());
+            }
             Ok(graph.close()?)
         })
     }
@@ -93,6 +100,10 @@ impl Database {
 
     /// Runs `work` on the graph. Closing waits for it.
     pub fn with_graph<T>(&self, work: impl FnOnce(&Graph) -> Result<T>) -> Result<T> {
+        // A parent's thread that was closing at the fork has taken the graph, and may hold this lock.
+        if self.origin.lock(&self.open)?.is_none() {
+            return Err(Error::new(Code::Closed, CLOSED));
+        }
         let _working = self.working.read();
         guarded(|| work(&self.graph()?))
     }

@@ -7,6 +7,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `database`, `transaction` | The handles |
+//! | `fork` | Locks that a forked child does not wait for |
 //! | `error` | Stable codes for all the errors beneath |
 //! | `settings` | Options by name |
 //! | `plain` | Values as the few shapes that every language has |
@@ -20,6 +21,7 @@
 mod calls;
 mod database;
 mod error;
+mod fork;
 mod plain;
 mod server;
 mod settings;

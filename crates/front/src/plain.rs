@@ -58,8 +58,10 @@ pub(crate) fn id(id: u64) -> Value {
 }
 
 impl From<Value> for Plain {
+    #[deny(clippy::wildcard_enum_match_arm, reason = "a new kind of value must get an arm")]
     fn from(value: Value) -> Self {
         match value {
+            Value::Null => Self::Null,
             Value::Bool(truth) => Self::Bool(truth),
             Value::Int(int) => Self::Int(int),
             Value::Float(float) => Self::Float(float),
@@ -90,7 +92,7 @@ impl From<Value> for Plain {
                 )
             }
             Value::Path(path) => Self::Parts(Tag::Path, vec![path.nodes.into(), path.edges.into()]),
-            _ => Self::Null,
+            _ => unreachable!("the crates have one version, and every kind in it has an arm"),
         }
     }
 }

@@ -9,6 +9,7 @@ use knotwork::store::vfs::sync::Mutex;
 use knotwork::{Cancel, Query, ReadTx, WriteTx};
 
 use crate::database::CLOSED;
+use crate::fork::Origin;
 use crate::{Code, Error, Result, guarded};
 
 /// Clones share it, from any thread, and take turns. Dropping the last rolls it back.
@@ -21,6 +22,7 @@ pub(crate) struct Shared {
     /// The thread that has the state.
     holder: Mutex<Option<ThreadId>>,
     closing: Cancel,
+    origin: Origin,
 }
 
 #[derive(Debug)]
@@ -60,18 +62,18 @@ impl State {
 }
 
 impl Shared {
-    pub(crate) fn new(state: State, closing: Cancel) -> Self {
-        Self { state: Mutex::new(state), holder: Mutex::default(), closing }
+    pub(crate) fn new(state: State, closing: Cancel, origin: Origin) -> Self {
+        Self { state: Mutex::new(state), holder: Mutex::default(), closing, origin }
     }
 
     /// Waits for other threads. This one can be in the middle of a call only if that has run the
     /// host's code, such as a signal handler, and waiting then would never end.
     pub(crate) fn with<T>(&self, work: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
         let this_thread = Some(std::thread::current().id());
-        if *self.holder.lock() == this_thread {
+        if *self.origin.lock(&self.holder)? == this_thread {
             return Err(Error::new(Code::Locked, "the transaction is in the middle of a call"));
         }
-        let mut state = self.state.lock();
+        let mut state = self.origin.lock(&self.state)?;
         *self.holder.lock() = this_thread;
         let end_if_closing = |state: &mut State| {
             if self.closing.check().is_err() && !matches!(state, State::Ended(_)) {

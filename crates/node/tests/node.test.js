@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
@@ -55,4 +56,24 @@ test("a writer that is collected is rolled back, and a transaction outlives its 
 
 test("the manual's examples", () => {
   assert.equal(runModule(examplesOf("node.md")), "Charles\n[ { name: 'Charles' } ]\n");
+});
+
+test("exiting does not wait for a query", () => {
+  const code = `import { openInMemory } from "knotwork";
+    (await openInMemory()).query("UNWIND range(1, 1000000000000000) AS i RETURN count(*)", {}, { timeout: 600 });
+    setTimeout(() => process.exit(3), 300);`;
+  writeFileSync("exit.mjs", code);
+  assert.equal(spawnSync(process.execPath, ["exit.mjs"], { timeout: 60_000, killSignal: "SIGKILL" }).status, 3);
+});
+
+test("every instant becomes a Date", () => {
+  for (const [kind, text, expected] of [
+    ["zoneddatetime", "1880-01-01T12:00:00+00:53:28[Europe/Berlin]", "1880-01-01T11:06:32.000Z"],
+    ["datetime", "2024-06-05T19:30:00.123456789-03:30:15", "2024-06-05T23:00:15.123Z"],
+    ["datetime", "+12024-06-05T19:30:00Z", "+012024-06-05T19:30:00.000Z"],
+    ["date", "-0044-03-15", "-000044-03-15T00:00:00.000Z"],
+    ["date", "1815-12-10", "1815-12-10T00:00:00.000Z"],
+  ]) {
+    assert.equal(new knotwork.IsoTime(kind, text).toDate().toISOString(), expected);
+  }
 });

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
 use knotwork::Cancel;
@@ -13,7 +14,11 @@ use pyo3::prelude::*;
 const INTERVAL: Duration = Duration::from_millis(50);
 
 #[derive(Clone)]
-pub(crate) struct Signals(Arc<Mutex<State>>);
+pub(crate) struct Signals {
+    state: Arc<Mutex<State>>,
+    /// The thread that Python called from. Its helpers cannot run a handler, and do not ask.
+    caller: ThreadId,
+}
 
 struct State {
     asked: Instant,
@@ -22,13 +27,17 @@ struct State {
 
 impl Signals {
     pub(crate) fn new() -> Self {
-        Self(Arc::new(Mutex::new(State { asked: Instant::now(), raised: None })))
+        let state = Arc::new(Mutex::new(State { asked: Instant::now(), raised: None }));
+        Self { state, caller: std::thread::current().id() }
     }
 
     /// Whether a handler has raised an exception. Call it without the GIL.
     pub(crate) fn has_raised(&self) -> bool {
-        let mut state = self.0.lock();
-        if state.raised.is_none() && state.asked.elapsed() >= INTERVAL {
+        let mut state = self.state.lock();
+        if state.raised.is_none()
+            && state.asked.elapsed() >= INTERVAL
+            && std::thread::current().id() == self.caller
+        {
             state.raised = Python::try_attach(|py| py.check_signals().err()).flatten();
             state.asked = Instant::now();
         }
@@ -37,7 +46,7 @@ impl Signals {
 
     /// The handler's exception, if there is one, and else the outcome.
     pub(crate) fn explain<T>(&self, outcome: Result<T>) -> PyResult<T> {
-        self.0.lock().raised.take().map_or_else(|| outcome.map_err(crate::raise), Err)
+        self.state.lock().raised.take().map_or_else(|| outcome.map_err(crate::raise), Err)
     }
 }
 

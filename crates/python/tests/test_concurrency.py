@@ -1,7 +1,11 @@
+import contextlib
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import knotwork
@@ -79,3 +83,38 @@ def test_a_signal_handler_can_close_the_graph_under_a_query():
         tx.query(ENDLESS)
     signal.signal(signal.SIGUSR1, previous)
     pytest.raises(knotwork.ClosedError, tx.commit)
+
+
+@pytest.mark.parametrize("in_memory", [False, True])
+def test_a_forked_child_does_not_wait_for_its_parents_threads(in_memory, tmp_path):
+    graph = knotwork.open_in_memory() if in_memory else knotwork.open(tmp_path / "db")
+    tx = graph.write()
+
+    def child():
+        signal.alarm(20)
+        pytest.raises(knotwork.ClosedError, tx.commit)
+        with contextlib.suppress(knotwork.ClosedError):
+            graph.close()
+
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(tx.query, f"CREATE () WITH 1 AS x {ENDLESS}")
+        time.sleep(0.3)
+        process = multiprocessing.get_context("fork").Process(target=child)
+        process.start()
+        process.join()
+        graph.close()
+        assert isinstance(writing.exception(), knotwork.CancelledError)
+    assert process.exitcode == 0
+
+
+def test_rows_that_pass_the_memory_limit_give_an_error_near_it():
+    script = """if True:
+        import knotwork
+        try:
+            text = "UNWIND range(1, 100000000) AS i RETURN {a: i}"
+            knotwork.open_in_memory().query(text, memory=100 << 20)
+        except knotwork.LimitError:
+            status = open("/proc/self/status").read()
+            print(int(status.split("VmHWM:")[1].split()[0]) >> 10)
+    """
+    assert int(subprocess.check_output([sys.executable, "-c", script])) < 200

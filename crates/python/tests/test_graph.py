@@ -135,3 +135,23 @@ def test_what_has_ended_is_an_error(end):
     ]:
         with pytest.raises(knotwork.ClosedError):
             call()
+
+
+def test_a_negative_timedelta_keeps_its_meaning_across_a_change_of_clocks():
+    graph = knotwork.open_in_memory()
+    text = "RETURN toString(datetime('2024-03-31T12:00[Europe/Oslo]') + $d), toString($d), $d"
+    [[moved, written, same]] = graph.query(text, {"d": timedelta(hours=-1)}).rows
+    assert (moved, written) == ("2024-03-31T11:00+02:00[Europe/Oslo]", "PT-1H")
+    assert same == timedelta(hours=-1)
+    mixed = graph.query("RETURN duration('P-1DT23H')").single()
+    assert mixed == timedelta(hours=-1)
+    assert graph.query("RETURN toString($d)", {"d": mixed}).single() == "P-1DT23H"
+
+
+def test_an_export_does_not_overwrite_the_database(tmp_path):
+    with knotwork.open(tmp_path / "own.knot") as graph:
+        graph.query("CREATE ()")
+        for name in ["own.knot", "own.knot-wal", "own.knot-lock"]:
+            with pytest.raises(knotwork.InvalidArgumentError, match="overwrite"):
+                graph.read().export(tmp_path / name, "jsonl")
+    assert knotwork.open(tmp_path / "own.knot").query("MATCH (n) RETURN count(n)").single() == 1

@@ -9,6 +9,8 @@ import networkx
 import numpy
 import pandas
 import polars
+import pyarrow
+import pyarrow.parquet
 import pytest
 
 
@@ -97,3 +99,29 @@ def test_the_manuals_examples(tmp_path):
     )
     assert len(examples) > 1
     subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, check=True)
+
+
+def test_a_column_added_to_an_exported_table_is_imported(tmp_path):
+    graph = knotwork.open_in_memory()
+    graph.import_tables(nodes={"P": pyarrow.table({"id": [1, 2], "age": [30, 40]})})
+    graph.read().export(tmp_path / "out", "parquet")
+    nodes = tmp_path / "out" / "vertices.parquet"
+    table = pyarrow.parquet.read_table(nodes).append_column("rank", pyarrow.array([0.5, 0.25]))
+    pyarrow.parquet.write_table(table, nodes)
+    graph.import_files(nodes={"P": nodes}, update=True)
+    whole = knotwork.open_in_memory()
+    whole.import_files(tmp_path / "out")
+    for each in (graph, whole):
+        assert each.query("MATCH (p) RETURN properties(p) ORDER BY p.id").rows == [
+            [{"id": 1, "age": 30, "rank": 0.5}],
+            [{"id": 2, "age": 40, "rank": 0.25}],
+        ]
+
+
+def test_a_parquet_page_that_fails_its_checksum_is_refused(tmp_path):
+    path = tmp_path / "nodes.parquet"
+    table = pyarrow.table({"id": [1, 2], "name": ["Ada", "Charles"]})
+    pyarrow.parquet.write_table(table, path, compression="none", write_page_checksum=True)
+    path.write_bytes(path.read_bytes().replace(b"Charles", b"Charlie", 1))
+    with pytest.raises(knotwork.InvalidArgumentError, match="checksum"):
+        knotwork.open_in_memory().import_files(nodes={"P": path})

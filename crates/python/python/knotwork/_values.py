@@ -29,6 +29,7 @@ DATE, DATETIME, ZONED, LOCAL_DATETIME, TIME, LOCAL_TIME, DURATION = range(6, 13)
 VECTOR, NODE, EDGE = 14, 16, 17
 
 SECOND = 10**9
+DAY = 86_400 * SECOND
 SUBMICROSECOND = re.compile(r"\.\d{7}")
 DURATION_PARTS = re.compile(
     r"P(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)D)?T?(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?\d+)\.?(\d*)S)?"
@@ -112,6 +113,25 @@ class Duration:
         return timedelta(days=self.days, microseconds=self.nanoseconds // 1000)
 
 
+class _MixedSigns(timedelta):
+    """A duration such as `P-1DT23H`. It equals -1 hour, and is written back as it was read."""
+
+    parts: Duration
+
+
+def _parts(value: timedelta) -> Duration:
+    """Whole days and the rest, both with the sign of the whole.
+
+    Python keeps -1 hour as -1 day plus 23 hours. Across a change of clocks those differ.
+    """
+    # That of pandas has nanoseconds too.
+    total = value.days * DAY + value.seconds * SECOND + value.microseconds * 1000
+    total += getattr(value, "nanoseconds", 0)
+    sign = -1 if total < 0 else 1
+    days, rest = divmod(abs(total), DAY)
+    return Duration(0, sign * days, sign * rest)
+
+
 def encode(value: Any) -> tuple[int | None, Any]:
     """A tag and its content, or no tag and a plainer object to convert instead."""
     match value:
@@ -123,14 +143,10 @@ def encode(value: Any) -> tuple[int | None, Any]:
             return DATE, value.isoformat()
         case time():
             return LOCAL_TIME if value.tzinfo is None else TIME, value.isoformat()
+        case _MixedSigns() if hasattr(value, "parts"):
+            return None, value.parts
         case timedelta():
-            # That of pandas has nanoseconds too.
-            rest = (
-                value.seconds * SECOND
-                + value.microseconds * 1000
-                + getattr(value, "nanoseconds", 0)
-            )
-            return None, Duration(0, value.days, rest)
+            return None, _parts(value)
         case Duration():
             return DURATION, str(value)
         case IsoTime() if value.kind in KINDS:
@@ -186,7 +202,13 @@ def _duration(text: str) -> Duration | timedelta:
     years, months, days, hours, minutes = map(int, wholes)
     rest = (hours * 60 + minutes) * 60 * SECOND + int(seconds + fraction.ljust(9, "0"))
     exact = Duration(12 * years + months, days, rest)
-    fits = (
-        not exact.months and abs(days) < 10**9 and 0 <= rest < 86_400 * SECOND and rest % 1000 == 0
-    )
-    return exact.to_timedelta() if fits else exact
+    if exact.months or abs(rest) >= DAY or rest % 1000 or (days > 0 and rest < 0):
+        return exact
+    try:
+        if days >= 0 or rest <= 0:
+            return exact.to_timedelta()
+        mixed = _MixedSigns(days=days, microseconds=rest // 1000)
+    except OverflowError:
+        return exact
+    mixed.parts = exact
+    return mixed
