@@ -6,6 +6,7 @@ mod bindings;
 mod conformance;
 mod cypher;
 mod packages;
+mod released;
 mod scale;
 mod sim;
 mod stress;
@@ -26,6 +27,8 @@ enum Task {
     Tidy,
     /// Build each binding's package, install it elsewhere, and test it
     Bindings(bindings::Arguments),
+    /// Check that programs written against each release still work
+    Released(released::Arguments),
     /// Package the crates, and use them and the command from outside the checkout
     Packages,
     /// Check the command against public data sets with known answers
@@ -90,7 +93,12 @@ fn run(command: &mut Command) -> Result {
 
 /// What `cargo metadata` says of each member of the workspace.
 fn packages() -> Result<Vec<serde_json::Value>> {
-    let output = cargo().args(["metadata", "--no-deps", "--format-version=1"]).output()?;
+    packages_in(&workspace())
+}
+
+fn packages_in(tree: &Path) -> Result<Vec<serde_json::Value>> {
+    let output =
+        cargo().args(["metadata", "--no-deps", "--format-version=1"]).current_dir(tree).output()?;
     if !output.status.success() {
         return Err(String::from_utf8_lossy(&output.stderr).into());
     }
@@ -130,6 +138,7 @@ fn script(path: &str, packages: &[&str]) -> Result {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Tidy => tidy::run(),
+        Task::Released(arguments) => released::run(&arguments),
         Task::Packages => packages::run(),
         Task::Bindings(arguments) => bindings::run(&arguments),
         Task::Tck { kit, filter } => match tck::run(&kit, &filter) {

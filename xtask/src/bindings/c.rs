@@ -1,16 +1,15 @@
 //! C: the header, both libraries, valgrind and the manual's example.
 
-use std::path::Path;
 use std::process::Command;
 
-use super::{Program, run_in, source};
+use super::{Job, Program, run_in, source};
 use crate::{Result, cargo};
 
 const COMPILE: &str = "cc -std=c11 -Wall -Wextra -Wpedantic -Werror -fanalyzer -g -I.";
 const VALGRIND: &str = "valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect \
                         --show-leak-kinds=definite,indirect";
 
-pub(super) fn test(folder: &Path, profile: &str) -> Result<Program> {
+pub(super) fn test(Job { folder, profile, tests }: Job<'_>) -> Result<Program> {
     for verb in ["build", "test"] {
         crate::run(cargo().args([
             verb,
@@ -25,10 +24,10 @@ pub(super) fn test(folder: &Path, profile: &str) -> Result<Program> {
         std::env::var_os("CARGO_TARGET_DIR").map_or(source("target"), Into::into).join(profile);
     let libraries = ["libknotwork_ffi.a", "libknotwork_ffi.so"].map(|name| target.join(name));
     let sources = ["include/knotwork.h", "tests/check.h", "tests/api.c", "tests/every_value.c"];
-    for file in sources.map(|file| source("crates/ffi").join(file)).iter().chain(&libraries) {
+    for file in sources.map(|file| tests.join("crates/ffi").join(file)).iter().chain(&libraries) {
         std::fs::copy(file, folder.join(file.file_name().unwrap_or_default()))?;
     }
-    let manual = std::fs::read_to_string(source("docs/c.md"))?;
+    let manual = std::fs::read_to_string(tests.join("docs/c.md"))?;
     let example = manual.split("```c\n").nth(1).and_then(|rest| rest.split("```").next());
     std::fs::write(folder.join("example.c"), example.ok_or("the manual has no example")?)?;
 

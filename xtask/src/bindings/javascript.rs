@@ -1,15 +1,15 @@
 //! Node and the browser: an `npm pack` archive, in a new folder.
 
-use std::path::Path;
 use std::process::Command;
 
-use super::{Program, built, run_in, source};
+use super::{Job, Program, built, run_in, source};
 use crate::Result;
 
 const INSTALL: &str = "npm install --silent --no-audit --no-fund";
 
 /// Tests the package in `crates/NAME`, whose tests need `tools` too. Packing it checks its types.
-pub(super) fn test(folder: &Path, profile: &str, name: &str, tools: &[&str]) -> Result<Program> {
+pub(super) fn test(job: Job<'_>, name: &str, tools: &[&str]) -> Result<Program> {
+    let Job { folder, profile, tests: tree } = job;
     let package = source("crates").join(name);
     run_in(&package, INSTALL, &[])?;
     let mut pack = Command::new("npm");
@@ -22,9 +22,10 @@ pub(super) fn test(folder: &Path, profile: &str, name: &str, tools: &[&str]) -> 
 
     std::fs::write(folder.join("package.json"), r#"{"type": "module"}"#)?;
     run_in(folder, &[&[INSTALL], tools].concat().join(" "), &[&built(folder, "tgz")?])?;
-    let (tests, manual) = (format!("{name}.test.js"), source(&format!("docs/{name}.md")));
-    let own = ["every_value.js", &tests].map(|file| package.join("tests").join(file));
-    for file in own.into_iter().chain([source("crates/front/js/tests/suite.js"), manual]) {
+    let (tests, manual) = (format!("{name}.test.js"), tree.join(format!("docs/{name}.md")));
+    let own = ["every_value.js", &tests]
+        .map(|file| tree.join("crates").join(name).join("tests").join(file));
+    for file in own.into_iter().chain([tree.join("crates/front/js/tests/suite.js"), manual]) {
         std::fs::copy(&file, folder.join(file.file_name().unwrap_or_default()))?;
     }
     run_in(folder, &format!("node --test --test-reporter=spec {tests}"), &[])?;

@@ -13,7 +13,7 @@ use knotwork_storage::{Graph, NodeId, Value};
 use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-enum Binding {
+pub enum Binding {
     C,
     Python,
     Node,
@@ -36,29 +36,53 @@ pub struct Arguments {
 /// A command that takes `write FILE` or `check FILE`, for a node with every type of value.
 type Program = Vec<OsString>;
 
+/// One build of a binding from today's tree, and the tests to run on it.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    /// Where the package is installed.
+    folder: &'a Path,
+    profile: &'a str,
+    /// The tree whose tests and manual are used.
+    tests: &'a Path,
+}
+
+impl Job<'_> {
+    fn test(self, binding: Binding, bench: bool) -> Result<Program> {
+        match binding {
+            Binding::C => c::test(self),
+            Binding::Python => python::test(self, bench),
+            Binding::Node => javascript::test(self, "node", &[]),
+            Binding::Wasm => javascript::test(self, "wasm", &["playwright-core"]),
+        }
+    }
+}
+
+/// Runs the tests of another tree on today's binding.
+pub fn test_with(binding: Binding, tests: &Path) -> Result {
+    let scratch = tempfile::tempdir()?;
+    let program = Job { folder: scratch.path(), profile: "quick", tests }.test(binding, false)?;
+    ["write", "check"]
+        .into_iter()
+        .try_for_each(|verb| start(&program, verb, &scratch.path().join("values.knot")))
+}
+
+fn start(program: &Program, verb: &str, file: &Path) -> Result {
+    crate::run(Command::new(&program[0]).args(&program[1..]).arg(verb).arg(file))
+}
+
 pub fn run(arguments: &Arguments) -> Result {
     let (scratch, mut programs) = (tempfile::tempdir()?, Vec::new());
     for &binding in &arguments.bindings {
         let folder = &scratch.path().join(format!("{binding:?}"));
         std::fs::create_dir_all(folder)?;
-        let program = match binding {
-            Binding::C => c::test(folder, &arguments.profile),
-            Binding::Python => python::test(folder, &arguments.profile, arguments.bench),
-            Binding::Node => javascript::test(folder, &arguments.profile, "node", &[]),
-            Binding::Wasm => {
-                javascript::test(folder, &arguments.profile, "wasm", &["playwright-core"])
-            }
-        };
-        programs.push((binding, program?));
+        let job = Job { folder, profile: &arguments.profile, tests: &crate::workspace() };
+        programs.push((binding, job.test(binding, arguments.bench)?));
         println!("ok    {binding:?}");
     }
-    let run = |program: &Program, verb, file: &Path| {
-        crate::run(Command::new(&program[0]).args(&program[1..]).arg(verb).arg(file))
-    };
     for (writer, program) in &programs {
         let [file, whole] =
             ["knot", "backup"].map(|end| scratch.path().join(format!("{writer:?}.{end}")));
-        run(program, "write", &file)?;
+        start(program, "write", &file)?;
         let graph = Graph::open_read_only(&file)?;
         check(&graph)?;
         if *writer != Binding::Wasm && graph.recovery().is_none_or(|recovery| recovery.commits == 0)
@@ -68,7 +92,7 @@ pub fn run(arguments: &Arguments) -> Result {
         // The browser takes one file's bytes, and so no log.
         graph.backup(&whole)?;
         for (reader, program) in &programs {
-            run(program, "check", if *reader == Binding::Wasm { &whole } else { &file })?;
+            start(program, "check", if *reader == Binding::Wasm { &whole } else { &file })?;
             println!("ok    {reader:?} reads what {writer:?} wrote");
         }
     }

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::process::Command;
 
-use super::{Program, built, run_in, source};
+use super::{Job, Program, built, run_in, source};
 use crate::Result;
 
-pub(super) fn test(folder: &Path, profile: &str, bench: bool) -> Result<Program> {
+pub(super) fn test(Job { folder, profile, tests }: Job<'_>, bench: bool) -> Result<Program> {
     let maturin = crate::python(&["maturin"])?.with_file_name("maturin");
     let mut build = Command::new(maturin);
     crate::run(
@@ -30,10 +30,10 @@ pub(super) fn test(folder: &Path, profile: &str, bench: bool) -> Result<Program>
         "-m pip install --quiet --no-compile pytest tzdata pyarrow pandas polars scipy networkx",
         &built(folder, "whl")?,
     )?;
-    run("-m pytest --quiet -p no:cacheprovider", &source("crates/python/tests"))?;
+    run("-m pytest --quiet -p no:cacheprovider", &tests.join("crates/python/tests"))?;
     if bench {
         run("-m pip install --quiet", "ladybug".as_ref())?;
         run("-B", &source("benches/peers/ladybug_python.py"))?;
     }
-    Ok(vec![python.into(), source("crates/python/tests/every_value.py").into()])
+    Ok(vec![python.into(), tests.join("crates/python/tests/every_value.py").into()])
 }
