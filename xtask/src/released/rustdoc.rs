@@ -9,7 +9,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use crate::{Result, cargo, workspace};
+use crate::{Result, cargo};
 
 /// The options with which cargo-semver-checks itself runs rustdoc.
 const FLAGS: &str = "-Z unstable-options --output-format=json --document-private-items \
@@ -24,7 +24,7 @@ const ROOT_ID: u64 = 0;
 /// The joined description of the workspace in `tree`.
 pub(super) fn describe(tree: &Path) -> Result<Value> {
     let (mut names, mut doc) = (Vec::new(), cargo());
-    let target = workspace().canonicalize()?.join("target/released/build");
+    let target = tree.canonicalize()?.join("target/api");
     doc.args(["doc", "--quiet", "--locked", "--lib", "--no-deps", "--all-features"]);
     for package in crate::packages_in(tree)?.iter().filter(|package| package["publish"].is_null()) {
         let mut targets = package["targets"].as_array().into_iter().flatten();
@@ -33,11 +33,7 @@ pub(super) fn describe(tree: &Path) -> Result<Value> {
             names.push(library["name"].as_str().unwrap_or_default().to_owned());
         }
     }
-    // The trees share their dependencies' builds, and so this folder too.
     let output = target.join("doc");
-    if output.exists() {
-        std::fs::remove_dir_all(&output)?;
-    }
     doc.env("RUSTC_BOOTSTRAP", "1")
         .env("RUSTDOCFLAGS", FLAGS)
         .env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
