@@ -40,6 +40,7 @@
 
 mod adjacency;
 mod attachments;
+mod batch;
 mod bulk;
 mod changes;
 mod dump;
@@ -68,6 +69,8 @@ pub use adjacency::{
     AdjacencyBlock, AdjacencyCursor, Dir, EdgesBetween, ExpandOpts, Neighbor, Neighbors,
     OrderedNeighbors, ResumeToken,
 };
+#[doc(hidden)]
+pub use batch::{EdgeColumns, EdgeSide};
 pub use bulk::BulkLoader;
 pub use changes::{ChangedRanges, Version};
 pub use dump::{DumpField, RowDump};

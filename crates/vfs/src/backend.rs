@@ -64,6 +64,11 @@ pub trait Vfs: Debug + Send + Sync {
     /// Creates a nameless file on the same disk as `beside`. It is gone once dropped.
     fn temporary(&self, beside: &Path) -> io::Result<Box<dyn VfsFile>>;
 
+    /// Whether its files take memory, so that moving data to one frees none.
+    fn is_in_memory(&self) -> bool {
+        false
+    }
+
     /// What `path` names, or `None` if nothing.
     fn status(&self, path: &Path) -> io::Result<Option<FileStatus>>;
 

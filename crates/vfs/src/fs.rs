@@ -35,6 +35,12 @@ impl Fs {
         Self(Arc::new(vfs))
     }
 
+    /// Whether its files take memory, so that moving data to one frees none.
+    #[doc(hidden)]
+    pub fn is_in_memory(&self) -> bool {
+        self.0.is_in_memory()
+    }
+
     /// A new, empty [`MemoryVfs`].
     pub fn memory() -> Self {
         Self::new(MemoryVfs::default())

@@ -63,6 +63,10 @@ pub(crate) fn write_into(bytes: &mut Vec<u8>, data: &[u8], offset: u64) -> io::R
 }
 
 impl Vfs for MemoryVfs {
+    fn is_in_memory(&self) -> bool {
+        true
+    }
+
     fn open(&self, path: &Path, mode: OpenMode<'_>) -> io::Result<Box<dyn VfsFile>> {
         let mut names = self.names.lock();
         let inode = match mode {

@@ -84,6 +84,12 @@ impl ReadTx {
         self.0.snapshot.commit
     }
 
+    /// The file system that the store is on, and the name of its data file.
+    #[doc(hidden)]
+    pub fn place(&self) -> (&knotwork_vfs::Fs, &std::path::Path) {
+        (&self.0.pin.files.options.fs, self.0.pin.files.path())
+    }
+
     /// Everything that can be read. It fails only in a forked child.
     #[inline]
     pub fn view(&self) -> Result<View<'_>> {

@@ -23,9 +23,9 @@ pub use self::neighbors::Neighbors;
 pub use self::ordered::OrderedNeighbors;
 use crate::schema::Trees;
 
-const TYPE_COLUMN: usize = 1;
-const NEIGHBOR_COLUMN: usize = 2;
-const EDGE_COLUMN: usize = 3;
+pub(crate) const TYPE_COLUMN: usize = 1;
+pub(crate) const NEIGHBOR_COLUMN: usize = 2;
+pub(crate) const EDGE_COLUMN: usize = 3;
 
 /// Which of a node's edges are meant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
