@@ -194,6 +194,13 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl Error {
+    /// Whether one row's values caused it, so that other rows may not.
+    pub(crate) fn is_about_a_value(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Type | ErrorKind::Argument | ErrorKind::Arithmetic)
+    }
+}
+
 /// " Did you mean" and the candidate that is nearest to `name`, or nothing if none is near.
 pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let lower = name.chars().take(100).collect::<String>().to_lowercase();

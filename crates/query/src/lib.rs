@@ -24,7 +24,7 @@
 //! |---|---|---|
 //! | `syntax` | A syntax tree of the text | No |
 //! | `check` | A `logical` plan of the tree, with variables in slots | No |
-//! | `optimise` | A physical `plan` of that, by cost | At its counts and indexes |
+//! | `planner` | A physical `plan` of that, by cost | At its counts, samples and indexes |
 //! | `exec` | Rows, and changes | Yes |
 //!
 //! A [`Statement`] holds the logical plan, and the last physical plan that was made of it. Inside a
@@ -39,10 +39,10 @@ mod error;
 mod exec;
 mod functions;
 mod logical;
-mod optimise;
 mod options;
 mod params;
 mod plan;
+mod planner;
 mod procedures;
 mod query;
 mod rows;
@@ -54,6 +54,8 @@ mod value;
 pub use error::{Error, ErrorKind, Phase, Position, Result};
 pub use exec::Summary;
 pub use options::QueryOptions;
+#[doc(hidden)]
+pub use options::Strain;
 pub use params::Params;
 pub use plan::PlanStep;
 pub use procedures::{Procedure, ProcedureCall, Type};
@@ -73,3 +75,5 @@ pub const MAX_VALUE_DEPTH: usize = 200;
 pub const MAX_PATTERN_ELEMENTS: usize = 512;
 /// How long the pattern on the right of `=~` may be.
 pub const MAX_REGEX_BYTES: usize = 1 << 20;
+/// How many threads one statement uses at most, whatever it is allowed.
+pub const MAX_THREADS: usize = 32;

@@ -14,6 +14,22 @@ pub struct QueryOptions {
     pub(crate) cancel: Option<Cancel>,
     pub(crate) poll: Option<Poll>,
     pub(crate) optimise: bool,
+    pub(crate) threads: usize,
+    pub(crate) strain: Strain,
+}
+
+/// Makes the executor treat a small graph as it does a large one, for tests.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Strain {
+    /// Chunks of three rows.
+    pub tiny_chunks: bool,
+    /// Columns, threads and remembered counts from the first row on.
+    pub eager: bool,
+    /// No columns at all.
+    pub without_columns: bool,
+    /// Every operator that can spill does.
+    pub spilling: bool,
 }
 
 #[derive(Clone)]
@@ -33,6 +49,8 @@ impl Default for QueryOptions {
             cancel: None,
             poll: None,
             optimise: true,
+            threads: 0,
+            strain: Strain::default(),
         }
     }
 }
@@ -49,8 +67,9 @@ impl QueryOptions {
         Self { timeout: Some(timeout), ..self }
     }
 
-    /// Fails with [`ErrorKind::Limit`](crate::ErrorKind) when the rows and values that the statement
-    /// holds come to about this many bytes. The default is 2 GiB, or 1 GiB with 32-bit addresses.
+    /// About how many bytes the statement's rows and values may take. Sorts, groups, joins and the rows
+    /// of a write go to a scratch file before that, and all else fails with
+    /// [`ErrorKind::Limit`](crate::ErrorKind). The default is 2 GiB, or 1 GiB with 32-bit addresses.
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: bytes, ..self }
     }
@@ -63,6 +82,17 @@ impl QueryOptions {
     /// Fails in the same way once `should_stop` says so. The working thread asks it thousands of times a second.
     pub fn cancelled_when(self, should_stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { poll: Some(Poll(Arc::new(should_stop))), ..self }
+    }
+
+    /// The most threads that the statement may use, up to [`MAX_THREADS`](crate::MAX_THREADS). Zero, the
+    /// default, means one for each core. The rows and their order are the same for any number.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn strain(self, strain: Strain) -> Self {
+        Self { strain, ..self }
     }
 
     /// With false, each pattern is searched in the order in which it is written, with no index. The

@@ -5,6 +5,7 @@ use std::borrow::{Borrow, Cow};
 use knotwork_storage::{ReadTx, WriteTx};
 
 use crate::cache::Cache;
+use crate::rows::Reader;
 use crate::{Params, QueryOptions, Result, Rows, Statement};
 
 mod sealed {
@@ -72,7 +73,7 @@ impl<'tx> Query<'tx> for &'tx ReadTx {
         params: impl Borrow<Params>,
         options: &QueryOptions,
     ) -> Result<Rows<'tx>> {
-        statement.statement(self)?.read(self, params.borrow(), options)
+        statement.statement(self)?.read(Reader::Borrowed(self), params.borrow(), options)
     }
 }
 
@@ -91,7 +92,7 @@ impl<'tx> Query<'tx> for &'tx mut WriteTx {
     ) -> Result<Rows<'tx>> {
         match statement.statement(self)? {
             writing if writing.writes() => writing.write(self, params.borrow(), options),
-            reading => reading.read(self, params.borrow(), options),
+            reading => reading.read(Reader::Borrowed(self), params.borrow(), options),
         }
     }
 }

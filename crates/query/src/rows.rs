@@ -5,7 +5,7 @@ use std::sync::Arc;
 use knotwork_storage::ReadTx;
 use self_cell::{MutBorrow, self_cell};
 
-use crate::exec::{Cx, Pipeline, Run};
+use crate::exec::{Charge, Chunk, Cx, Pipeline, Run};
 use crate::plan::Plan;
 use crate::syntax::ast::Mode;
 use crate::{Error, ErrorKind, FromValue, Phase, PlanStep, Result, Summary, Value};
@@ -51,8 +51,68 @@ impl sealed::Column for &str {
     }
 }
 
-type Owned<'tx> = (&'tx ReadTx, Arc<Plan>, MutBorrow<Run>);
-type Running<'a> = (Pipeline<'a>, Cx<'a>);
+/// The transaction that rows are read from.
+pub(crate) enum Reader<'tx> {
+    Borrowed(&'tx ReadTx),
+    Owned(Arc<ReadTx>),
+}
+
+impl std::ops::Deref for Reader<'_> {
+    type Target = ReadTx;
+
+    fn deref(&self) -> &ReadTx {
+        match self {
+            Self::Borrowed(tx) => tx,
+            Self::Owned(tx) => tx,
+        }
+    }
+}
+
+type Owned<'tx> = (Reader<'tx>, Arc<Plan>, MutBorrow<Run>);
+
+/// A plan that only reads, as it runs.
+struct Running<'a> {
+    pipeline: Pipeline<'a>,
+    cx: Cx<'a>,
+    /// The chunk that rows are being taken from, and how many have been.
+    chunk: Chunk,
+    given: usize,
+}
+
+impl<'a> Running<'a> {
+    fn start(tx: &'a ReadTx, plan: &'a Plan, run: &'a mut Run) -> Result<Self> {
+        let mut cx = Cx::new(tx, plan, run);
+        let mut pipeline = Pipeline::new(&plan.steps, &mut cx)?;
+        pipeline.start(Chunk::of_len(1));
+        Ok(Self { pipeline, cx, chunk: Chunk::default(), given: 0 })
+    }
+
+    fn next(&mut self, charge: &mut Charge) -> Result<Option<Vec<Value>>> {
+        while self.given == self.chunk.len || !self.cx.has_columns() {
+            (self.chunk, self.given) = Default::default();
+            let Some(chunk) = self.pipeline.next(&mut self.cx)? else { return Ok(None) };
+            self.chunk = chunk;
+        }
+        self.given += 1;
+        self.cx.results(&self.chunk, self.given - 1, charge).map(Some)
+    }
+
+    fn batch(&mut self, most: usize) -> Result<Vec<Vec<Value>>> {
+        let (mut charge, mut rows) = (self.cx.charge(), Vec::new());
+        while rows.len() < most
+            && !charge.is_heavy()
+            && let Some(row) = self.next(&mut charge)?
+        {
+            rows.push(row);
+        }
+        Ok(rows)
+    }
+
+    fn rest(&mut self) -> Result<Vec<Vec<Value>>> {
+        let mut charge = self.cx.charge();
+        std::iter::from_fn(|| self.next(&mut charge).transpose()).collect()
+    }
+}
 
 self_cell! {
     /// A pipeline, with the plan and the run that it borrows.
@@ -64,22 +124,20 @@ self_cell! {
 }
 
 impl<'tx> Rows<'tx> {
-    pub(crate) fn read(tx: &'tx ReadTx, plan: Arc<Plan>, mut run: Run) -> Result<Self> {
+    pub(crate) fn read(tx: Reader<'tx>, plan: Arc<Plan>, mut run: Run) -> Result<Self> {
         let columns = plan.logical.columns.clone();
         if plan.logical.mode == Mode::Explain {
             return Ok(Self::explaining(plan.explain(None)));
         } else if plan.logical.mode == Mode::Profile || columns.is_empty() {
             // No row will be asked for before the work is needed.
-            let mut cx = Cx::new(tx, &plan, &mut run);
-            let rows = all_rows(&mut Pipeline::new(&plan.steps, &cx), &mut cx);
-            drop(cx);
+            let rows = Running::start(&tx, &plan, &mut run).and_then(|mut running| running.rest());
             let rows = rows.map_err(|error| error.within(&plan.logical.text, Phase::Run))?;
             return Ok(Self::ready(&plan, &run, rows, Summary::default()));
         }
-        let live = Live::new((tx, plan, MutBorrow::new(run)), |(tx, plan, run)| {
-            let cx = Cx::new(tx, plan, run.borrow_mut());
-            (Pipeline::new(&plan.steps, &cx), cx)
-        });
+        let live = Live::try_new((tx, plan, MutBorrow::new(run)), |(tx, plan, run)| {
+            Running::start(tx, plan, run.borrow_mut())
+                .map_err(|error| error.within(&plan.logical.text, Phase::Run))
+        })?;
         let (ready, summary, plan) = Default::default();
         Ok(Self { columns, live: Some(live), ready, summary, plan })
     }
@@ -133,8 +191,8 @@ impl<'tx> Rows<'tx> {
     /// Takes all the rows that are left, within the memory limit, so that they outlive the transaction.
     pub fn detach(mut self) -> Result<Rows<'static>> {
         if let Some(live) = &mut self.live {
-            let rest = live.with_dependent_mut(|(_, plan, _), (pipeline, cx)| {
-                all_rows(pipeline, cx).map_err(|error| error.within(&plan.logical.text, Phase::Run))
+            let rest = live.with_dependent_mut(|(_, plan, _), running| {
+                running.rest().map_err(|error| error.within(&plan.logical.text, Phase::Run))
             });
             self.ready = rest?.into_iter();
         }
@@ -145,6 +203,17 @@ impl<'tx> Rows<'tx> {
             summary: self.summary,
             plan: self.plan,
         })
+    }
+
+    /// The next `most` rows, or fewer once they take an eighth of the memory limit. It gives none only
+    /// at the end, where it lets go of a snapshot that it owns.
+    pub fn fetch(&mut self, most: usize) -> Result<Vec<Row>> {
+        let Some(live) = &mut self.live else { return self.take(most).collect() };
+        let batch = live.with_dependent_mut(|(_, plan, _), running| {
+            running.batch(most).map_err(|error| error.within(&plan.logical.text, Phase::Run))
+        });
+        self.live.take_if(|_| !batch.as_ref().is_ok_and(|rows| !rows.is_empty() || most == 0));
+        Ok(batch?.into_iter().map(|values| Row { columns: self.columns.clone(), values }).collect())
     }
 
     /// The first column of the only row. It fails if there is none, or more than one.
@@ -159,26 +228,14 @@ impl<'tx> Rows<'tx> {
     }
 }
 
-fn all_rows<'a>(pipeline: &mut Pipeline<'a>, cx: &mut Cx<'a>) -> Result<Vec<Vec<Value>>> {
-    let (mut charge, mut rows) = (cx.charge(), Vec::new());
-    while pipeline.next(cx)? {
-        if cx.has_columns() {
-            rows.push(cx.columns(&mut charge)?);
-        }
-    }
-    Ok(rows)
-}
-
 impl Iterator for Rows<'_> {
     type Item = Result<Row>;
 
     fn next(&mut self) -> Option<Result<Row>> {
         let values = match &mut self.live {
             None => self.ready.next().map(Ok),
-            Some(live) => live.with_dependent_mut(|(_, plan, _), (pipeline, cx)| {
-                let row = pipeline
-                    .next(cx)
-                    .and_then(|has_row| has_row.then(|| cx.columns(&mut cx.charge())).transpose());
+            Some(live) => live.with_dependent_mut(|(_, plan, _), running| {
+                let row = running.next(&mut running.cx.charge());
                 row.map_err(|error| error.within(&plan.logical.text, Phase::Run)).transpose()
             }),
         };

@@ -1,5 +1,6 @@
 //! A compiled statement, and how a run of it starts.
 
+use std::borrow::Borrow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -10,13 +11,15 @@ use crate::exec::{self, Run, Watch};
 use crate::logical::{Logical, Step};
 use crate::plan::Plan;
 use crate::procedures::Registry;
+use crate::rows::Reader;
 use crate::syntax::ast::Mode;
-use crate::{Error, ErrorKind, Params, Phase, QueryOptions, Result, Rows, check, optimise, syntax};
+use crate::{Error, ErrorKind, Params, Phase, QueryOptions, Result, Rows, check, planner, syntax};
 
 /// A statement that has been parsed and checked; see [`Query::prepare`](crate::Query::prepare).
 ///
 /// It belongs to no transaction, and is cheap to clone and to share among threads. It is planned when
-/// it first runs, and again when the indexes change or the graph has doubled or halved.
+/// it first runs, and again when the indexes change or the graph, or a label or a type that the plan depends on, has
+/// doubled or halved.
 #[derive(Clone)]
 pub struct Statement(Arc<Compiled>);
 
@@ -77,9 +80,32 @@ impl Statement {
         self.0.writes
     }
 
+    /// Runs a statement that only reads, and gives rows that own their snapshot. So they can be kept,
+    /// or sent to another thread, and are still computed only as they are taken.
+    ///
+    /// ```
+    /// use knotwork_query::{Query, QueryOptions, params};
+    /// # let graph = knotwork_storage::Graph::open_in_memory()?;
+    ///
+    /// let tx = graph.read()?;
+    /// let endless = tx.prepare("UNWIND range(1, 1000000000000) AS i RETURN i")?;
+    /// let rows = endless.stream(tx, params! {}, &QueryOptions::new())?;
+    /// let reader = std::thread::spawn(move || rows.take(3).count());
+    /// assert_eq!(reader.join().unwrap(), 3);
+    /// # Ok::<(), knotwork_query::Error>(())
+    /// ```
+    pub fn stream(
+        &self,
+        tx: impl Into<Arc<ReadTx>>,
+        params: impl Borrow<Params>,
+        options: &QueryOptions,
+    ) -> Result<Rows<'static>> {
+        self.read(Reader::Owned(tx.into()), params.borrow(), options)
+    }
+
     pub(crate) fn read<'tx>(
         &self,
-        tx: &'tx ReadTx,
+        tx: Reader<'tx>,
         params: &Params,
         options: &QueryOptions,
     ) -> Result<Rows<'tx>> {
@@ -90,7 +116,7 @@ impl Statement {
             );
             return Err(refusal.within(self.text(), Phase::Compile));
         }
-        let (plan, run) = self.start(tx, params, options)?;
+        let (plan, run) = self.start(&tx, params, options)?;
         Rows::read(tx, plan, run)
     }
 
@@ -154,7 +180,7 @@ impl Statement {
                 Some(_) => plan,
                 None => return Ok(plan),
             },
-            _ => Arc::new(optimise::plan(tx, &self.0.logical, values, optimised, watch)?),
+            _ => Arc::new(planner::plan(tx, &self.0.logical, values, optimised, watch)?),
         };
         *kept() = Some((plan.clone(), snapshot));
         Ok(plan)

@@ -12,6 +12,7 @@ mod finding;
 pub mod fuzz;
 mod ledger;
 mod model;
+pub mod oracle;
 pub mod queries;
 mod rmat;
 mod rules;

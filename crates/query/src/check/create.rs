@@ -113,7 +113,6 @@ impl Checker<'_> {
             let (slot, properties) = match creation {
                 Creation::Node { slot, labels, properties, span } => {
                     pattern.nodes.push(*slot);
-                    self.reads.extend(labels.iter().map(|_| *slot));
                     pattern
                         .conditions
                         .extend(labels.iter().map(|&label| Kind::HasLabel(*slot, label).at(*span)));

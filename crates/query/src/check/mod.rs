@@ -20,11 +20,10 @@ use rustc_hash::FxHashMap;
 use self::projection::Grouping;
 use self::scope::{Scope, Type, Variable};
 use crate::Result;
-use crate::logical::{self, Expr, Kind, Logical, Pattern, Slot, SlotInfo, Symbol};
+use crate::logical::{self, Expr, Kind, Logical, Slot, Step, Symbol};
 use crate::procedures::Registry;
 use crate::syntax::{Span, ast};
 
-type Step = logical::Step<Pattern>;
 type Columns = Vec<(String, Variable)>;
 
 struct Checker<'a> {
@@ -36,7 +35,7 @@ struct Checker<'a> {
     grouping: Grouping,
     /// The slot of every read so far, in order.
     reads: Vec<Slot>,
-    slots: Vec<SlotInfo>,
+    slots: Vec<String>,
     symbols: FxHashMap<Arc<str>, Symbol>,
     parameters: Vec<(String, Span)>,
     /// The index of each of those.
@@ -65,10 +64,9 @@ pub(crate) fn check(
         match_clauses: 0,
     };
     let (steps, columns) = checker.statement(&statement.query)?;
-    let Checker { reads, mut slots, symbols, parameters, subqueries, .. } = checker;
+    let Checker { slots, symbols, parameters, subqueries, .. } = checker;
     let (columns, outputs): (Vec<_>, Vec<_>) =
         columns.into_iter().map(|(name, variable)| (name, variable.slot)).unzip();
-    reads.iter().chain(&outputs).for_each(|&slot| slots[slot].uses += 1);
     let mut symbols: Vec<_> = symbols.into_iter().collect();
     symbols.sort_by_key(|(_, symbol)| *symbol);
     Ok(Logical {
@@ -86,7 +84,7 @@ pub(crate) fn check(
 
 impl Checker<'_> {
     fn new_slot(&mut self, name: &str) -> Slot {
-        self.slots.push(SlotInfo { name: name.into(), uses: 0 });
+        self.slots.push(name.into());
         self.slots.len() - 1
     }
 

@@ -1,5 +1,6 @@
 //! Patterns to be matched.
 
+use super::expression::constant;
 use super::{Checker, Type};
 use crate::datum::Kinds;
 use crate::logical::{Expr, Hop, Kind, Pattern, PatternEdge, Slot, Symbol};
@@ -65,7 +66,38 @@ impl Checker<'_> {
         filter.map_or(Ok(()), |filter| {
             self.condition(filter).map(|filter| filter.split_into(&mut pattern.conditions))
         })?;
+        self.adopt_types(&mut pattern);
         Ok(pattern)
+    }
+
+    /// Makes `-[r]- WHERE type(r) = 'T'` into `-[r:T]-`, and likewise for `IN`.
+    fn adopt_types(&mut self, Pattern { edges, conditions, .. }: &mut Pattern) {
+        conditions.retain(|condition| {
+            let (typed, names) = match &condition.kind {
+                Kind::Test(Test::Equal, name, typed) if typed.call_of("type").is_some() => {
+                    (typed, constant(name).map(|name| vec![name]))
+                }
+                Kind::Test(Test::Equal, typed, name) => {
+                    (typed, constant(name).map(|name| vec![name]))
+                }
+                Kind::Test(Test::In, typed, list) if typed.call_of("type").is_some() => {
+                    (typed, constant(list).and_then(|list| Some(list.items().ok()?.to_vec())))
+                }
+                _ => return true,
+            };
+            let slot = typed.call_of("type").and_then(|arguments| arguments[0].slot());
+            let edge = edges.iter_mut().find(|edge| {
+                Some(edge.slot) == slot && edge.hop.types.is_empty() && edge.length.is_none()
+            });
+            let names = names
+                .filter(|names| !names.is_empty() && names.iter().all(|name| name.text().is_ok()));
+            let (Some(edge), Some(names)) = (edge, names) else { return true };
+            edge.hop.types =
+                names.iter().flat_map(|name| name.text()).map(|name| self.symbol(name)).collect();
+            edge.hop.types.sort();
+            edge.hop.types.dedup();
+            false
+        });
     }
 
     pub(super) fn named_path(

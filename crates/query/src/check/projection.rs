@@ -8,7 +8,7 @@ use super::{Checker, Columns, Scope, Step, Type, Variable};
 use crate::datum::Kinds;
 use crate::exec::row_count;
 use crate::functions::Aggregator;
-use crate::logical::{Aggregate, Aggregation, Expr, Relational, Slice, Slot, Sort};
+use crate::logical::{Aggregate, Aggregation, Expr, Relational, Slice, Sort};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, ExprKind, Projection};
 use crate::{Error, Result};
@@ -66,7 +66,7 @@ impl Checker<'_> {
         let columns: Columns = items.iter().map(|item| item.name.clone()).zip(variables).collect();
         let slots: Vec<_> = columns.iter().map(|(_, variable)| variable.slot).collect();
         if projection.distinct && !aggregates {
-            steps.push(Relational::Distinct(slots.clone()).into());
+            steps.push(Relational::Distinct(slots).into());
         }
 
         // ORDER BY and WHERE see the columns, and unless rows have been merged, what came before too.
@@ -81,7 +81,7 @@ impl Checker<'_> {
             self.grouping.projected = known.map(|(item, column)| (item.expr, column.1)).collect();
         }
         self.scope.extend(columns.iter().cloned());
-        self.arrange(projection, slots, steps)?;
+        self.arrange(projection, steps)?;
         self.scope = self.imported.clone().into_iter().chain(columns.iter().cloned()).collect();
         Ok(columns)
     }
@@ -152,7 +152,7 @@ impl Checker<'_> {
         let at = steps.len();
         let variables = self.in_scope(scope, |checker| checker.project(items.iter(), steps))?;
         let (_, calls) = std::mem::take(&mut self.grouping).aggregating.unwrap_or_default();
-        steps.insert(at, Relational::Aggregate(Aggregate { keys, calls, weight: None }).into());
+        steps.insert(at, Relational::Aggregate(Aggregate { keys, calls }).into());
         Ok(variables)
     }
 
@@ -196,13 +196,8 @@ impl Checker<'_> {
         Ok((self.read(slot, span).kind, ty))
     }
 
-    /// ORDER BY, SKIP, LIMIT and WHERE, after the columns in the slots `kept`.
-    fn arrange(
-        &mut self,
-        projection: &Projection,
-        mut kept: Vec<Slot>,
-        steps: &mut Vec<Step>,
-    ) -> Result<()> {
+    /// ORDER BY, SKIP, LIMIT and WHERE.
+    fn arrange(&mut self, projection: &Projection, steps: &mut Vec<Step>) -> Result<()> {
         let keys = projection.order.iter().map(|(key, descends)| Ok((self.expr(key)?, *descends)));
         let keys = keys.collect::<Result<Vec<_>>>()?;
         let filter = projection.filter.as_ref().map(|filter| self.condition(filter)).transpose()?;
@@ -212,8 +207,7 @@ impl Checker<'_> {
             limit: self.row_count(&projection.limit)?,
         };
         if !keys.is_empty() {
-            kept.extend(filter.iter().flat_map(Expr::reads));
-            steps.push(Relational::Sort(Sort { keys, kept, top: None }).into());
+            steps.push(Relational::Sort(Sort { keys, top: None }).into());
         }
         if slice.skip.is_some() || slice.limit.is_some() {
             steps.push(Relational::Slice(slice).into());

@@ -4,8 +4,7 @@ use super::clause::Place;
 use super::expression::Typed;
 use super::{Checker, Scope, Step, Type, Variable};
 use crate::datum::Kinds;
-use crate::functions::Aggregator;
-use crate::logical::{Aggregate, Aggregation, Expr, Kind, Outcome, Relational};
+use crate::logical::{Expr, Kind, Outcome, Relational};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Gather, Imports, Name};
 use crate::{Error, Result};
@@ -69,9 +68,6 @@ impl Checker<'_> {
             self.reads[first_read..].iter().copied().filter(|&slot| slot < first_slot).collect();
         captures.sort_unstable();
         captures.dedup();
-        if let Outcome::First(slot) | Outcome::All(slot) = outcome {
-            self.reads.push(slot);
-        }
         self.subqueries.push((steps, outcome));
         Ok((Kind::Subquery { index: self.subqueries.len() - 1, captures }, ty))
     }
@@ -84,24 +80,10 @@ impl Checker<'_> {
         span: Span,
     ) -> Result<Typed> {
         self.subquery(span, |checker| {
-            let (mut steps, columns) = checker.query(query, Place::Expression)?;
+            let (steps, columns) = checker.query(query, Place::Expression)?;
             let (outcome, ty) = match (gather, columns.as_deref()) {
                 (Gather::Exists, _) => (Outcome::Exists, Kinds::BOOL.into()),
-                (Gather::Count, _) => {
-                    let (function, slot) = (Aggregator::CountRows, checker.new_slot("count(*)"));
-                    let calls = vec![Aggregation {
-                        function,
-                        distinct: false,
-                        arguments: vec![],
-                        slot,
-                        span,
-                    }];
-                    steps.push(
-                        Relational::Aggregate(Aggregate { keys: vec![], calls, weight: None })
-                            .into(),
-                    );
-                    (Outcome::First(slot), Kinds::INT.into())
-                }
+                (Gather::Count, _) => (Outcome::Count, Kinds::INT.into()),
                 (Gather::Collect, Some([(_, only)])) => {
                     (Outcome::All(only.slot), Type::list_of(only.ty.kinds))
                 }

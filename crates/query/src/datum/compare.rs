@@ -75,6 +75,28 @@ impl Datum {
         })
     }
 
+    /// A word that never orders two values against the total order, though it may tie where that does not.
+    #[inline]
+    pub(crate) fn sort_prefix(&self) -> u64 {
+        const RANK_BITS: u32 = 5;
+        let ordered = |float: f64| {
+            // Adding zero turns a negative zero positive.
+            let bits = (float + 0.0).to_bits();
+            if bits >> 63 == 1 { !bits } else { bits | 1 << 63 }
+        };
+        let within_kind = match self {
+            Self::Int(int) => ordered(*int as f64),
+            Self::Float(float) if !float.is_nan() => ordered(*float),
+            Self::Text(text) => u64::from_be_bytes(std::array::from_fn(|at| {
+                text.as_bytes().get(at).copied().unwrap_or(0)
+            })),
+            Self::Moment(moment) => ordered(moment.key().1 as f64),
+            Self::Node(node) => ordered(node.0 as f64),
+            _ => 0,
+        };
+        u64::from(self.rank()) << (u64::BITS - RANK_BITS) | within_kind >> RANK_BITS
+    }
+
     /// Where its kind comes in the total order.
     fn rank(&self) -> u8 {
         match self {
@@ -97,7 +119,7 @@ impl Datum {
 }
 
 fn ids(path: &Path) -> impl Iterator<Item = u64> {
-    [path.start.0].into_iter().chain(path.edges.iter().map(|edge| edge.id().0))
+    [path.start.0].into_iter().chain(path.edges().into_iter().map(|edge| edge.id().0))
 }
 
 fn floats(vector: &[f32]) -> impl Iterator<Item = Datum> {

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod compare;
 mod kinds;
+mod path;
 mod stored;
 
 use std::ops::Deref;
@@ -12,6 +13,7 @@ use knotwork_storage::{Duration, EdgeId, NodeId, TypeId};
 
 pub(crate) use self::arithmetic::{apply, negate};
 pub(crate) use self::kinds::Kinds;
+pub(crate) use self::path::Path;
 use crate::time::Moment;
 use crate::{Error, ErrorKind, MAX_VALUE_DEPTH, Result};
 
@@ -52,22 +54,6 @@ impl Edge {
 
     pub(crate) fn other_end(&self, node: NodeId) -> NodeId {
         if node == { self.source } { self.target } else { self.source }
-    }
-}
-
-#[derive(Debug)]
-pub(crate) struct Path {
-    pub(crate) start: NodeId,
-    pub(crate) edges: Vec<Edge>,
-}
-
-impl Path {
-    pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        let step = |node: &mut NodeId, edge: &Edge| {
-            *node = edge.other_end(*node);
-            Some(*node)
-        };
-        [self.start].into_iter().chain(self.edges.iter().scan(self.start, step))
     }
 }
 
@@ -163,7 +149,7 @@ impl Datum {
             Self::Vector(floats) => 24 + size_of_val(&floats[..]),
             Self::List(list) => list.bytes,
             Self::Map(map) => map.bytes,
-            Self::Path(path) => 64 + size_of_val(&path.edges[..]),
+            Self::Path(path) => path.heap_bytes(),
             Self::Moment(_) | Self::Duration(_) => 80,
             _ => 0,
         }
@@ -229,11 +215,34 @@ impl Datum {
         if let Self::Edge(edge) = self { Ok(*edge) } else { Err(self.is_not(Kinds::EDGE)) }
     }
 
-    /// The one edge that it is, or those in the list that it is.
-    pub(crate) fn edges(&self) -> impl Iterator<Item = Edge> {
-        let items =
-            if let Self::List(list) = self { &list[..] } else { std::slice::from_ref(self) };
-        items.iter().filter_map(|item| if let Self::Edge(edge) = item { Some(*edge) } else { None })
+    /// The one edge that it is, or those in the list or the path that it is.
+    pub(crate) fn edges(&self) -> Vec<Edge> {
+        let items = match self {
+            Self::Path(path) => return path.edges(),
+            Self::List(list) => &list[..],
+            _ => std::slice::from_ref(self),
+        };
+        items
+            .iter()
+            .filter_map(|item| if let Self::Edge(edge) = item { Some(*edge) } else { None })
+            .collect()
+    }
+
+    /// Makes a list into `self + more` without copying it, unless something else holds it. Says whether it did.
+    pub(crate) fn extend_in_place(&mut self, more: &Self) -> Result<bool> {
+        let (Self::List(list), false) = (self, more.is_null()) else { return Ok(false) };
+        let Some(list) = Arc::get_mut(list) else { return Ok(false) };
+        for item in
+            if let Self::List(items) = more { &items[..] } else { std::slice::from_ref(more) }
+        {
+            if item.depth() >= MAX_VALUE_DEPTH {
+                return Err(too_deep());
+            }
+            list.depth = list.depth.max(item.depth() + 1);
+            list.bytes = list.bytes.saturating_add(size_of::<Self>() + item.heap_bytes());
+            list.items.push(item.clone());
+        }
+        Ok(true)
     }
 
     pub(crate) fn int(&self) -> Result<i64> {

@@ -1,26 +1,67 @@
 //! What all the steps of one run share.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use knotwork_storage::store::vfs::host::{self, Instant};
 use knotwork_storage::{Cancel, NodeView, ReadTx};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
+use super::columns::Handles;
 use super::element::Ids;
-use super::matching::ValueTables;
+use super::expression::Shortcuts;
 use super::memory::{Charge, Meter};
-use super::test::Shortcuts;
+use super::operators::{Memo, Memos, ValueTables};
 use super::{Pipeline, Profile};
 use crate::datum::Datum;
+use crate::logical::Slot;
 use crate::options::Poll;
 use crate::plan::Plan;
 use crate::syntax::ast::Mode;
-use crate::{Error, ErrorKind, QueryOptions, Result};
+use crate::{Error, ErrorKind, MAX_THREADS, QueryOptions, Result};
 
 /// How many small pieces of work are done between looks at the clock.
 const FUEL: usize = 2048;
+
+const CHUNK_ROWS: usize = 1024;
+const TINY_CHUNK_ROWS: usize = 3;
+/// A graph's columns may take one part in this many of a statement's memory limit, beside that limit.
+const COLUMN_SHARE: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    pub(super) threads: usize,
+    pub(super) chunk_rows: usize,
+    /// The budget for cached columns.
+    pub(super) column_bytes: usize,
+    /// Whether to do at once what otherwise waits until it has paid for itself.
+    pub(super) is_eager: bool,
+    pub(super) always_spills: bool,
+}
+
+impl Settings {
+    fn new(QueryOptions { threads, memory, strain, .. }: &QueryOptions) -> Self {
+        Self {
+            threads: if *threads == 0 { cores() } else { *threads }
+                .min(if cfg!(target_family = "wasm") { 1 } else { MAX_THREADS }),
+            chunk_rows: if strain.tiny_chunks { TINY_CHUNK_ROWS } else { CHUNK_ROWS },
+            column_bytes: if strain.without_columns { 0 } else { memory / COLUMN_SHARE },
+            is_eager: strain.eager,
+            always_spills: strain.spilling,
+        }
+    }
+}
+
+/// Asking the system takes many times as long as a point lookup, so it is asked once.
+fn cores() -> usize {
+    static CORES: AtomicUsize = AtomicUsize::new(0);
+    if CORES.load(Relaxed) == 0 {
+        CORES.store(std::thread::available_parallelism().map_or(1, usize::from), Relaxed);
+    }
+    CORES.load(Relaxed)
+}
 
 /// What lasts for a whole run, across its writes.
 pub(crate) struct Run {
@@ -30,7 +71,10 @@ pub(crate) struct Run {
     pub(super) ids: Vec<Ids>,
     pub(super) by_value: ValueTables,
     pub(super) shortcuts: Option<Box<Shortcuts>>,
-    pub(crate) profile: Option<Profile>,
+    pub(crate) profile: Option<Arc<Profile>>,
+    pub(super) settings: Settings,
+    /// Whether the operator that is evaluating a batch can try again with fewer rows.
+    pub(super) may_split_batch: bool,
     pub(super) watch: Watch,
     /// What the values that expressions have made take, until a step's [`Charge`] takes them over.
     pub(super) temporary_bytes: usize,
@@ -44,11 +88,19 @@ pub(crate) struct Run {
 pub(crate) struct Cx<'a> {
     pub(crate) tx: &'a ReadTx,
     pub(super) plan: &'a Plan,
-    run: &'a mut Run,
+    run: Held<'a>,
+    pub(super) columns: Handles,
+    memos: Option<Arc<Mutex<Memos>>>,
     /// The last row that was read, since the next property is often in it too.
     pub(super) last_node: Option<NodeView<'a>>,
     /// The pipeline of each subquery that has run and is idle.
     pub(super) subqueries: Vec<Option<Pipeline<'a>>>,
+}
+
+/// A helper thread has a run of its own, which shares the limits of the statement's.
+enum Held<'a> {
+    Statement(&'a mut Run),
+    Helper(Box<Run>),
 }
 
 /// What can end a run from outside.
@@ -57,18 +109,27 @@ pub(crate) struct Watch {
     cancel: Option<Cancel>,
     poll: Option<Poll>,
     deadline: Option<Instant>,
+    /// For a helper thread: set once its work is no longer wanted.
+    is_abandoned: Option<Arc<AtomicBool>>,
 }
 
 impl Watch {
     /// Starts the clock.
     pub(crate) fn start(options: &QueryOptions) -> Self {
         let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Self { cancel: options.cancel.clone(), poll: options.poll.clone(), deadline }
+        Self {
+            cancel: options.cancel.clone(),
+            poll: options.poll.clone(),
+            deadline,
+            is_abandoned: None,
+        }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
         self.cancel.as_ref().map_or(Ok(()), Cancel::check)?;
-        if self.poll.as_ref().is_some_and(|poll| (poll.0)()) {
+        if self.is_abandoned.as_ref().is_some_and(|flag| flag.load(Relaxed))
+            || self.poll.as_ref().is_some_and(|poll| (poll.0)())
+        {
             return Err(knotwork_storage::Error::Cancelled.into());
         }
         match self.deadline {
@@ -89,12 +150,15 @@ impl Run {
     ) -> Result<Self> {
         watch.check()?;
         Ok(Self {
-            slots: vec![Datum::Null; plan.slots],
+            slots: vec![Datum::Null; plan.slot_count()],
             parameters,
             ids: plan.logical.symbols.iter().map(|_| Ids::default()).collect(),
             by_value: ValueTables::default(),
             shortcuts: None,
-            profile: (plan.logical.mode == Mode::Profile).then(Profile::default),
+            profile: (plan.logical.mode == Mode::Profile)
+                .then(|| Profile::new(plan.step_count).into()),
+            settings: Settings::new(options),
+            may_split_batch: false,
             watch,
             temporary_bytes: 0,
             meter: Arc::new(Meter::new(options.memory)),
@@ -133,6 +197,14 @@ impl Run {
         Charge::new(self.meter.clone())
     }
 
+    /// An account of `bytes` for something that only saves time, if plenty of memory is left.
+    pub(super) fn spare_memory(&self, bytes: usize) -> Option<Charge> {
+        let mut charge = self.charge();
+        (self.meter.held().saturating_add(bytes) <= self.meter.limit() / 4
+            && charge.add(bytes).is_ok())
+        .then_some(charge)
+    }
+
     /// The time, which stands still once it has been asked.
     pub(crate) fn now(&mut self) -> i128 {
         *self.now.get_or_insert_with(host::since_1970)
@@ -155,7 +227,65 @@ impl Run {
 impl<'a> Cx<'a> {
     #[inline]
     pub(crate) fn new(tx: &'a ReadTx, plan: &'a Plan, run: &'a mut Run) -> Self {
-        Self { tx, plan, run, last_node: None, subqueries: Vec::new() }
+        Self::holding(tx, plan, Held::Statement(run))
+    }
+
+    #[inline]
+    fn holding(tx: &'a ReadTx, plan: &'a Plan, run: Held<'a>) -> Self {
+        Self {
+            tx,
+            plan,
+            run,
+            columns: Handles::default(),
+            memos: None,
+            last_node: None,
+            subqueries: Vec::new(),
+        }
+    }
+
+    /// A context for another thread, which must [`follow`](Self::follow) this one before it works.
+    pub(super) fn for_helper(&mut self) -> Self {
+        let run = Run {
+            slots: Vec::new(),
+            parameters: self.parameters.clone(),
+            ids: self.ids.iter().map(|_| Ids::default()).collect(),
+            by_value: ValueTables::default(),
+            shortcuts: None,
+            profile: self.profile.clone(),
+            settings: Settings { threads: 1, ..self.settings },
+            may_split_batch: false,
+            // Only the calling thread may ask whether to stop: a binding checks for signals there.
+            watch: Watch { poll: None, ..self.watch.clone() },
+            temporary_bytes: 0,
+            meter: self.meter.clone(),
+            fuel: FUEL,
+            now: Some(self.now()),
+            random: None,
+        };
+        Self {
+            memos: Some(self.memos.get_or_insert_default().clone()),
+            ..Self::holding(self.tx, self.plan, Held::Helper(run.into()))
+        }
+    }
+
+    /// Takes over the outer row of `leader`, and stops once `is_abandoned` is set.
+    pub(super) fn follow(&mut self, leader: &Self, is_abandoned: &Arc<AtomicBool>) {
+        self.slots.clone_from(&leader.slots);
+        self.watch.is_abandoned = Some(is_abandoned.clone());
+    }
+
+    /// The memo that all threads share for the step whose rows the slot `origin` numbers.
+    pub(super) fn memo(
+        &mut self,
+        origin: Slot,
+        make: impl FnOnce(&Self) -> Result<Option<Memo>>,
+    ) -> Result<Option<Arc<Memo>>> {
+        let memos = self.memos.get_or_insert_default().clone();
+        let mut memos = memos.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = memos.get(&origin) {
+            return Ok(known.clone());
+        }
+        Ok(memos.entry(origin).or_insert(make(self)?.map(Arc::new)).clone())
     }
 }
 
@@ -164,13 +294,19 @@ impl Deref for Cx<'_> {
 
     #[inline]
     fn deref(&self) -> &Run {
-        self.run
+        match &self.run {
+            Held::Statement(run) => run,
+            Held::Helper(run) => run,
+        }
     }
 }
 
 impl DerefMut for Cx<'_> {
     #[inline]
     fn deref_mut(&mut self) -> &mut Run {
-        self.run
+        match &mut self.run {
+            Held::Statement(run) => run,
+            Held::Helper(run) => run,
+        }
     }
 }

@@ -6,7 +6,6 @@ use knotwork_storage::{LabelId, NodeId, NodeView, PropId, Properties, TypeId, Va
 use smallvec::SmallVec;
 
 use super::Cx;
-use super::memory::Charge;
 use crate::datum::{Datum, Kinds, Map};
 use crate::logical::Symbol;
 use crate::{Result, time};
@@ -18,13 +17,7 @@ pub(super) struct Ids {
     pub(super) label: Option<Option<LabelId>>,
     pub(super) ty: Option<Option<TypeId>>,
     pub(super) property: Option<Option<PropId>>,
-    /// How many nodes have been tested for it as a label.
-    tests: u64,
-    /// A bit for each node with the label, once that many tests make it worth having.
-    members: Option<Members>,
 }
-
-type Members = Box<(Vec<u64>, Charge)>;
 
 /// `None` allows any type.
 pub(super) type Types = Option<SmallVec<[TypeId; 4]>>;
@@ -76,42 +69,9 @@ impl<'a> Cx<'a> {
         self.get_node(node)?.ok_or_else(|| knotwork_storage::Error::NodeNotFound { node }.into())
     }
 
-    pub(super) fn has_label(&mut self, node: NodeId, symbol: Symbol) -> Result<bool> {
-        let ids = &mut self.ids[symbol.0];
-        if let Some((bits, _)) = ids.members.as_deref() {
-            return Ok(bits
-                .get((node.0 / 64) as usize)
-                .is_some_and(|word| word >> (node.0 % 64) & 1 == 1));
-        }
-        ids.tests += 1;
-        let tests = ids.tests;
-        let Some(label) = self.label_id(symbol)? else { return Ok(false) };
-        if tests >= 256 && tests.is_power_of_two() && !self.plan.writes {
-            self.ids[symbol.0].members = self.members(label, tests)?;
-        }
-        Ok(self.get_node(node)?.is_some_and(|node| node.labels().contains(&label)))
-    }
-
-    /// The nodes with `label` as bits, if listing them costs less than the `tests` so far have.
-    fn members(&mut self, label: LabelId, tests: u64) -> Result<Option<Members>> {
-        let (words, mut charge) = (self.tx.last_node_id()?.0 / 64 + 1, self.charge());
-        if self.tx.label_count(label)? + words > 20 * tests
-            || charge.add(8 * words as usize).is_err()
-        {
-            return Ok(None);
-        }
-        let mut bits = vec![0_u64; words as usize];
-        for node in self.tx.nodes_with_label(label)? {
-            let id = node?.0;
-            bits.get_mut((id / 64) as usize).into_iter().for_each(|word| *word |= 1 << (id % 64));
-        }
-        Ok(Some(Box::new((bits, charge))))
-    }
-
     #[inline]
     pub(super) fn node_property(&mut self, node: NodeId, symbol: Symbol) -> Result<Datum> {
-        let id = self.prop_id(symbol)?;
-        read(self.node(node)?, id)
+        self.stored_property(false, node.0, symbol)
     }
 
     /// `owner.name`
@@ -119,7 +79,7 @@ impl<'a> Cx<'a> {
     pub(super) fn property(&mut self, owner: &Datum, symbol: Symbol) -> Result<Datum> {
         match owner {
             Datum::Node(node) => self.node_property(*node, symbol),
-            Datum::Edge(edge) => read(&*self.tx.edge(edge.id)?, self.prop_id(symbol)?),
+            Datum::Edge(edge) => self.stored_property(true, edge.id().0, symbol),
             _ => self.named_property(owner, self.name(symbol)),
         }
     }

@@ -16,6 +16,14 @@ impl Meter {
         Self { held: AtomicUsize::new(0), limit: limit.min(isize::MAX as usize) }
     }
 
+    pub(super) fn limit(&self) -> usize {
+        self.limit
+    }
+
+    pub(super) fn held(&self) -> usize {
+        self.held.load(Relaxed)
+    }
+
     #[inline]
     pub(super) fn admit(&self, bytes: usize) -> Result<()> {
         if self.held.load(Relaxed).saturating_add(bytes) <= self.limit {
@@ -51,11 +59,29 @@ impl Charge {
 
     #[inline]
     pub(crate) fn add(&mut self, bytes: usize) -> Result<()> {
-        self.meter.admit(bytes)?;
-        // One thread at a time has the run, so this needs no atomic addition.
-        self.meter.held.store(self.meter.held.load(Relaxed) + bytes, Relaxed);
-        self.bytes += bytes;
+        if bytes > 0 {
+            self.meter.admit(bytes)?;
+            self.meter.held.fetch_add(bytes, Relaxed);
+            self.bytes += bytes;
+        }
         Ok(())
+    }
+
+    /// Whether it is more than an eighth of the limit.
+    pub(crate) fn is_heavy(&self) -> bool {
+        self.bytes > self.meter.limit / 8
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    #[inline]
+    pub(super) fn release(&mut self, bytes: usize) {
+        if bytes > 0 {
+            self.meter.held.fetch_sub(bytes, Relaxed);
+            self.bytes -= bytes;
+        }
     }
 
     /// Raises it to `bytes`, if it is less.
@@ -66,8 +92,8 @@ impl Charge {
 
     /// Makes it `bytes`.
     pub(super) fn set(&mut self, bytes: usize) -> Result<()> {
-        self.clear();
-        self.add(bytes)
+        self.release(self.bytes.saturating_sub(bytes));
+        self.raise_to(bytes)
     }
 
     /// Adds what `values` take as the key of a hash table.
@@ -79,10 +105,9 @@ impl Charge {
         )
     }
 
+    #[inline]
     pub(super) fn clear(&mut self) {
-        self.meter
-            .held
-            .store(self.meter.held.load(Relaxed) - std::mem::take(&mut self.bytes), Relaxed);
+        self.release(self.bytes);
     }
 }
 
@@ -130,16 +155,6 @@ impl Table {
 
     pub(super) fn row_mut(&mut self, index: usize) -> &mut [Datum] {
         &mut self.cells[index * self.width..][..self.width]
-    }
-
-    /// Leaves only these rows, in this order.
-    pub(super) fn keep(&mut self, rows: &[usize]) -> Result<()> {
-        let mut old = std::mem::take(&mut self.cells);
-        self.clear();
-        let width = self.width;
-        rows.iter().try_for_each(|row| {
-            self.push(old[row * width..][..width].iter_mut().map(std::mem::take))
-        })
     }
 
     pub(super) fn clear(&mut self) {

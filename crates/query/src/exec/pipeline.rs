@@ -1,137 +1,176 @@
-//! Driving a list of cursors, with a loop rather than recursion, so that no length of plan can
+//! Driving a list of operators, with a loop rather than recursion, so that no length of plan can
 //! overflow the stack.
 
-use rustc_hash::FxHashMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
-use super::memory::Charge;
-use super::{Boxed, Cursor, Cx, Flow, matching, nested, relational};
+use knotwork_storage::store::vfs::host::Instant;
+
+use super::Cx;
+use super::chunk::Chunk;
+use super::exchange::Exchange;
+use super::operators::{self, Operator};
 use crate::Result;
 use crate::plan::Step;
 
+/// It pulls from its last operator. When that has nothing, it pulls from the one before and pushes
+/// what comes, and so on back to its input.
 pub(crate) struct Pipeline<'a> {
-    cursors: Vec<Boxed<'a>>,
-    /// For each cursor that has made values on the heap, what those of its present row take.
-    charges: Vec<Charge>,
-    /// The cursors before this one will give no more rows.
+    /// Each with its step, unless it stands for several.
+    operators: Vec<(Box<dyn Operator<'a> + 'a>, Option<&'a Step>)>,
+    input: Option<Chunk>,
+    /// Whether all of its input has been given.
+    is_closed: bool,
+    /// The operators before this one will give no more rows.
     floor: usize,
-    /// The cursors before this one need not hear that the rows have ended.
-    finished: usize,
-    /// Whether the row in the slots has yet to be handed to the first.
-    is_fresh: bool,
+    /// Whether the operator at the floor has heard that its input has ended.
+    is_floor_finished: bool,
 }
 
 impl<'a> Pipeline<'a> {
-    /// One that will start from the row that is in the slots. The steps must not write.
-    pub(crate) fn new(steps: &'a [Step], cx: &Cx<'a>) -> Self {
-        let cursors = steps.iter().map(|step| {
-            let cursor = match step {
-                Step::Match(found) => matching::cursor(found, cx),
-                Step::Relational(step) => relational::cursor(step, cx),
-                _ => nested::cursor(step, cx),
+    /// The steps must not write.
+    pub(crate) fn new(steps: &'a [Step], cx: &mut Cx<'a>) -> Result<Self> {
+        Self::build(steps, cx.settings.threads > 1, cx)
+    }
+
+    /// One that stays on its thread.
+    pub(super) fn serial(steps: &'a [Step], cx: &mut Cx<'a>) -> Result<Self> {
+        Self::build(steps, false, cx)
+    }
+
+    fn build(mut steps: &'a [Step], may_use_threads: bool, cx: &mut Cx<'a>) -> Result<Self> {
+        let mut operators: Vec<(Box<dyn Operator<'a> + 'a>, _)> = Vec::with_capacity(steps.len());
+        while let Some(step) = steps.first() {
+            let count = match step
+                .exchange
+                .filter(|span| may_use_threads && (span.is_promising || cx.settings.is_eager))
+            {
+                Some(span) => {
+                    let (parallel, sink) = steps[..span.all].split_at(span.parallel);
+                    operators.push((Box::new(Exchange::new(parallel, sink, cx)?), None));
+                    span.all
+                }
+                None => {
+                    operators.push((operators::for_step(step, cx)?, Some(step)));
+                    1
+                }
             };
-            if cx.profile.is_some() { Box::new(Counted { cursor, step }) } else { cursor }
-        });
-        Self {
-            cursors: cursors.collect(),
-            charges: Vec::new(),
-            floor: 0,
-            finished: 0,
-            is_fresh: true,
+            steps = &steps[count..];
         }
+        Ok(Self { operators, input: None, is_closed: false, floor: 0, is_floor_finished: false })
     }
 
-    /// The same, with `source` before the first step.
-    pub(super) fn fed_by(mut self, source: Boxed<'a>) -> Self {
-        self.cursors.insert(0, source);
-        self
+    /// Has it run on `input` and nothing more. It must be new, or [`reset`](Self::reset).
+    pub(crate) fn start(&mut self, input: Chunk) {
+        self.feed(input);
+        self.close();
     }
 
-    /// Has it start again, from the row that is then in the slots.
-    pub(super) fn restart(&mut self) {
-        self.cursors.iter_mut().for_each(|cursor| cursor.reset());
-        (self.floor, self.finished, self.is_fresh) = (0, 0, true);
+    /// Gives it more rows, once [`next`](Self::next) has said that it has none.
+    pub(super) fn feed(&mut self, input: Chunk) {
+        self.input = Some(input);
     }
 
-    /// Moves the values that were made since `mark` to the account of the cursor `at`.
-    fn charge_to(&mut self, at: usize, mark: usize, cx: &mut Cx<'a>) -> Result<()> {
-        if self.charges.len() <= at {
-            self.charges.resize_with(at + 1, || cx.charge());
-        }
-        let made = std::mem::replace(&mut cx.temporary_bytes, mark).saturating_sub(mark);
-        self.charges[at].set(made)
+    pub(super) fn close(&mut self) {
+        self.is_closed = true;
     }
 
-    /// Puts its next row in the slots, if there is one. After false, it must be restarted.
-    pub(crate) fn next(&mut self, cx: &mut Cx<'a>) -> Result<bool> {
-        // The row in the slots, if `has_row`, has passed the cursors before `at`.
-        let mut has_row = std::mem::take(&mut self.is_fresh);
-        let mut at = if has_row { 0 } else { self.cursors.len() };
+    /// Whether it takes no more input.
+    pub(super) fn is_closed(&self) -> bool {
+        self.is_closed
+    }
+
+    /// Forgets all rows, to be run again.
+    pub(super) fn reset(&mut self) {
+        self.operators.iter_mut().for_each(|(operator, _)| operator.reset());
+        (self.input, self.is_closed, self.floor, self.is_floor_finished) = (None, false, 0, false);
+    }
+
+    /// Its next rows, of which there is at least one. `None` means that it needs more input or, once
+    /// it is closed, that it has ended.
+    pub(crate) fn next(&mut self, cx: &mut Cx<'a>) -> Result<Option<Chunk>> {
+        // The operator that the next chunk is for.
+        let mut at = self.operators.len();
         loop {
-            if has_row {
-                let Some(cursor) = self.cursors.get_mut(at) else { return Ok(true) };
-                let mark = cx.temporary_bytes;
-                let flow = cursor.accept(cx)?;
-                if cx.temporary_bytes != mark {
-                    self.charge_to(at, mark, cx)?;
+            let chunk = if at > self.floor {
+                let Some(mut chunk) = self.call(at - 1, cx, |operator, cx| operator.next(cx))?
+                else {
+                    at -= 1;
+                    continue;
+                };
+                cx.spend(4 + chunk.len / 8)?;
+                if let Some(step) = self.operators[at - 1].1 {
+                    chunk.drop_columns(&step.drops);
+                    if let Some(profile) = &cx.profile {
+                        profile.add(step, chunk.len, Duration::ZERO);
+                    }
                 }
-                has_row = matches!(flow, Flow::Row | Flow::LastRow);
-                at += usize::from(flow != Flow::Nothing);
-                if matches!(flow, Flow::LastRow | Flow::Closed) {
-                    (self.floor, self.finished) = (at, at);
-                }
-            } else if at > self.floor {
-                cx.spend(1)?;
-                has_row = self.cursors[at - 1].next(cx)?;
-                at -= usize::from(!has_row);
+                chunk
+            } else if let Some(input) =
+                self.input.take().filter(|_| at == 0 && !self.is_floor_finished)
+            {
+                input
+            } else if !self.is_closed || at == self.operators.len() {
+                return Ok(None);
             } else {
-                let Some(cursor) = self.cursors.get_mut(self.finished) else { return Ok(false) };
-                self.finished += 1;
-                if cursor.finish(cx)? {
-                    (self.floor, at) = (self.finished - 1, self.finished);
+                if self.is_floor_finished {
+                    (self.floor, self.is_floor_finished) = (at + 1, false);
+                } else {
+                    self.call(at, cx, |operator, cx| operator.finish(cx))?;
+                    self.is_floor_finished = true;
                 }
+                at += 1;
+                continue;
+            };
+            if chunk.len == 0 {
+                continue;
+            } else if at == self.operators.len() {
+                return Ok(Some(chunk));
             }
+            self.call(at, cx, |operator, cx| operator.push(chunk, cx))?;
+            if self.operators[at].0.is_satisfied() {
+                (self.floor, self.is_floor_finished, self.is_closed) = (at, true, true);
+            }
+            at += 1;
         }
+    }
+
+    /// Calls an operator, and under PROFILE times it.
+    #[inline(always)]
+    fn call<T>(
+        &mut self,
+        at: usize,
+        cx: &mut Cx<'a>,
+        call: impl FnOnce(&mut (dyn Operator<'a> + 'a), &mut Cx<'a>) -> Result<T>,
+    ) -> Result<T> {
+        let (operator, step) = &mut self.operators[at];
+        let (start, mark) = (cx.profile.is_some().then(Instant::now), cx.temporary_bytes);
+        let outcome = call(&mut **operator, cx);
+        // An operator charges for whatever it keeps.
+        cx.temporary_bytes = mark;
+        if let (Some(start), Some(step), Some(profile)) = (start, step, &cx.profile) {
+            profile.add(step, 0, start.elapsed());
+        }
+        outcome
     }
 }
 
-/// How many rows each step has given, by the step's address.
-#[derive(Debug, Default)]
-pub(crate) struct Profile(FxHashMap<usize, u64>);
+/// For each step of a plan, the rows that it has given and the nanoseconds that it has taken.
+#[derive(Debug)]
+pub(crate) struct Profile(Vec<[AtomicU64; 2]>);
 
 impl Profile {
-    pub(super) fn add(&mut self, step: &Step, rows: u64) {
-        *self.0.entry(std::ptr::from_ref(step).addr()).or_default() += rows;
+    pub(super) fn new(step_count: usize) -> Self {
+        Self((0..step_count).map(|_| Default::default()).collect())
     }
 
-    pub(crate) fn of(&self, step: &Step) -> u64 {
-        self.0.get(&std::ptr::from_ref(step).addr()).copied().unwrap_or(0)
-    }
-}
-
-struct Counted<'a> {
-    cursor: Boxed<'a>,
-    step: &'a Step,
-}
-
-impl<'a> Cursor<'a> for Counted<'a> {
-    fn accept(&mut self, cx: &mut Cx<'a>) -> Result<Flow> {
-        let flow = self.cursor.accept(cx)?;
-        let has_row = matches!(flow, Flow::Row | Flow::LastRow);
-        cx.profile.iter_mut().for_each(|profile| profile.add(self.step, has_row.into()));
-        Ok(flow)
+    pub(super) fn add(&self, step: &Step, rows: usize, time: Duration) {
+        self.0[step.id][0].fetch_add(rows as u64, Relaxed);
+        self.0[step.id][1].fetch_add(time.as_nanos() as u64, Relaxed);
     }
 
-    fn next(&mut self, cx: &mut Cx<'a>) -> Result<bool> {
-        let has_row = self.cursor.next(cx)?;
-        cx.profile.iter_mut().for_each(|profile| profile.add(self.step, has_row.into()));
-        Ok(has_row)
-    }
-
-    fn finish(&mut self, cx: &mut Cx<'a>) -> Result<bool> {
-        self.cursor.finish(cx)
-    }
-
-    fn reset(&mut self) {
-        self.cursor.reset();
+    pub(crate) fn of(&self, step: &Step) -> (u64, Duration) {
+        let [rows, nanoseconds] = self.0[step.id].each_ref().map(|count| count.load(Relaxed));
+        (rows, Duration::from_nanos(nanoseconds))
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use knotwork_storage::{NodeId, Properties, ReadTx, Value as Stored};
 
-use super::Cx;
-use super::matching::edge_by_id;
 use super::memory::Charge;
+use super::operators::edge_by_id;
+use super::{Chunk, Cx};
 use crate::datum::{self, Datum};
 use crate::{Edge, Error, MAX_VALUE_DEPTH, Node, Path, Result, Value};
 
@@ -59,7 +59,7 @@ impl Importer<'_> {
                 let start =
                     path.nodes.first().ok_or_else(|| Error::argument("a path needs a node"))?.id;
                 let edges = path.edges.iter().map(|edge| self.edge(edge)).collect::<Result<_>>()?;
-                Ok(Datum::Path(Arc::new(datum::Path { start, edges })))
+                Ok(Datum::Path(datum::Path::new(start, edges)))
             }
             _ => match value.as_property() {
                 Some(stored) => Datum::from_stored(&stored),
@@ -88,15 +88,20 @@ impl Cx<'_> {
         !self.plan.logical.outputs.is_empty()
     }
 
-    /// The columns of the row that is in the slots.
-    pub(crate) fn columns(&mut self, charge: &mut Charge) -> Result<Vec<Value>> {
+    /// The columns of one row of `chunk`.
+    pub(crate) fn results(
+        &mut self,
+        chunk: &Chunk,
+        row: usize,
+        charge: &mut Charge,
+    ) -> Result<Vec<Value>> {
         let outputs = &self.plan.logical.outputs;
         // The list of rows doubles as it grows.
         charge
             .add(2 * size_of::<Vec<Value>>() + BLOCK_BYTES + outputs.len() * size_of::<Value>())?;
         let mut values = Vec::with_capacity(outputs.len());
         for &slot in outputs {
-            values.push(self.export(&self.slots[slot].clone(), charge)?);
+            values.push(self.export(&self.vector(chunk, slot).at(row), charge)?);
         }
         Ok(values)
     }
@@ -129,7 +134,7 @@ impl Cx<'_> {
                     .map(|node| self.export_node(node, charge))
                     .collect::<Result<_>>()?;
                 let edges = path
-                    .edges
+                    .edges()
                     .iter()
                     .map(|edge| self.export_edge(*edge, charge))
                     .collect::<Result<_>>()?;

@@ -60,46 +60,54 @@ impl Aggregator {
 /// What one function has seen of one group.
 #[derive(Default)]
 pub(crate) struct Accumulator {
-    count: i64,
     /// The sum, the extreme, or the percentile that is asked for.
     value: Datum,
     values: Vec<Datum>,
 }
 
 impl Accumulator {
+    /// Adds to a sum of integers, if it is one and stays one. Says whether it did.
     #[inline]
-    pub(crate) fn count(&mut self, rows: i64) -> Result<()> {
-        self.count = self.count.checked_add(rows).ok_or_else(Error::overflow)?;
-        Ok(())
+    pub(crate) fn add_int(&mut self, int: i64) -> bool {
+        let Datum::Int(sum) = &mut self.value else { return false };
+        sum.checked_add(int).map(|new| *sum = new).is_some()
     }
 
-    /// Takes a value that is not null, and that has been counted.
-    pub(crate) fn add(&mut self, function: Aggregator, value: Datum) -> Result<()> {
+    /// The same for floats.
+    #[inline]
+    pub(crate) fn add_float(&mut self, float: f64) -> bool {
+        let Datum::Float(sum) = &mut self.value else { return false };
+        *sum += float;
+        true
+    }
+
+    /// Takes a value that is not null, and says how many bytes more it holds for that.
+    pub(crate) fn add(&mut self, function: Aggregator, value: &Datum) -> Result<usize> {
         use Aggregator::*;
         let wanted = function.signature().1[0];
         if !value.kind().meets(wanted) {
             return Err(value.is_not(wanted));
         }
+        let before = self.value.heap_bytes();
         match function {
             CountRows | Count => {}
-            _ if function.keeps_values() => self.values.push(value),
-            _ if self.value.is_null() => self.value = value,
-            Min => self.value = std::mem::take(&mut self.value).min(value),
-            Max => self.value = std::mem::take(&mut self.value).max(value),
+            _ if function.keeps_values() => {
+                self.values.push(value.clone());
+                return Ok(size_of::<Datum>().saturating_add(value.heap_bytes()));
+            }
+            _ if self.value.is_null() => self.value = value.clone(),
+            Min if *value < self.value => self.value = value.clone(),
+            Max if *value >= self.value => self.value = value.clone(),
+            Min | Max => {}
             _ => {
-                self.value = match datum::apply(Arithmetic::Add, &self.value, &value) {
+                self.value = match datum::apply(Arithmetic::Add, &self.value, value) {
                     // A mean has no need of a sum that fits.
                     Err(_) if function == Mean => (self.value.number()? + value.number()?).into(),
                     sum => sum?,
                 }
             }
         }
-        Ok(())
-    }
-
-    /// What the least or greatest value so far takes.
-    pub(crate) fn extreme_bytes(&self) -> usize {
-        self.value.heap_bytes()
+        Ok(self.value.heap_bytes().saturating_sub(before))
     }
 
     pub(crate) fn set_percentile(&mut self, percentile: Datum) -> Result<()> {
@@ -110,13 +118,14 @@ impl Accumulator {
         Ok(())
     }
 
-    pub(crate) fn finish(mut self, function: Aggregator) -> Result<Datum> {
+    /// `count` is how many values or rows there were.
+    pub(crate) fn finish(mut self, function: Aggregator, count: u64) -> Result<Datum> {
         use Aggregator::*;
         match function {
-            CountRows | Count => Ok(self.count.into()),
+            CountRows | Count => count.try_into().map(Datum::Int).map_err(|_| Error::overflow()),
             Sum if self.value.is_null() => Ok(Datum::Int(0)),
             Sum | Min | Max => Ok(self.value),
-            Mean => datum::apply(Arithmetic::Divide, &self.value, &(self.count as f64).into()),
+            Mean => datum::apply(Arithmetic::Divide, &self.value, &(count as f64).into()),
             Collect => Datum::list(self.values),
             SampleDeviation | Deviation => {
                 let numbers = self.values.iter().map(Datum::number).collect::<Result<Vec<_>>>()?;

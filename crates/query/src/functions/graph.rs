@@ -24,9 +24,9 @@ pub(super) const ALL: &[Function] = &[
         Datum::list(path(&a[0])?.nodes().map(Datum::Node))
     }),
     function("relationships", &[K::PATH], K::LIST, |_, a| {
-        Datum::list(path(&a[0])?.edges.iter().copied().map(Datum::Edge))
+        Datum::list(path(&a[0])?.edges().into_iter().map(Datum::Edge))
     }),
-    function("length", &[K::PATH], K::INT, |_, a| Ok(path(&a[0])?.edges.len().into())),
+    function("length", &[K::PATH], K::INT, |_, a| Ok(path(&a[0])?.len().into())),
 ];
 
 fn id(element: &Datum) -> Result<(char, u64)> {

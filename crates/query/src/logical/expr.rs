@@ -81,10 +81,17 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Outcome {
     Exists,
+    Count,
     /// This slot of the first, or null.
     First(Slot),
     /// This slot of each, as a list.
     All(Slot),
+}
+
+impl Outcome {
+    pub(crate) fn slot(self) -> Option<Slot> {
+        if let Self::First(slot) | Self::All(slot) = self { Some(slot) } else { None }
+    }
 }
 
 impl Kind {
@@ -131,16 +138,44 @@ impl Expr {
         }
     }
 
-    /// The slots that it reads, some perhaps twice.
+    /// The slots that it reads and does not itself fill, some perhaps twice.
     pub(crate) fn reads(&self) -> Vec<Slot> {
-        let mut slots = Vec::new();
+        let (mut slots, mut own) = (Vec::new(), Vec::new());
         self.visit(&mut |part| match &part.kind {
             Kind::Slot(slot) | Kind::HasLabel(slot, _) => slots.push(*slot),
             Kind::Path(start, edges) => slots.extend(edges.iter().chain([start])),
             Kind::Subquery { captures, .. } => slots.extend(captures),
+            Kind::Let(item, ..)
+            | Kind::Comprehension { item, .. }
+            | Kind::Quantified { item, .. } => own.push(*item),
+            Kind::Reduce { total, item, .. } => own.extend([*total, *item]),
             _ => {}
         });
+        own.sort_unstable();
+        slots.retain(|slot| own.binary_search(slot).is_err());
         slots
+    }
+
+    /// The slots of which it reads more than properties, leaving aside what its subqueries read.
+    pub(crate) fn reads_beyond_properties(&self) -> Vec<Slot> {
+        let (mut slots, mut is_owner) = (Vec::new(), false);
+        // The owner of a property is the next part after it.
+        self.visit(&mut |part| {
+            match &part.kind {
+                Kind::Slot(_) if is_owner => {}
+                Kind::Slot(slot) | Kind::HasLabel(slot, _) => slots.push(*slot),
+                Kind::Path(_, edges) => slots.extend(edges),
+                _ => {}
+            }
+            is_owner = matches!(part.kind, Kind::Property(..));
+        });
+        slots
+    }
+
+    pub(crate) fn has_subquery(&self) -> bool {
+        let mut found = false;
+        self.visit(&mut |part| found |= matches!(part.kind, Kind::Subquery { .. }));
+        found
     }
 
     /// Whether it may give another value for the same row.

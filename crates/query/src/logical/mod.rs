@@ -30,31 +30,22 @@ pub(crate) struct Symbol(pub(crate) usize);
 pub(crate) struct Logical {
     pub(crate) text: String,
     pub(crate) mode: Mode,
-    pub(crate) steps: Vec<Step<Pattern>>,
+    pub(crate) steps: Vec<Step>,
     /// Those that stand in expressions, each with what is wanted of it.
-    pub(crate) subqueries: Vec<(Vec<Step<Pattern>>, Outcome)>,
+    pub(crate) subqueries: Vec<(Vec<Step>, Outcome)>,
     pub(crate) columns: Arc<[String]>,
     /// The slot of each column.
     pub(crate) outputs: Vec<Slot>,
     pub(crate) symbols: Vec<Arc<str>>,
     /// Each with the place where it is first used.
     pub(crate) parameters: Vec<(String, Span)>,
-    pub(crate) slots: Vec<SlotInfo>,
+    /// For each slot, the variable that it was made for, if any.
+    pub(crate) slots: Vec<String>,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct SlotInfo {
-    /// The variable that it was made for, if any.
-    pub(crate) name: String,
-    /// How many places read it.
-    pub(crate) uses: usize,
-}
-
-/// `M` is what finds things in the graph: a whole [`Pattern`] here, and one move of the search for
-/// it once the optimiser has chosen the order.
 #[derive(Clone, Debug)]
-pub(crate) enum Step<M> {
-    Match(M),
+pub(crate) enum Step {
+    Match(Pattern),
     Relational(Relational),
     /// Runs the steps for each row, and passes on what they give. If that is nothing, the row goes
     /// on once, with null in the `introduced` slots.
@@ -92,8 +83,6 @@ pub(crate) enum Relational {
 pub(crate) struct Aggregate {
     pub(crate) keys: Vec<(Slot, Expr)>,
     pub(crate) calls: Vec<Aggregation>,
-    /// The slot that says how many rows each row stands for.
-    pub(crate) weight: Option<Slot>,
 }
 
 #[derive(Clone, Debug)]
@@ -110,8 +99,6 @@ pub(crate) struct Aggregation {
 pub(crate) struct Sort {
     /// Each key, and whether it descends.
     pub(crate) keys: Vec<(Expr, bool)>,
-    /// The slots that are read afterwards.
-    pub(crate) kept: Vec<Slot>,
     /// The slice that follows, if it ends: no row beyond it need be kept.
     pub(crate) top: Option<Slice>,
 }
@@ -120,6 +107,12 @@ pub(crate) struct Sort {
 pub(crate) struct Slice {
     pub(crate) skip: Option<Expr>,
     pub(crate) limit: Option<Expr>,
+}
+
+impl Slice {
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.skip.iter().chain(&self.limit)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -131,13 +124,13 @@ pub(crate) struct Call {
     pub(crate) span: Span,
 }
 
-impl<M> From<Relational> for Step<M> {
+impl From<Relational> for Step {
     fn from(step: Relational) -> Self {
         Self::Relational(step)
     }
 }
 
-impl<M> Step<M> {
+impl Step {
     /// The lists of steps directly within it.
     pub(crate) fn branches(&self) -> &[Vec<Self>] {
         match self {
@@ -147,6 +140,58 @@ impl<M> Step<M> {
             Self::Union(branches) => branches,
             Self::Match(_) | Self::Relational(_) | Self::Write(_) => &[],
         }
+    }
+
+    /// Its own expressions, without those of the steps within it.
+    fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Match(pattern) => pattern.conditions.iter().collect(),
+            Self::Relational(Relational::Filter(only) | Relational::Unwind(_, only)) => vec![only],
+            Self::Relational(Relational::Project(items)) => {
+                items.iter().map(|(_, item)| item).collect()
+            }
+            Self::Relational(Relational::Aggregate(Aggregate { keys, calls })) => keys
+                .iter()
+                .map(|(_, key)| key)
+                .chain(calls.iter().flat_map(|call| &call.arguments))
+                .collect(),
+            Self::Relational(Relational::Sort(sort)) => {
+                sort.keys.iter().map(|(key, _)| key).collect()
+            }
+            Self::Relational(Relational::Slice(slice)) => slice.expressions().collect(),
+            Self::Relational(Relational::Call(call)) => call.arguments.iter().collect(),
+            Self::Write(write) => write.expressions(),
+            Self::Merge { on_match, on_create, .. } => {
+                on_create.iter().chain([on_match]).flat_map(Write::expressions).collect()
+            }
+            Self::Relational(Relational::Distinct(_))
+            | Self::Optional { .. }
+            | Self::Union(_)
+            | Self::Each(_) => Vec::new(),
+        }
+    }
+
+    /// The slots that it and the steps within it read, some perhaps twice.
+    pub(crate) fn reads(&self) -> Vec<Slot> {
+        let mut slots: Vec<_> = self.expressions().into_iter().flat_map(Expr::reads).collect();
+        match self {
+            Self::Match(pattern) => {
+                slots.extend(
+                    pattern.edges.iter().flat_map(|edge| [edge.left, edge.right, edge.slot]),
+                );
+                slots.extend(pattern.paths.iter().flat_map(|(_, path)| path.reads()));
+            }
+            Self::Relational(Relational::Distinct(keys)) => slots.extend(keys),
+            Self::Write(write) => slots.extend(write.ends()),
+            _ => {}
+        }
+        slots.extend(self.branches().iter().flatten().flat_map(Self::reads));
+        slots
+    }
+
+    pub(crate) fn is_volatile(&self) -> bool {
+        self.expressions().into_iter().any(Expr::is_volatile)
+            || self.branches().iter().flatten().any(Self::is_volatile)
     }
 
     pub(crate) fn writes(&self) -> bool {

@@ -1,6 +1,7 @@
 //! What a MATCH looks for, in no particular order.
 
 use knotwork_storage::Dir;
+use rustc_hash::FxHashMap;
 
 use super::{Expr, Slot, Symbol};
 use crate::syntax::ast::Shortest;
@@ -14,6 +15,27 @@ pub(crate) struct Pattern {
     pub(crate) paths: Vec<(Slot, Expr)>,
     /// Labels, properties and WHERE, all alike.
     pub(crate) conditions: Vec<Expr>,
+}
+
+impl Pattern {
+    /// The slots of the nodes and the edges that it finds.
+    pub(crate) fn found(&self) -> impl Iterator<Item = Slot> {
+        self.nodes
+            .iter()
+            .copied()
+            .chain(self.edges.iter().filter(|edge| !edge.given).map(|edge| edge.slot))
+    }
+
+    /// For each node that it finds, one node that stands for all those which its edges connect it to.
+    pub(crate) fn components(&self) -> FxHashMap<Slot, Slot> {
+        let mut roots: FxHashMap<_, _> = self.nodes.iter().map(|&node| (node, node)).collect();
+        for edge in self.edges.iter().filter(|edge| edge.shortest.is_none()) {
+            if let (Some(&kept), Some(&merged)) = (roots.get(&edge.left), roots.get(&edge.right)) {
+                roots.values_mut().filter(|root| **root == merged).for_each(|root| *root = kept);
+            }
+        }
+        roots
+    }
 }
 
 #[derive(Clone, Debug)]

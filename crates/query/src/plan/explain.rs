@@ -1,10 +1,12 @@
 //! A plan in words, for EXPLAIN and PROFILE.
 
+use std::time::Duration;
+
 use knotwork_storage::Dir;
 
-use super::{Action, Hop, Link, Plan, Scan, Slot, Source, Step, Symbol, Wanted};
+use super::{ApplyKind, Link, Operation, Plan, Scan, Source, Step, Walk, WalkGoal};
 use crate::exec::Profile;
-use crate::logical::{Expr, Relational, Write};
+use crate::logical::{Expr, Hop, Slot, Symbol, Write};
 
 /// One step of a plan. The steps are listed in the order in which a row passes them.
 ///
@@ -18,10 +20,12 @@ pub struct PlanStep {
     pub operator: &'static str,
     /// What it does that to.
     pub details: String,
-    /// For a step that searches the graph: the rows expected for each that enters its pattern.
+    /// How many rows it is expected to give.
     pub estimate: Option<f64>,
     /// Under PROFILE: how many rows it gave.
     pub rows: Option<u64>,
+    /// Under PROFILE: how long it took, with the steps and subqueries within it, summed over all threads.
+    pub time: Option<Duration>,
 }
 
 fn joined<T>(items: impl IntoIterator<Item = T>, by: &str, show: impl Fn(T) -> String) -> String {
@@ -32,7 +36,7 @@ impl Plan {
     pub(crate) fn explain(&self, profile: Option<&Profile>) -> Vec<PlanStep> {
         let mut lines = Vec::new();
         self.list(&self.steps, 0, profile, &mut lines);
-        for steps in &self.subqueries {
+        for subquery in &self.subqueries {
             let details = "in an expression above".into();
             lines.push(PlanStep {
                 depth: 0,
@@ -40,8 +44,9 @@ impl Plan {
                 details,
                 estimate: None,
                 rows: None,
+                time: None,
             });
-            self.list(steps, 1, profile, &mut lines);
+            self.list(&subquery.steps, 1, profile, &mut lines);
         }
         lines
     }
@@ -54,69 +59,118 @@ impl Plan {
         lines: &mut Vec<PlanStep>,
     ) {
         for step in steps {
-            let (operator, details) = self.describe(step);
-            let estimate = if let Step::Match(found) = step { Some(found.rows) } else { None };
+            let ((operator, details), (rows, time)) =
+                (self.describe(&step.operation), profile.map(|all| all.of(step)).unzip());
             lines.push(PlanStep {
                 depth,
                 operator,
                 details,
-                estimate,
-                rows: profile.map(|counts| counts.of(step)),
+                estimate: Some(step.estimate),
+                rows,
+                time,
             });
-            step.branches().iter().for_each(|branch| self.list(branch, depth + 1, profile, lines));
+            if !matches!(&step.operation, Operation::CountBranch(branch) if branch.steps.len() == 1)
+            {
+                step.branches()
+                    .iter()
+                    .for_each(|branch| self.list(branch, depth + 1, profile, lines));
+            }
         }
     }
 
-    fn describe(&self, step: &Step) -> (&'static str, String) {
-        let operator = match step {
-            Step::Match(found) => return self.action(&found.action),
-            Step::Relational(step) => return self.relational(step),
-            Step::Optional { .. } => "Optional",
-            Step::Union(branches) if branches.len() == 1 => "Apply",
-            Step::Union(_) => "Union",
-            Step::Each(_) => "For each",
-            Step::Merge { .. } => "Merge",
-            Step::Write(Write::Create(_)) => "Create",
-            Step::Write(Write::Set(_)) => "Set",
-            Step::Write(Write::Delete { .. }) => "Delete",
-            Step::Write(Write::Schema(_)) => "Change schema",
-        };
-        (operator, String::new())
-    }
-
-    fn action(&self, action: &Action) -> (&'static str, String) {
-        match action {
-            Action::Scan(scan) => self.scan(scan),
-            Action::Ends(ends) => ("Edge ends", self.link(&ends.link, "")),
-            Action::Expand(link) if link.to.known => ("Expand into", self.link(link, "")),
-            Action::Expand(link) => ("Expand", self.link(link, "")),
-            Action::Walk(walk) => {
-                let operator = match walk.wanted {
-                    Wanted::Trails { .. } => "Walk",
-                    Wanted::Ends => "Reach",
-                    Wanted::Shortest { .. } => "Shortest path",
-                };
-                let most = if walk.length.1 == u64::MAX {
-                    String::new()
-                } else {
-                    walk.length.1.to_string()
-                };
-                (operator, self.link(&walk.link, &format!("*{}..{most}", walk.length.0)))
+    fn describe(&self, operation: &Operation) -> (&'static str, String) {
+        let names =
+            |slots: &mut dyn Iterator<Item = Slot>| joined(slots, ", ", |slot| self.name(slot));
+        let bare = |operator| (operator, String::new());
+        match operation {
+            Operation::Scan(scan) => self.scan(scan),
+            Operation::Endpoints(ends) => ("Edge ends", self.link(&ends.link, "")),
+            Operation::Expand(expand) if expand.link.to.is_bound => {
+                ("Expand into", self.link(&expand.link, ""))
             }
-            Action::Intersect(meet) => {
-                let operator =
-                    if meet.weight.is_some() { "Count by intersection" } else { "Intersect" };
+            Operation::Expand(expand) => {
+                let hint =
+                    if expand.index.is_some() { ", or at a hub seek the far node" } else { "" };
+                ("Expand", self.link(&expand.link, "") + hint)
+            }
+            Operation::Walk(walk) => self.walk(walk),
+            Operation::Intersect(meet) => {
+                let operator = if meet.only_counts { "Count by intersection" } else { "Intersect" };
                 (operator, joined(&meet.links, ", ", |link| self.link(link, "")))
             }
-            Action::Degrees(count) => {
-                let leg = |(from, hop): &(Slot, Hop)| {
-                    format!("({}){}()", self.name(*from), self.hop("", hop, ""))
+            Operation::CountBranch(branch) => (
+                if branch.steps.len() == 1 { "Count by degree" } else { "Count branch" },
+                self.link(&branch.link, ""),
+            ),
+            Operation::CountAll { on_edges: true, scopes } => ("Count edges", self.scopes(scopes)),
+            Operation::CountAll { scopes, .. } => ("Count nodes", self.scopes(scopes)),
+            Operation::HashJoin(join) if join.probe_keys.is_empty() => bare("Cartesian product"),
+            Operation::HashJoin(join) => ("Hash join", names(&mut join.probe_keys.iter().copied())),
+            Operation::Filter(test) => ("Filter", self.text(test)),
+            Operation::Project(items) => {
+                let item = |(slot, item): &(Slot, Expr)| match *slot < self.logical.slots.len() {
+                    true => self.name(*slot),
+                    false => format!("{} as {}", self.text(item), self.name(*slot)),
                 };
-                ("Count by degree", joined(&count.legs, ", ", leg))
+                ("Project", joined(items, ", ", item))
             }
-            Action::Total(total) if total.on_edges => ("Count edges", self.scopes(&total.scopes)),
-            Action::Total(total) => ("Count nodes", self.scopes(&total.scopes)),
+            Operation::Unwind(slot, list) => {
+                ("Unwind", format!("{} as {}", self.text(list), self.name(*slot)))
+            }
+            Operation::Aggregate(group) => {
+                let mut slots = group
+                    .keys
+                    .iter()
+                    .map(|key| key.0)
+                    .chain(group.calls.iter().map(|call| call.slot));
+                (if group.is_distinct { "Distinct" } else { "Aggregate" }, names(&mut slots))
+            }
+            Operation::Sort(sort) => (
+                if sort.top.is_some() { "Top" } else { "Sort" },
+                names(&mut sort.keys.iter().map(|key| key.0)),
+            ),
+            Operation::Limit(slice) => {
+                let parts = slice
+                    .skip
+                    .iter()
+                    .map(|n| ("skip", n))
+                    .chain(slice.limit.iter().map(|n| ("limit", n)));
+                (
+                    "Slice",
+                    joined(parts, ", ", |(word, count)| format!("{word} {}", self.text(count))),
+                )
+            }
+            Operation::Call(call) => ("Call", call.procedure.name.clone()),
+            Operation::Apply(apply) => bare(match apply.kind {
+                ApplyKind::Optional => "Optional",
+                ApplyKind::Union if apply.branches.len() == 1 => "Apply",
+                ApplyKind::Union => "Union",
+                ApplyKind::Each => "For each",
+            }),
+            Operation::Merge(_) => bare("Merge"),
+            Operation::Write(Write::Create(_)) => bare("Create"),
+            Operation::Write(Write::Set(_)) => bare("Set"),
+            Operation::Write(Write::Delete { .. }) => bare("Delete"),
+            Operation::Write(Write::Schema(_)) => bare("Change schema"),
         }
+    }
+
+    fn walk(&self, walk: &Walk) -> (&'static str, String) {
+        let operator = match walk.goal {
+            WalkGoal::Trails => "Walk",
+            WalkGoal::Ends => "Reach",
+            WalkGoal::Shortest(_) => "Shortest path",
+        };
+        let (least, most) = walk.lengths;
+        let most = if most == u64::MAX { String::new() } else { most.to_string() };
+        let mut details = self.link(&walk.link, &format!("*{least}..{most}"));
+        if !walk.guards.is_empty() {
+            details += &format!(
+                " checking {}",
+                joined(&walk.guards, " and ", |guard| self.text(&guard.test))
+            );
+        }
+        (operator, details)
     }
 
     fn scan(&self, scan: &Scan) -> (&'static str, String) {
@@ -128,6 +182,7 @@ impl Plan {
                 (None, true, None) => "Scan edges",
                 (None, true, Some(_)) => "Scan type",
                 (Some(Source::Id), ..) => "Seek id",
+                (Some(Source::Type), ..) => "Seek type",
                 (Some(Source::Keys(_)), ..) => "Seek key",
                 (Some(Source::Hashed(_)), ..) => "Scan, then hash",
                 (Some(Source::Automatic(_)), ..) => "Seek automatic index",
@@ -146,41 +201,12 @@ impl Plan {
         (operator, details)
     }
 
-    fn relational(&self, step: &Relational) -> (&'static str, String) {
-        let names =
-            |slots: &mut dyn Iterator<Item = Slot>| joined(slots, ", ", |slot| self.name(slot));
-        match step {
-            Relational::Filter(test) => ("Filter", self.text(test)),
-            Relational::Project(items) => ("Project", names(&mut items.iter().map(|item| item.0))),
-            Relational::Unwind(slot, list) => {
-                ("Unwind", format!("{} as {}", self.text(list), self.name(*slot)))
-            }
-            Relational::Distinct(slots) => ("Distinct", names(&mut slots.iter().copied())),
-            Relational::Aggregate(group) => {
-                let keys = group.keys.iter().map(|key| key.0);
-                ("Aggregate", names(&mut keys.chain(group.calls.iter().map(|call| call.slot))))
-            }
-            Relational::Sort(sort) => {
-                let operator = if sort.top.is_some() { "Top" } else { "Sort" };
-                (operator, joined(&sort.keys, ", ", |(key, _)| self.text(key)))
-            }
-            Relational::Slice(slice) => {
-                let parts = slice
-                    .skip
-                    .iter()
-                    .map(|n| ("skip", n))
-                    .chain(slice.limit.iter().map(|n| ("limit", n)));
-                (
-                    "Slice",
-                    joined(parts, ", ", |(word, count)| format!("{word} {}", self.text(count))),
-                )
-            }
-            Relational::Call(call) => ("Call", call.procedure.name.clone()),
-        }
-    }
-
     fn link(&self, link: &Link, length: &str) -> String {
-        let hop = self.hop(&self.logical.slots[link.edge].name, &link.hop, length);
+        let hop = self.hop(
+            self.logical.slots.get(link.edge).map_or("", String::as_str),
+            &link.hop,
+            length,
+        );
         format!("({}){hop}({})", self.name(link.from), self.name(link.to.slot))
     }
 
@@ -195,7 +221,7 @@ impl Plan {
     }
 
     fn name(&self, slot: Slot) -> String {
-        match self.logical.slots[slot].name.as_str() {
+        match self.logical.slots.get(slot).map_or("", String::as_str) {
             name if name.is_empty() || name.starts_with('\0') => format!("#{slot}"),
             name => name.into(),
         }

@@ -1,134 +1,170 @@
-//! The physical plan: the logical one, with each pattern replaced by the moves that find it.
+//! The physical plan: a list of steps, each of which names the operator that runs it.
 
 mod explain;
+mod flow;
+mod matching;
 mod seek;
 
 use std::sync::Arc;
 
 pub use self::explain::PlanStep;
+pub(crate) use self::matching::{
+    CountBranch, End, Endpoints, Expand, Guard, HashJoin, Intersect, Link, Scan, ShortestGoal,
+    Walk, WalkGoal,
+};
 pub(crate) use self::seek::{Probe, Seek, Source, lookups, orders_alike};
-use crate::logical::{self, Expr, Hop, Logical, Slot, Symbol};
-use crate::optimise::Premises;
-
-pub(crate) type Step = logical::Step<Move>;
+use crate::functions::Aggregator;
+pub(crate) use crate::logical::Outcome;
+use crate::logical::{Call, Expr, Logical, Slice, Slot, Symbol, Write};
+use crate::planner::Premises;
+use crate::syntax::Span;
 
 #[derive(Debug)]
 pub(crate) struct Plan {
     pub(crate) logical: Arc<Logical>,
     pub(crate) steps: Vec<Step>,
-    pub(crate) subqueries: Vec<Vec<Step>>,
-    /// The logical plan's, and one for each weight.
-    pub(crate) slots: usize,
-    pub(crate) writes: bool,
+    pub(crate) subqueries: Vec<Subquery>,
+    /// For each slot, the logical plan's and the planner's own: whether more may be read of an edge in it
+    /// than its identity and its properties.
+    pub(crate) whole_edges: Vec<bool>,
+    /// With those inside other steps.
+    pub(crate) step_count: usize,
     pub(crate) premises: Premises,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Move {
-    pub(crate) action: Action,
-    /// How many rows it is expected to give for each that enters the pattern.
-    pub(crate) rows: f64,
+impl Plan {
+    pub(crate) fn slot_count(&self) -> usize {
+        self.whole_edges.len()
+    }
+
+    pub(crate) fn reads_whole(&self, edge: Slot) -> bool {
+        self.whole_edges[edge]
+    }
+}
+
+/// The steps of a subquery in an expression.
+#[derive(Debug)]
+pub(crate) struct Subquery {
+    pub(crate) steps: Vec<Step>,
+    /// If it runs for many rows at once, the slot that numbers them.
+    pub(crate) origin: Option<Slot>,
+    pub(crate) outcome: Outcome,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Action {
-    Scan(Scan),
-    Ends(Ends),
-    Expand(Link),
-    Walk(Walk),
-    Intersect(Intersect),
-    Degrees(Degrees),
-    Total(Total),
+pub(crate) struct Step {
+    /// Its number in the plan.
+    pub(crate) id: usize,
+    pub(crate) operation: Operation,
+    /// How many rows it is expected to give.
+    pub(crate) estimate: f64,
+    /// The slots that it reads. Like the next two, they are sorted.
+    pub(crate) inputs: Vec<Slot>,
+    /// The slots that it fills and a later step reads.
+    pub(crate) outputs: Vec<Slot>,
+    /// The slots that it reads or fills and no later step reads.
+    pub(crate) drops: Vec<Slot>,
+    /// Set on the first of the steps that may share threads.
+    pub(crate) exchange: Option<Exchange>,
 }
 
-/// Finds nodes or edges without following any edge.
-#[derive(Clone, Debug)]
-pub(crate) struct Scan {
-    pub(crate) slot: Slot,
-    pub(crate) on_edges: bool,
-    /// The label or type that all it gives have.
-    pub(crate) scope: Option<Symbol>,
-    pub(crate) seek: Option<Seek>,
-    /// The conditions that the seek stands for. They are tested whenever it may give too much.
-    pub(crate) recheck: Vec<Expr>,
-    /// The property that its rows are in the order of, and whether they descend.
-    pub(crate) order: Option<(Symbol, bool)>,
+impl Step {
+    pub(crate) fn new(operation: Operation, estimate: f64) -> Self {
+        let (inputs, outputs, drops) = Default::default();
+        Self { id: 0, operation, estimate, inputs, outputs, drops, exchange: None }
+    }
+
+    #[inline]
+    pub(crate) fn gives(&self, slot: Slot) -> bool {
+        self.outputs.binary_search(&slot).is_ok()
+    }
 }
 
-/// A node that a move arrives at. If it is `known` already, the move must arrive at that one.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct End {
+pub(crate) struct Exchange {
+    /// How many steps each thread runs.
+    pub(crate) parallel: usize,
+    /// How many there are with the steps that take their rows, up to a sort or an aggregation.
+    pub(crate) all: usize,
+    /// Whether enough work is expected to be worth watching for.
+    pub(crate) is_promising: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Operation {
+    Scan(Scan),
+    Endpoints(Endpoints),
+    Expand(Expand),
+    Intersect(Intersect),
+    Walk(Walk),
+    CountBranch(CountBranch),
+    /// Counts the nodes with a label or the edges of some types, or with no `scopes`, all.
+    CountAll {
+        on_edges: bool,
+        scopes: Vec<Symbol>,
+    },
+    HashJoin(HashJoin),
+    Filter(Expr),
+    Project(Vec<(Slot, Expr)>),
+    Unwind(Slot, Expr),
+    Aggregate(Aggregate),
+    Sort(Sort),
+    Limit(Slice),
+    Call(Call),
+    Apply(Apply),
+    Write(Write),
+    Merge(Merge),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Aggregate {
+    /// For each key, the slot that it goes to and the slot that it comes from.
+    pub(crate) keys: Vec<(Slot, Slot)>,
+    pub(crate) calls: Vec<AggregateCall>,
+    /// DISTINCT has no calls, and gives each row as soon as it is first seen.
+    pub(crate) is_distinct: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct AggregateCall {
+    pub(crate) function: Aggregator,
+    pub(crate) distinct: bool,
+    pub(crate) arguments: Vec<Slot>,
     pub(crate) slot: Slot,
-    pub(crate) known: bool,
-}
-
-/// Finds the nodes of a known edge.
-#[derive(Clone, Debug)]
-pub(crate) struct Ends {
-    pub(crate) left: End,
-    pub(crate) link: Link,
-}
-
-/// Follows the edges of a known node.
-#[derive(Clone, Debug)]
-pub(crate) struct Link {
-    pub(crate) from: Slot,
-    pub(crate) hop: Hop,
-    pub(crate) edge: Slot,
-    pub(crate) to: End,
-    /// The slots of the edges that this one must differ from.
-    pub(crate) rivals: Vec<Slot>,
-}
-
-/// Follows a link again and again.
-#[derive(Clone, Debug)]
-pub(crate) struct Walk {
-    pub(crate) link: Link,
-    pub(crate) length: (u64, u64),
-    pub(crate) guards: Vec<Guard>,
-    /// Whether it goes from the pattern's right to its left.
-    pub(crate) backward: bool,
-    pub(crate) wanted: Wanted,
-}
-
-/// A test that each edge or node of a walk must give one answer to.
-#[derive(Clone, Debug)]
-pub(crate) struct Guard {
-    pub(crate) on_nodes: bool,
-    pub(crate) item: Slot,
-    pub(crate) test: Expr,
-    pub(crate) answer: bool,
+    pub(crate) span: Span,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Wanted {
-    /// Each way to go without repeating an edge, and perhaps the edges of it.
-    Trails { with_edges: bool },
-    /// Each node that a trail ends at, once.
-    Ends,
-    /// One or all of the shortest trails among those that get through these steps.
-    Shortest { all: bool, steps: Vec<Step> },
+pub(crate) struct Sort {
+    /// Each key, and whether it descends.
+    pub(crate) keys: Vec<(Slot, bool)>,
+    /// The slice that follows, if it ends: no row beyond it need be kept.
+    pub(crate) top: Option<Slice>,
 }
 
-/// Finds the nodes that two links both lead to. With a `weight`, it only counts the ways.
+/// Runs other steps for each row.
 #[derive(Clone, Debug)]
-pub(crate) struct Intersect {
-    pub(crate) links: [Link; 2],
-    pub(crate) weight: Option<Slot>,
+pub(crate) struct Apply {
+    pub(crate) kind: ApplyKind,
+    pub(crate) branches: Vec<Vec<Step>>,
+    /// If its one branch runs for many rows at once, the slot that numbers them.
+    pub(crate) origin: Option<Slot>,
 }
 
-/// Counts the ways to choose a different edge for each of one or two legs.
-#[derive(Clone, Debug)]
-pub(crate) struct Degrees {
-    pub(crate) legs: Vec<(Slot, Hop)>,
-    pub(crate) rivals: Vec<Slot>,
-    pub(crate) weight: Slot,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ApplyKind {
+    /// Passes on what the branch gives or, if that is nothing, the row with nulls.
+    Optional,
+    /// Passes on what each branch gives.
+    Union,
+    /// Passes on the row itself.
+    Each,
 }
 
-/// Counts the nodes with a label or the edges of some types, or with no `scopes`, all.
+/// For each row: the steps and `on_match`, or if they find nothing, `on_create`.
 #[derive(Clone, Debug)]
-pub(crate) struct Total {
-    pub(crate) on_edges: bool,
-    pub(crate) scopes: Vec<Symbol>,
-    pub(crate) weight: Slot,
+pub(crate) struct Merge {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) on_match: Write,
+    pub(crate) on_create: [Write; 2],
 }

@@ -20,6 +20,8 @@ pub(crate) struct Seek {
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
     Id,
+    /// The edges of the type with the name that is sought.
+    Type,
     /// It is `unique` if it has one property, whose values all differ.
     Index {
         name: String,
@@ -43,6 +45,15 @@ pub(crate) enum Probe<T> {
 }
 
 impl<T> Probe<T> {
+    pub(crate) fn values(&self) -> impl Iterator<Item = &T> {
+        let values = match self {
+            Self::Equal(only) | Self::In(only) | Self::Prefix(only) => [Some(only), None],
+            Self::Range(ends) => ends.each_ref().map(Option::as_ref),
+            Self::Any => [None, None],
+        };
+        values.into_iter().flatten()
+    }
+
     pub(crate) fn try_map<'a, U>(
         &'a self,
         mut map: impl FnMut(&'a T) -> Result<U>,

@@ -307,6 +307,20 @@ pub(crate) enum Test {
     Matches,
 }
 
+impl Test {
+    /// For a comparison, the one that says the same of its operands the other way round.
+    pub(crate) fn mirrored(self) -> Option<Self> {
+        Some(match self {
+            Self::Equal | Self::NotEqual => self,
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            _ => return None,
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Quantifier {
     All,

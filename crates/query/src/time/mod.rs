@@ -105,6 +105,27 @@ impl Moment {
         self.local() - i128::from(self.zone.offset) * SECOND
     }
 
+    /// All that it is: four numbers, and its zone's name or nothing.
+    pub(crate) fn to_parts(&self) -> ([i64; 4], &str) {
+        (
+            [self.shape as i64, self.days, self.clock, self.zone.offset.into()],
+            self.zone.name.as_deref().unwrap_or(""),
+        )
+    }
+
+    pub(crate) fn from_parts([shape, days, clock, offset]: [i64; 4], zone: &str) -> Option<Self> {
+        let shapes =
+            [Shape::DateTime, Shape::LocalDateTime, Shape::Date, Shape::Time, Shape::LocalTime];
+        let zone =
+            Zone { offset: offset.try_into().ok()?, name: (!zone.is_empty()).then(|| zone.into()) };
+        Some(Self {
+            shape: shapes.into_iter().find(|&known| known as i64 == shape)?,
+            days,
+            clock,
+            zone,
+        })
+    }
+
     /// What orders it. One instant seen in two zones is two values.
     pub(crate) fn key(&self) -> (Shape, i128, i32, Option<&str>) {
         (self.shape, self.instant(), self.zone.offset, self.zone.name.as_deref())

@@ -5,17 +5,26 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use knotwork_query::{
-    ErrorKind, MAX_NESTING, MAX_PATTERN_ELEMENTS, Params, Query, QueryOptions, Value, params,
+    ErrorKind, MAX_NESTING, MAX_PATTERN_ELEMENTS, Params, Query, QueryOptions, Strain, Value,
+    params,
 };
 use knotwork_storage::Cancel;
 
 use crate::{graph_with, run, run_with};
 
 /// Each would run for hours.
-const ENDLESS: [&str; 5] = [
+const ENDLESS: [&str; 13] = [
     "UNWIND range(1, 1000000000000) AS i RETURN count(*)",
     "MATCH ()-[*]-() RETURN count(*)",
-    "MATCH p = shortestPath((a)-[*]-(b)) WHERE length(p) < 0 RETURN p",
+    "MATCH p = shortestPath((a)-[*]-(b)) WHERE a <> b AND length(p) % 100 = 99 RETURN p",
+    "MATCH (a)-[*60..]-(b) RETURN count(DISTINCT b)",
+    "MATCH ()--()--()--()--()--()--()--()--()--()--()--()--() RETURN count(*)",
+    "UNWIND range(1, 1000000000000) AS i MATCH (a)-->(b)-->(c)<--(a) RETURN max(c.x)",
+    "UNWIND range(1, 1000000000000) AS i MATCH ()-[r]->() WHERE id(r) + 1 = i RETURN count(*)",
+    "UNWIND range(1, 1000000000000) AS i OPTIONAL MATCH (a {x: i})-->(b) RETURN count(b)",
+    "UNWIND range(1, 1000000000000) AS i RETURN i ORDER BY i DESC LIMIT 1",
+    "UNWIND range(1, 1000000000000) AS i WITH DISTINCT i % 2 AS j RETURN sum(j)",
+    "UNWIND range(1, 1000000000000) AS i CALL (i) { RETURN i AS j UNION RETURN 0 AS j } RETURN sum(j % 2)",
     "WITH range(1, 10000) AS l RETURN any(a IN l WHERE any(b IN l WHERE any(c IN l WHERE a + b + c < 0)))",
     "FOREACH (a IN range(1, 100000) | FOREACH (b IN range(1, 100000) | MERGE (:One)))",
 ];
@@ -126,15 +135,20 @@ fn values_stay_within_their_depth_and_the_memory() {
 #[test]
 fn endless_work_can_be_timed_out_or_cancelled() {
     let mut tx = graph_with(&CLIQUE);
-    for text in ENDLESS {
-        let brief = QueryOptions::new().timeout(Duration::from_millis(20));
+    let threaded =
+        QueryOptions::new().threads(3).strain(Strain { eager: true, ..Strain::default() });
+    for (text, options) in ENDLESS
+        .iter()
+        .flat_map(|text| [(text, QueryOptions::new().threads(1)), (text, threaded.clone())])
+    {
+        let brief = options.clone().timeout(Duration::from_millis(20));
         assert_eq!(
             run_with(&mut tx, text, &brief).unwrap_err().kind(),
             ErrorKind::Timeout,
             "{text}"
         );
         let cancel = Cancel::new();
-        let options = QueryOptions::new().cancelled_by(&cancel);
+        let options = options.cancelled_by(&cancel);
         std::thread::spawn(move || {
             std::thread::sleep(Duration::from_millis(20));
             cancel.cancel();
@@ -232,7 +246,7 @@ fn long_expressions_and_matches_look_at_their_limits() {
         chain("i IS NULL", " OR "),
         chain("i", " + ") + " = 0",
         format!("CASE i {} END", chain("WHEN 0 THEN true", " ")),
-        format!("'{}' =~ '(a|b)*a(a|b){{200}}c'", chain("ab", "")),
+        format!("('{}' + i) =~ '(a|b)*a(a|b){{200}}c'", chain("ab", "")),
     ] {
         let looks = Arc::new(AtomicUsize::new(0));
         let counter = looks.clone();
@@ -242,7 +256,8 @@ fn long_expressions_and_matches_look_at_their_limits() {
         });
         let text = format!("UNWIND range(1, 20) AS i WITH i WHERE {test} RETURN i");
         assert!(run_with(&mut tx, &text, &options).unwrap().is_empty());
-        assert!(looks.load(Relaxed) > 100, "{test:.40}");
+        // All twenty rows are one batch, so each term is a single small piece of work.
+        assert!(looks.load(Relaxed) > 25, "{test:.40}");
     }
 }
 

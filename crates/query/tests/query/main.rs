@@ -5,8 +5,10 @@
 mod api;
 mod equivalence;
 mod limits;
+mod oracle;
 mod planning;
 mod scripts;
+mod spilling;
 
 use knotwork_query::{Query, QueryOptions, Result, Rows, params};
 use knotwork_storage::{Graph, WriteTx};

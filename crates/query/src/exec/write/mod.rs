@@ -1,74 +1,28 @@
 //! Running a statement that changes the graph.
 //!
 //! A clause sees all the changes of the clauses before it, and none of those after. So the plan is cut
-//! at each step that writes: the steps up to it run to their end, their rows are held, and then the
-//! change is made for each row. No cursor is ever open on a tree while it changes.
+//! at each step that writes: the steps up to it run to their end, their rows are held, on disk if
+//! need be, and then the change is made for each row. No cursor is ever open on a tree while it changes.
 
 mod create;
 mod delete;
 mod schema;
 mod set;
+mod summary;
 
+use std::time::Duration;
+
+use knotwork_storage::store::vfs::host::Instant;
 use knotwork_storage::{NodeId, WriteTx};
 
-use super::{Cursor, Cx, Flow, Pipeline, Run, Table};
+pub use self::summary::Summary;
+use super::chunk::Vector;
+use super::spill::{SpillFile, Spool};
+use super::{Chunk, Cx, Pipeline, Run};
 use crate::datum::Datum;
-use crate::logical::{Expr, Write};
-use crate::plan::{Plan, Step};
+use crate::logical::{Expr, Slot, Write};
+use crate::plan::{ApplyKind, Merge, Operation, Plan, Step};
 use crate::{Result, Value};
-
-/// What a statement changed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// Nodes created.
-    pub nodes_created: u64,
-    /// Nodes deleted.
-    pub nodes_deleted: u64,
-    /// Edges created.
-    pub edges_created: u64,
-    /// Edges deleted, with those that DETACH took.
-    pub edges_deleted: u64,
-    /// Properties set or removed, whether or not that changed them.
-    pub properties_set: u64,
-    /// Labels given to nodes that lacked them, new nodes too.
-    pub labels_added: u64,
-    /// Labels taken from nodes that had them.
-    pub labels_removed: u64,
-    /// Indexes and constraints created.
-    pub definitions_created: u64,
-    /// Indexes and constraints dropped.
-    pub definitions_dropped: u64,
-}
-
-/// As in "2 nodes created, 1 property set", or nothing if nothing changed.
-impl std::fmt::Display for Summary {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let [nodes, edges, labels] = [["node", "nodes"], ["edge", "edges"], ["label", "labels"]];
-        let definitions = ["index or constraint", "indexes or constraints"];
-        let counts = [
-            (self.nodes_created, nodes, "created"),
-            (self.nodes_deleted, nodes, "deleted"),
-            (self.edges_created, edges, "created"),
-            (self.edges_deleted, edges, "deleted"),
-            (self.properties_set, ["property", "properties"], "set"),
-            (self.labels_added, labels, "added"),
-            (self.labels_removed, labels, "removed"),
-            (self.definitions_created, definitions, "created"),
-            (self.definitions_dropped, definitions, "dropped"),
-        ];
-        counts.into_iter().filter(|(count, ..)| *count > 0).enumerate().try_for_each(
-            |(at, (count, nouns, verb))| {
-                write!(
-                    f,
-                    "{}{count} {} {verb}",
-                    if at > 0 { ", " } else { "" },
-                    nouns[usize::from(count > 1)]
-                )
-            },
-        )
-    }
-}
 
 struct Writer<'a> {
     tx: &'a mut WriteTx,
@@ -77,6 +31,8 @@ struct Writer<'a> {
     summary: Summary,
     /// The nodes that DELETE has named while they had edges. A later clause may yet delete those.
     doomed: Vec<NodeId>,
+    /// For all the rows that are held between phases.
+    file: SpillFile,
 }
 
 /// Runs the plan to its end, and gives its rows. If it fails, the caller must undo its changes.
@@ -85,16 +41,33 @@ pub(crate) fn write(
     plan: &Plan,
     run: &mut Run,
 ) -> Result<(Vec<Vec<Value>>, Summary)> {
-    let mut writer = Writer { tx, plan, run, summary: Summary::default(), doomed: Vec::new() };
+    let mut writer = Writer {
+        tx,
+        plan,
+        run,
+        summary: Summary::default(),
+        doomed: Vec::new(),
+        file: SpillFile::default(),
+    };
     let mut rows = writer.starting_here(&plan.steps)?;
     writer.delete_doomed()?;
-    let (mut results, mut charge, mut cx) = (Vec::new(), writer.run.charge(), writer.cx());
-    for row in (0..rows.len()).filter(|_| !plan.logical.outputs.is_empty()) {
-        cx.slots.swap_with_slice(rows.row_mut(row));
-        results.push(cx.columns(&mut charge)?);
+    let (mut results, mut charge, mut cx) =
+        (Vec::new(), writer.run.charge(), Cx::new(writer.tx, plan, writer.run));
+    while cx.has_columns()
+        && let Some(chunk) = rows.pop(&mut writer.file)?
+    {
+        for row in 0..chunk.len {
+            results.push(cx.results(&chunk, row, &mut charge)?);
+        }
     }
-    drop(cx);
     Ok((results, writer.summary))
+}
+
+/// The rows that a step is making of one chunk.
+struct Output {
+    /// The row that each comes from, and a vector for each of the step's outputs.
+    parents: Vec<u32>,
+    vectors: Vec<Vector>,
 }
 
 impl<'a> Writer<'a> {
@@ -108,17 +81,16 @@ impl<'a> Writer<'a> {
         self.cx().evaluate(expr)
     }
 
-    fn table(&self) -> Table {
-        Table::new(self.plan.slots, self.run.charge())
+    fn spool(&mut self) -> Spool {
+        Spool::new(&self.cx())
     }
 
-    /// Adds the row that is in the slots.
-    fn hold(&self, rows: &mut Table) -> Result<()> {
-        rows.push(self.run.slots.iter().cloned())
+    fn hold(&mut self, chunk: Chunk, rows: &mut Spool) -> Result<()> {
+        rows.push_or_spill(chunk, &mut self.file, &mut Cx::new(self.tx, self.plan, self.run))
     }
 
     /// The rows that `steps` make of the one in the slots.
-    fn starting_here(&mut self, mut steps: &'a [Step]) -> Result<Table> {
+    fn starting_here(&mut self, mut steps: &'a [Step]) -> Result<Spool> {
         let mut rows = None;
         loop {
             let (reads, rest) =
@@ -128,54 +100,97 @@ impl<'a> Writer<'a> {
                 rows => self.read(reads, rows)?,
             };
             let Some((step, rest)) = rest.split_first() else { return Ok(read) };
-            let written = self.write(step, read)?;
-            self.run.profile.iter_mut().for_each(|profile| profile.add(step, written.len() as u64));
-            (rows, steps) = (Some(written), rest);
+            let start = self.run.profile.is_some().then(Instant::now);
+            (rows, steps) = (Some(self.write(step, read)?), rest);
+            if let (Some(profile), Some(start)) = (&self.run.profile, start) {
+                profile.add(step, 0, start.elapsed());
+            }
         }
     }
 
     /// Runs steps that only read, on `rows` or else on the row in the slots.
-    fn read(&mut self, steps: &'a [Step], rows: Option<Table>) -> Result<Table> {
-        let (mut out, mut cx) = (self.table(), self.cx());
-        let mut pipeline = Pipeline::new(steps, &cx);
-        if let Some(rows) = rows {
-            pipeline = pipeline.fed_by(Box::new(Replay { rows, next: 0 }));
+    fn read(&mut self, steps: &'a [Step], mut rows: Option<Spool>) -> Result<Spool> {
+        let mut cx = Cx::new(self.tx, self.plan, self.run);
+        let (mut out, mut pipeline) = (Spool::new(&cx), Pipeline::serial(steps, &mut cx)?);
+        loop {
+            match &mut rows {
+                None => pipeline.start(Chunk::of_len(1)),
+                Some(rows) => match rows.pop(&mut self.file)? {
+                    Some(chunk) => pipeline.feed(chunk),
+                    None => pipeline.close(),
+                },
+            }
+            while let Some(chunk) = pipeline.next(&mut cx)? {
+                out.push_or_spill(chunk, &mut self.file, &mut cx)?;
+            }
+            if pipeline.is_closed() {
+                return Ok(out);
+            }
         }
-        while pipeline.next(&mut cx)? {
-            out.push(cx.slots.iter().cloned())?;
-        }
-        Ok(out)
     }
 
-    /// Runs `work` with each row in the slots, and keeps what it leaves there.
+    /// Runs `work` for each row of `chunk`, with that row's values of `slots` in the slots.
     fn for_each(
         &mut self,
-        rows: &mut Table,
-        mut work: impl FnMut(&mut Self) -> Result<()>,
+        chunk: &Chunk,
+        slots: &[Slot],
+        mut work: impl FnMut(&mut Self, u32) -> Result<()>,
     ) -> Result<()> {
-        for row in 0..rows.len() {
+        for row in 0..chunk.len {
             self.run.spend(8)?;
-            self.run.slots.swap_with_slice(rows.row_mut(row));
-            work(self)?;
+            self.run.load(chunk, row, slots);
+            work(self, row as u32)?;
             self.run.temporary_bytes = 0;
-            self.run.slots.swap_with_slice(rows.row_mut(row));
         }
         Ok(())
     }
 
-    fn write(&mut self, step: &'a Step, mut rows: Table) -> Result<Table> {
-        match step {
-            Step::Write(Write::Delete { detach, targets }) => {
-                self.delete(*detach, targets, &mut rows)?
-            }
-            Step::Write(change) => self.for_each(&mut rows, |writer| writer.apply(change))?,
-            _ => {
-                let mut out = self.table();
-                self.for_each(&mut rows, |writer| writer.nested(step, &mut out))?;
-                return Ok(out);
-            }
+    fn write(&mut self, step: &'a Step, mut rows: Spool) -> Result<Spool> {
+        if let Operation::Write(Write::Delete { detach, targets }) = &step.operation {
+            return self.delete(step, *detach, targets, rows);
         }
-        Ok(rows)
+        let mut written = self.spool();
+        while let Some(chunk) = rows.pop(&mut self.file)? {
+            let mut out = Output {
+                parents: Vec::with_capacity(chunk.len),
+                vectors: vec![Vector::default(); step.outputs.len()],
+            };
+            self.for_each(&chunk, &step.inputs, |writer, parent| {
+                writer.write_row(step, &mut |writer| {
+                    for (vector, &slot) in out.vectors.iter_mut().zip(&step.outputs) {
+                        vector.push(out.parents.len(), writer.run.slots[slot].clone());
+                    }
+                    out.parents.push(parent);
+                    match out.parents.len() >= writer.run.settings.chunk_rows {
+                        true => writer.pass_on(step, &chunk, &mut out, &mut written),
+                        false => Ok(()),
+                    }
+                })
+            })?;
+            self.pass_on(step, &chunk, &mut out, &mut written)?;
+        }
+        Ok(written)
+    }
+
+    /// Moves what `step` has made of `input` so far to `rows`.
+    fn pass_on(
+        &mut self,
+        step: &Step,
+        input: &Chunk,
+        out: &mut Output,
+        rows: &mut Spool,
+    ) -> Result<()> {
+        if out.parents.is_empty() {
+            return Ok(());
+        }
+        let mut chunk = input.take(&out.parents, &step.drops);
+        step.outputs
+            .iter()
+            .zip(&mut out.vectors)
+            .for_each(|(&slot, vector)| chunk.set(slot, std::mem::take(vector)));
+        out.parents.clear();
+        self.run.profile.iter().for_each(|profile| profile.add(step, chunk.len, Duration::ZERO));
+        self.hold(chunk, rows)
     }
 
     /// Makes a change, after which the values that went into it are the store's.
@@ -197,52 +212,41 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Adds to `out` what a step with steps inside makes of the row in the slots.
-    fn nested(&mut self, step: &'a Step, out: &mut Table) -> Result<()> {
-        let (row, before) = (self.run.slots.clone(), out.len());
+    /// Runs `step` for the row in the slots, and calls `give` with each row that comes of it there.
+    fn write_row(
+        &mut self,
+        step: &'a Step,
+        give: &mut dyn FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let mut has_rows = false;
         for branch in step.branches() {
             let mut found = self.starting_here(branch)?;
-            match step {
-                Step::Each(_) => {}
-                Step::Merge { on_match, .. } => self.for_each(&mut found, |writer| {
-                    writer.apply(on_match).and_then(|()| writer.hold(out))
-                })?,
-                _ => self.for_each(&mut found, |writer| writer.hold(out))?,
+            if matches!(&step.operation, Operation::Apply(apply) if apply.kind == ApplyKind::Each) {
+                break;
             }
-            self.run.slots.clone_from(&row);
-        }
-        match step {
-            _ if out.len() > before => return Ok(()),
-            Step::Merge { on_create, .. } => {
-                on_create.iter().try_for_each(|change| self.apply(change))?
+            while let Some(chunk) = found.pop(&mut self.file)? {
+                has_rows = true;
+                self.for_each(
+                    &chunk,
+                    &Vec::from_iter(chunk.columns.iter().map(|(slot, _)| *slot)),
+                    |writer, _| {
+                        if let Operation::Merge(Merge { on_match, .. }) = &step.operation {
+                            writer.apply(on_match)?;
+                        }
+                        give(writer)
+                    },
+                )?;
             }
-            Step::Optional { introduced, .. } => {
-                self.run.slots[introduced.clone()].fill(Datum::Null)
+        }
+        match &step.operation {
+            _ if has_rows => return Ok(()),
+            Operation::Write(change) => self.apply(change)?,
+            Operation::Merge(merge) => {
+                merge.on_create.iter().try_for_each(|change| self.apply(change))?
             }
-            Step::Each(_) => {}
-            _ => return Ok(()),
+            Operation::Apply(apply) if apply.kind == ApplyKind::Union => return Ok(()),
+            _ => step.outputs.iter().for_each(|&slot| self.run.slots[slot] = Datum::Null),
         }
-        self.hold(out)
-    }
-}
-
-/// Gives out the rows that a write has left.
-struct Replay {
-    rows: Table,
-    next: usize,
-}
-
-impl<'a> Cursor<'a> for Replay {
-    fn accept(&mut self, cx: &mut Cx<'a>) -> Result<Flow> {
-        self.next(cx).map(Flow::from)
-    }
-
-    fn next(&mut self, cx: &mut Cx<'a>) -> Result<bool> {
-        let has_row = self.next < self.rows.len();
-        if has_row {
-            cx.slots.swap_with_slice(self.rows.row_mut(self.next));
-            self.next += 1;
-        }
-        Ok(has_row)
+        give(self)
     }
 }

@@ -1,0 +1,168 @@
+//! Columns: a cache of properties, labels and adjacency in the form that batches read fastest.
+//!
+//! A [`Column`] is one property, one label or one side of one edge type, for all ids, cut into
+//! *segments* of 1,024 ids. Nothing here is stored, and no answer depends on it.
+//!
+//! - **A segment is built when it has paid for itself.** Each read that has to go to the store adds
+//!   its cost to the segment's account, and the segment is built once that reaches the cost of
+//!   building it. So a scan builds at once, and a point lookup builds nothing.
+//! - **A column is never stale.** It belongs to one commit. Page births tell which ids a later commit
+//!   changed, and only their segments are dropped. A write transaction does the same for its own
+//!   changes, in a private copy that shares the other segments.
+//! - **Columns have a budget.** Past it nothing more is built, and the columns that were used least
+//!   recently are dropped when the next is asked for.
+
+mod adjacency;
+mod cache;
+mod labels;
+mod properties;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use knotwork_storage::{EdgeSide, LabelId, PropId, ReadTx};
+
+pub(super) use self::adjacency::{Adjacency, EdgeList};
+pub(super) use self::cache::Handles;
+pub(crate) use self::properties::Dictionary;
+use super::chunk::NO_ID;
+use crate::Result;
+
+const SEGMENT_IDS: usize = 1024;
+
+/// About what one read from the store's trees costs. Costs here are in nanoseconds.
+const STORE_READ_COST: u64 = 400;
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Subject {
+    Property { on_edges: bool, id: PropId },
+    Label(LabelId),
+    Edges(EdgeSide),
+}
+
+enum Contents {
+    Properties(properties::Segment),
+    Labels(labels::Segment),
+    Edges(adjacency::Segment),
+}
+
+#[derive(Default)]
+struct Segment {
+    contents: OnceLock<(Contents, Reservation)>,
+    /// What reading its ids from the store has cost so far, and what building it would, once known.
+    spent: AtomicU64,
+    price: AtomicU64,
+    /// Set by the one thread that builds it. The others go to the store meanwhile.
+    is_claimed: AtomicBool,
+}
+
+#[derive(Clone)]
+pub(super) struct Column {
+    subject: Subject,
+    segments: Vec<Arc<Segment>>,
+    dictionary: Arc<Dictionary>,
+    /// For the list of segments itself.
+    table: Arc<Reservation>,
+}
+
+/// Bytes that count against the budget of a graph's columns until this is dropped.
+#[derive(Debug)]
+struct Reservation {
+    used: Arc<AtomicUsize>,
+    bytes: AtomicUsize,
+}
+
+impl Reservation {
+    fn new(used: &Arc<AtomicUsize>, bytes: usize) -> Self {
+        used.fetch_add(bytes, Relaxed);
+        Self { used: used.clone(), bytes: bytes.into() }
+    }
+
+    fn grow(&self, bytes: usize) {
+        self.used.fetch_add(bytes, Relaxed);
+        self.bytes.fetch_add(bytes, Relaxed);
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        self.used.fetch_sub(*self.bytes.get_mut(), Relaxed);
+    }
+}
+
+/// What a statement may build.
+#[derive(Clone, Copy)]
+pub(super) struct Builder<'a> {
+    tx: &'a ReadTx,
+    budget: usize,
+    /// Whether to build at the first read, as tests on small graphs need.
+    is_eager: bool,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn tx(self) -> &'a ReadTx {
+        self.tx
+    }
+}
+
+fn ids_of_segment(id: u64) -> Range<u64> {
+    let first = id - id % SEGMENT_IDS as u64;
+    first..first + SEGMENT_IDS as u64
+}
+
+impl Column {
+    /// The contents of the segment that has `id`, and the id's place there.
+    #[inline(always)]
+    fn contents(&self, id: u64) -> Option<(&Contents, usize)> {
+        let segment = self.segments.get(usize::try_from(id / SEGMENT_IDS as u64).ok()?)?;
+        Some((&segment.contents.get()?.0, id as usize % SEGMENT_IDS))
+    }
+
+    /// Notes that `ids` are about to be read, and builds the segments which that pays for.
+    fn prepare(&self, builder: Builder<'_>, ids: &[u64]) -> Result<()> {
+        for run in ids.chunk_by(|a, b| a / SEGMENT_IDS as u64 == b / SEGMENT_IDS as u64) {
+            if self.contents(run[0]).is_none() && run.iter().any(|&id| id != NO_ID) {
+                self.charge(builder, run[0], run.len() as u64 * STORE_READ_COST)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds `cost` to the account of the segment that has `id`.
+    fn charge(&self, builder: Builder<'_>, id: u64, cost: u64) -> Result<()> {
+        let index = usize::try_from(id / SEGMENT_IDS as u64).unwrap_or(usize::MAX);
+        let Some(segment) = self.segments.get(index) else { return Ok(()) };
+        let spent =
+            if builder.is_eager { u64::MAX } else { segment.spent.fetch_add(cost, Relaxed) + cost };
+        let (tx, ids, used) = (builder.tx, ids_of_segment(id), &self.table.used);
+        if spent < segment.price.load(Relaxed) {
+            return Ok(());
+        }
+        let (price, least_bytes) = match self.subject {
+            Subject::Property { .. } => (properties::BUILD_COST, 0),
+            Subject::Label(_) => (0, 0),
+            Subject::Edges(side) => adjacency::Segment::estimate(tx, side, ids.clone(), spent)?,
+        };
+        segment.price.store(price, Relaxed);
+        if spent < price {
+            return Ok(());
+        } else if used.load(Relaxed).saturating_add(least_bytes) >= builder.budget {
+            segment.spent.store(0, Relaxed);
+            return Ok(());
+        } else if segment.is_claimed.swap(true, Relaxed) {
+            return Ok(());
+        }
+        let built = match self.subject {
+            Subject::Property { on_edges, id } => {
+                properties::Segment::build(tx, on_edges, id, ids, &self.dictionary)
+            }
+            Subject::Label(label) => labels::Segment::build(tx, label, ids),
+            Subject::Edges(side) => adjacency::Segment::build(tx, side, ids),
+        };
+        let (contents, bytes) = built.inspect_err(|_| segment.is_claimed.store(false, Relaxed))?;
+        segment.contents.get_or_init(|| (contents, Reservation::new(used, bytes)));
+        Ok(())
+    }
+}
