@@ -153,3 +153,21 @@ fn closed(tx: &ReadTx, dir: Dir) -> Result<u64> {
     }
     Ok(count)
 }
+
+/// A Python that has this tree's package and `others`.
+pub(crate) fn python_with_knotwork(others: &[&str]) -> Result<Command> {
+    let python = crate::python(&[&["maturin"], others].concat())?;
+    let mut install = Command::new(&python);
+    install.args(["-m", "pip", "install", "--quiet", "--force-reinstall", "--no-deps"]);
+    crate::run(install.arg(crate::workspace().join("crates/python")))?;
+    let mut command = Command::new(python);
+    command.arg("-B");
+    Ok(command)
+}
+
+/// Races the Python package's queries against Ladybug's.
+pub(crate) fn race_from_python(arguments: &[String]) -> Result {
+    let mut race = python_with_knotwork(&["ladybug", "numpy", "pyarrow"])?;
+    race.args(["-m", "queries"]).env("PYTHONPATH", crate::workspace().join("benches/peers"));
+    crate::run(race.args(arguments))
+}

@@ -49,7 +49,7 @@ enum Task {
         /// The layer
         #[arg(value_parser = ["pager", "wal", "btree", "vstore", "catalog", "concurrency", "storage", "algorithms", "peers"])]
         stage: String,
-        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines to run, `finding` or `kernels`
+        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines to run, `finding`, `kernels` or `queries`
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<String>,
     },
@@ -63,6 +63,12 @@ enum Task {
     Cypher {
         /// The edge list in which to count triangles, such as SNAP's facebook_combined.txt
         edge_list: PathBuf,
+    },
+    /// Sort, group and change many rows under a small memory limit
+    Spill {
+        /// How many
+        #[arg(default_value_t = 50_000_000)]
+        rows: u64,
     },
     /// Load, reopen and traverse a generated graph, and report the rates
     Scale(scale::Arguments),
@@ -149,6 +155,11 @@ fn main() -> ExitCode {
         Task::Conformance { data } => {
             build("knotwork-cli", "knotwork").and_then(|command| conformance::run(&data, &command))
         }
+        Task::Bench { stage, arguments }
+            if stage == "peers" && arguments.first().is_some_and(|first| first == "queries") =>
+        {
+            cypher::race_from_python(&arguments[1..])
+        }
         Task::Bench { stage, arguments } if stage == "peers" => python(&["python-graphblas"])
             .and_then(|python| {
                 let mut cargo = cargo();
@@ -162,6 +173,7 @@ fn main() -> ExitCode {
         Task::Spark => script("xtask/spark_example.py", &["pyspark"]),
         Task::Ladybug => script("benches/peers/ladybug_import.py", &["ladybug", "numpy"]),
         Task::Cypher { edge_list } => cypher::run(&edge_list),
+        Task::Spill { rows } => cypher::python_with_knotwork(&[]).and_then(|mut python| run(python.arg(workspace().join("benches/spill.py")).arg(rows.to_string()))),
         Task::Scale(arguments) => scale::run(&arguments),
         Task::Sim(arguments) => sim::run(&arguments),
         Task::Stress { filter } => build("knotwork-testkit", "knotwork-actor")

@@ -13,7 +13,7 @@ use crate::value::{kw_named, read_named};
 
 /// An open database.
 #[derive(Debug)]
-pub struct kw_graph(Database);
+pub struct kw_graph(pub(crate) Database);
 
 /// A transaction, for reading or for writing.
 #[derive(Debug)]

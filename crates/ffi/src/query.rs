@@ -3,10 +3,10 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use knotwork::query::{QueryOptions, Value};
-use knotwork_front::set_query_option;
+use knotwork::query::{Params, QueryOptions, Row, Value};
+use knotwork_front::{Result, Transaction, set_query_option};
 
-use crate::database::{free, kw_tx};
+use crate::database::{free, kw_graph, kw_tx};
 use crate::elements::kw_owner;
 use crate::pointers::{answer, given, text};
 use crate::status::kw_status;
@@ -43,7 +43,22 @@ pub(crate) fn table(columns: Vec<Value>, values: Vec<Value>) -> Box<kw_result> {
     })
 }
 
-/// Runs a Cypher statement to its end. Its options are "timeout", in seconds, and "memory", in bytes.
+/// The array must be as the header's rules say.
+unsafe fn read_params(first: *const kw_named, count: usize) -> Result<Params> {
+    // SAFETY: the caller's promise.
+    Ok(unsafe { read_named(first, count)? }.into_iter().collect())
+}
+
+/// The array must be as the header's rules say.
+unsafe fn read_options(first: *const kw_named, count: usize) -> Result<QueryOptions> {
+    // SAFETY: the caller's promise.
+    let named = unsafe { read_named(first, count)? };
+    named.iter().try_fold(QueryOptions::new(), |options, (name, value)| {
+        set_query_option(options, name, value)
+    })
+}
+
+/// Runs a Cypher statement to its end. Its options are "timeout", in seconds, "memory", in bytes, and "threads".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn kw_query(
     tx: Option<&kw_tx>,
@@ -56,13 +71,14 @@ pub unsafe extern "C" fn kw_query(
 ) -> kw_status {
     answer(result, || {
         // SAFETY: the header's rules.
-        let (statement, params, named) = unsafe {
-            (text(statement)?, read_named(params, param_count)?, read_named(options, option_count)?)
+        let (statement, params, options) = unsafe {
+            (
+                text(statement)?,
+                read_params(params, param_count)?,
+                read_options(options, option_count)?,
+            )
         };
-        let options = named.iter().try_fold(QueryOptions::new(), |options, (name, value)| {
-            set_query_option(options, name, value)
-        })?;
-        let rows = given(tx)?.0.query(statement, &params.into_iter().collect(), options)?;
+        let rows = given(tx)?.0.query(statement, &params, options)?;
         let (columns, mut values) = (rows.columns().iter().map(Value::from).collect(), Vec::new());
         for row in rows {
             values.extend(row?.into_values());
@@ -75,4 +91,58 @@ pub unsafe extern "C" fn kw_query(
 #[unsafe(no_mangle)]
 pub extern "C" fn kw_result_free(result: Option<Box<kw_result>>) {
     free(result);
+}
+
+/// A query whose rows are fetched in pieces. It has a snapshot of its own.
+#[derive(Debug)]
+pub struct kw_stream {
+    tx: Transaction,
+    columns: Vec<String>,
+}
+
+/// Starts a statement that only reads, on the newest commit. Its options are those of kw_query.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn kw_query_stream(
+    graph: Option<&kw_graph>,
+    statement: *const c_char,
+    params: *const kw_named,
+    param_count: usize,
+    options: *const kw_named,
+    option_count: usize,
+    stream: Option<&mut MaybeUninit<Box<kw_stream>>>,
+) -> kw_status {
+    answer(stream, || {
+        // SAFETY: the header's rules.
+        let (statement, params, options) = unsafe {
+            (
+                text(statement)?,
+                read_params(params, param_count)?,
+                read_options(options, option_count)?,
+            )
+        };
+        let tx = given(graph)?.0.begin(false)?;
+        Ok(Box::new(kw_stream { columns: tx.stream(statement, &params, options)?, tx }))
+    })
+}
+
+/// Gives up to `capacity` more rows. The result has none only at the end.
+#[unsafe(no_mangle)]
+pub extern "C" fn kw_stream_fetch(
+    stream: Option<&kw_stream>,
+    capacity: usize,
+    result: Option<&mut MaybeUninit<Box<kw_result>>>,
+) -> kw_status {
+    answer(result, || {
+        let kw_stream { tx, columns } = given(stream)?;
+        Ok(table(
+            columns.iter().map(Value::from).collect(),
+            tx.fetch(capacity)?.into_iter().flat_map(Row::into_values).collect(),
+        ))
+    })
+}
+
+/// Frees a stream, and lets go of its snapshot.
+#[unsafe(no_mangle)]
+pub extern "C" fn kw_stream_free(stream: Option<Box<kw_stream>>) {
+    free(stream);
 }

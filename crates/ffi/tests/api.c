@@ -81,6 +81,25 @@ static void bad_arguments(const kw_tx *tx) {
     CHECK(kw_query(tx, "UNWIND range(1, 1000000000000) AS i RETURN count(*)", NULL, 0, &(kw_named){"timeout", {.tag = KW_FLOAT, .real = 0.01}}, 1, &result) == KW_TIMEOUT);
 }
 
+static void streams(void) {
+    kw_graph *graph;
+    kw_stream *stream;
+    kw_result *result;
+    OK(kw_open_in_memory(NULL, 0, &graph));
+    CHECK(kw_query_stream(graph, "CREATE ()", NULL, 0, NULL, 0, &stream) == KW_READ_ONLY);
+    OK(kw_query_stream(graph, "UNWIND range(1, 1000000000000) AS i RETURN i", NULL, 0, &(kw_named){"threads", INT(1)}, 1, &stream));
+    for (int64_t last = 3; last <= 6; last += 3) {
+        OK(kw_stream_fetch(stream, 3, &result));
+        CHECK(result->row_count == 3 && result->values[2].integer == last);
+        kw_result_free(result);
+    }
+    CHECK(kw_stream_fetch(stream, 0, &result) == KW_INVALID_ARGUMENT);
+    OK(kw_close(graph));
+    kw_graph_free(graph);
+    CHECK(kw_stream_fetch(stream, 1, &result) == KW_CLOSED);
+    kw_stream_free(stream);
+}
+
 static void files(void) {
     const kw_named impatient = {"lock_timeout", INT(0)};
     kw_graph *graph, *second;
@@ -137,6 +156,7 @@ static void freeing_in(const char *order) {
 int main(void) {
     const char *orders[] = {"dtc", "dct", "tdc", "tcd", "cdt", "ctd"};
     for (size_t at = 0; at < COUNT(orders); at++) freeing_in(orders[at]);
+    streams();
     files();
     return 0;
 }

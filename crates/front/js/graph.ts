@@ -1,7 +1,7 @@
 // An open database. Node and the browser differ only in how they reach it.
 
 import { Connection, type Transport } from "./connection.js";
-import { type QueryOptions, type Result, Transaction } from "./transaction.js";
+import { type QueryOptions, type Result, type StreamOptions, Transaction } from "./transaction.js";
 import { type ErrorCode, KnotworkError, type Properties } from "./values.js";
 import { encode, Encoded } from "./wire.js";
 
@@ -106,6 +106,16 @@ export class BaseGraph {
     } catch (error) {
       if (failedWith(error, "ReadOnly")) return this.write(work);
       throw error;
+    }
+  }
+
+  /** The rows of a statement that only reads, as they are taken. Its snapshot lasts from the first to the loop's end. */
+  async *stream(text: string, params: Properties = {}, options: StreamOptions = {}): AsyncGenerator<Properties, void> {
+    const tx = await this.read();
+    try {
+      yield* tx.stream(text, params, options);
+    } finally {
+      await tx.rollback();
     }
   }
 

@@ -30,6 +30,13 @@ export interface QueryOptions {
   timeout?: number;
   /** In bytes. */
   memory?: number;
+  /** The most that it may use. By default, one for each core; in the browser, always one. */
+  threads?: number;
+}
+
+export interface StreamOptions extends QueryOptions {
+  /** How many rows are fetched at a time; 1,024 by default. */
+  batchSize?: number;
 }
 
 export interface Result {
@@ -45,6 +52,10 @@ const abandoned = new FinalizationRegistry<() => Promise<void>>((end) => void en
 
 function rollBack(connection: Connection, number: number, onEnd: () => void): () => Promise<void> {
   return () => connection.call<void>([number, "rollback"]).finally(onEnd);
+}
+
+function byName(columns: string[], row: Value[]): Properties {
+  return Object.fromEntries(columns.map((name, at) => [name, row[at] ?? null]));
 }
 
 /** Its calls run in the order in which they are made. One that fails changes nothing. */
@@ -99,15 +110,26 @@ export class Transaction {
   }
 
   /** Runs a Cypher statement to its end. */
-  async query(text: string, params: Properties = {}, { timeout, memory }: QueryOptions = {}): Promise<Result> {
+  async query(text: string, params: Properties = {}, { timeout, memory, threads }: QueryOptions = {}): Promise<Result> {
     type Answer = [string[], Value[][], Record<string, Int> | null];
-    const [columns, rows, counts] = await this.#call<Answer>("query", text, params, timeout, memory);
+    const [columns, rows, counts] = await this.#call<Answer>("query", text, params, timeout, memory, false, threads);
     const camel = (name: string): string => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
     return {
       columns,
-      rows: rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at] ?? null]))),
+      rows: rows.map((row) => byName(columns, row)),
       summary: Object.fromEntries(Object.entries(counts ?? {}).map(([name, count]) => [camel(name), Number(count)])),
     };
+  }
+
+  /** @internal Gives a read transaction over to one statement. */
+  async *stream(text: string, params: Properties, options: StreamOptions): AsyncGenerator<Properties, void> {
+    const { timeout, memory, threads, batchSize = 1024 } = options;
+    const columns = await this.#call<string[]>("stream", text, params, timeout, memory, false, threads);
+    for (;;) {
+      const rows = await this.#call<Value[][]>("fetch", batchSize);
+      if (rows.length === 0) return;
+      for (const row of rows) yield byName(columns, row);
+    }
   }
 
   createNode(labels: Names = [], properties: Properties = {}): Promise<Int> {

@@ -132,7 +132,7 @@ impl Transaction {
     ) -> Result<Value> {
         let a = &mut arguments;
         match name {
-            "query" => {
+            "query" | "stream" => {
                 let (text, params) = (
                     a.take::<String>("the query")?,
                     a.map("the parameters")?.into_iter().collect(),
@@ -140,11 +140,18 @@ impl Transaction {
                 let set = |options, name| set_query_option(options, name, &a.take(name)?);
                 let options =
                     ["timeout", "memory"].into_iter().try_fold(QueryOptions::new(), set)?;
-                result(
-                    self.query(&text, &params, watch(options))?,
-                    a.take::<Option<bool>>("as ids")? == Some(true),
-                )
+                let as_ids = a.take::<Option<bool>>("as ids")? == Some(true);
+                let options = set_query_option(options, "threads", &a.take("threads")?)?;
+                match name {
+                    "query" => result(self.query(&text, &params, watch(options))?, as_ids),
+                    _ => Ok(self.stream(&text, &params, watch(options))?.into_iter().collect()),
+                }
             }
+            "fetch" => Ok(self
+                .fetch(a.take("the batch size")?)?
+                .into_iter()
+                .map(|row| Value::List(row.into_values()))
+                .collect()),
             "commit" => self.commit().map(|()| Value::Null),
             "finish" => self.finish().map(|()| Value::Null),
             "rollback" => self.rollback().map(|()| Value::Null),

@@ -4,7 +4,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 use std::thread::ThreadId;
 
-use knotwork::query::{Params, QueryOptions, Rows};
+use knotwork::query::{Params, QueryOptions, Row, Rows};
 use knotwork::store::vfs::sync::Mutex;
 use knotwork::{Cancel, Query, ReadTx, WriteTx};
 
@@ -30,6 +30,8 @@ pub(crate) enum State {
     /// Shared, so that threads can read at once.
     Read(Arc<ReadTx>),
     Write(Box<WriteTx>),
+    /// A read transaction that has been given over to one statement.
+    Streaming(Box<Rows<'static>>),
     Ended(Ending),
 }
 
@@ -54,7 +56,7 @@ impl From<Ending> for Error {
 impl State {
     fn commit(&mut self) -> Result<()> {
         match std::mem::replace(self, Self::Ended(Ending::Asked)) {
-            Self::Read(_) => Ok(()),
+            Self::Read(_) | Self::Streaming(_) => Ok(()),
             Self::Write(tx) => Ok(tx.commit().map(drop)?),
             Self::Ended(why) => Err(why.into()),
         }
@@ -97,6 +99,7 @@ impl Transaction {
         let found = self.0.with(|state| match state {
             State::Read(tx) => Ok(Continue((tx.clone(), work))),
             State::Write(tx) => work(tx).map(Break),
+            State::Streaming(_) => Err(Error::invalid("the transaction is streaming a query")),
             State::Ended(why) => Err((*why).into()),
         });
         match found? {
@@ -110,7 +113,9 @@ impl Transaction {
         self.0.with(|state| {
             let outcome = match state {
                 State::Write(tx) => guarded(|| work(tx)),
-                State::Read(_) => Err(Error::new(Code::ReadOnly, "this needs a write transaction")),
+                State::Read(_) | State::Streaming(_) => {
+                    Err(Error::new(Code::ReadOnly, "this needs a write transaction"))
+                }
                 State::Ended(why) => Err((*why).into()),
             };
             // After a panic, a change may be half made.
@@ -135,6 +140,43 @@ impl Transaction {
         });
         read?.or_else(|statement| {
             self.write(|tx| Ok(tx.query_with(statement, params, options)?.detach()?))
+        })
+    }
+
+    /// Gives a read transaction over to a statement whose rows are then [fetched](Self::fetch), and
+    /// gives the names of its columns.
+    pub fn stream(
+        &self,
+        text: &str,
+        params: &Params,
+        options: QueryOptions,
+    ) -> Result<Vec<String>> {
+        let options = &options.cancelled_by(&self.0.closing);
+        self.0.with(|state| match state {
+            State::Read(tx) => {
+                let rows = tx.prepare(text)?.stream(tx.clone(), params, options)?;
+                let columns = rows.columns().to_vec();
+                *state = State::Streaming(rows.into());
+                Ok(columns)
+            }
+            State::Ended(why) => Err((*why).into()),
+            _ => Err(Error::invalid("only a read transaction can stream, and only one query")),
+        })
+    }
+
+    /// The next rows of the stream: `most` of them, or fewer if they are large, and none only at the end.
+    /// An error ends the transaction, so that it cannot pass for the end.
+    pub fn fetch(&self, most: usize) -> Result<Vec<Row>> {
+        self.0.with(|state| match state {
+            State::Streaming(_) if most == 0 => {
+                Err(Error::invalid("a batch must have at least one row"))
+            }
+            State::Streaming(rows) => {
+                let fetched = guarded(|| Ok(rows.fetch(most)?));
+                fetched.inspect_err(|_| *state = State::Ended(Ending::Asked))
+            }
+            State::Ended(why) => Err((*why).into()),
+            _ => Err(Error::invalid("the transaction is not streaming a query")),
         })
     }
 

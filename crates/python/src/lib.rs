@@ -2,8 +2,10 @@
 //!
 //! Every call lets go of the GIL before it takes any lock, so threads cannot deadlock on the two.
 
+mod arrow;
 mod files;
 mod signals;
+mod stream;
 mod values;
 mod view;
 
@@ -76,6 +78,11 @@ impl Database {
         call(|| self.0.begin(false), "query", given)
     }
 
+    #[pyo3(signature = (*given))]
+    fn stream(&self, given: &Bound<'_, PyTuple>) -> PyResult<stream::Stream> {
+        stream::Stream::open(given.py(), &self.0, arguments(given)?)
+    }
+
     fn close(&self, py: Python<'_>) -> PyResult<()> {
         py.detach(|| self.0.close()).map_err(raise)
     }
@@ -118,5 +125,6 @@ impl Transaction {
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Database>()?;
+    module.add_class::<stream::Stream>()?;
     module.add_class::<Transaction>()
 }

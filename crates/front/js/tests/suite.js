@@ -70,6 +70,21 @@ export function suite({ Edge, Float }, open) {
     assert.equal(await tx.getNode(other), null);
   });
 
+  test("a stream gives rows as they are taken, from one snapshot", async () => {
+    const [graph, seen] = [await open(), []];
+    await graph.query("UNWIND range(1, 40) AS i CREATE ({i: i})");
+    for await (const { i } of graph.stream("MATCH (n) RETURN n.i AS i", {}, { batchSize: 2, threads: 1 })) {
+      seen.push(i);
+      await graph.query("MATCH (n) DELETE n");
+    }
+    assert.equal(seen.length, 40);
+    const endless = graph.stream("UNWIND range($from, 1000000000000) AS i RETURN i", { from: 7 });
+    assert.deepEqual((await endless.next()).value, { i: 7 });
+    await endless.return();
+    await failsWith("ReadOnly", all(graph.stream("CREATE ()")));
+    await failsWith("Query", all(graph.stream("UNWIND [1, 0] AS i RETURN 1 / i")));
+  });
+
   test("no integer is rounded, and a map's keys are only keys", async () => {
     const [graph, odd] = [await open(), JSON.parse('{"__proto__": "\\ufeff"}')];
     const params = { n: 2n ** 53n, one: 1, float: new Float(1), odd, at: new Date(5) };

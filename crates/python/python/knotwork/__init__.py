@@ -26,6 +26,7 @@ from ._errors import (
 )
 from ._graph import Graph, Imported, open, open_in_memory
 from ._result import Result
+from ._stream import Stream
 from ._transaction import Exported, Neighbor, Transaction
 from ._values import Duration, Edge, IsoTime, Node, Path
 from ._view import View
@@ -63,6 +64,7 @@ __all__ = [
     "ReadOnlyError",
     "Result",
     "StorageError",
+    "Stream",
     "Transaction",
     "View",
     "open",

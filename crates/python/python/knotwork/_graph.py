@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, Self, TypedDict, Unpack
 from . import _native
 from ._errors import ReadOnlyError
 from ._result import Result
+from ._stream import Stream
 from ._transaction import Props, Transaction
 
 File = str | os.PathLike[str]
@@ -99,14 +100,27 @@ class Graph:
         *,
         timeout: float | None = None,
         memory: int | None = None,
+        threads: int | None = None,
     ) -> Result:
         """Runs a Cypher statement in a transaction of its own."""
         try:
-            return Result(*self._native.query(text, params, timeout, memory))
+            return Result(*self._native.query(text, params, timeout, memory, False, threads))
         except ReadOnlyError:
             pass
         with self.write() as tx:
-            return tx.query(text, params, timeout=timeout, memory=memory)
+            return tx.query(text, params, timeout=timeout, memory=memory, threads=threads)
+
+    def stream(
+        self,
+        text: str,
+        params: Props | None = None,
+        *,
+        timeout: float | None = None,
+        memory: int | None = None,
+        threads: int | None = None,
+    ) -> Stream:
+        """Starts a statement that only reads, whose rows are computed as they are taken."""
+        return Stream(self._native.stream(text, params, timeout, memory, False, threads))
 
     def import_files(
         self,

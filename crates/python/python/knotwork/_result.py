@@ -49,7 +49,7 @@ class Result:
         """
         import pyarrow
 
-        columns = [[_plain(row[at]) for row in self.rows] for at in range(len(self.columns))]
+        columns = [[plain(row[at]) for row in self.rows] for at in range(len(self.columns))]
         return pyarrow.table(columns, names=self.columns)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
@@ -66,14 +66,15 @@ class Result:
         return polars.from_arrow(self.to_arrow())
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """The same value, of the types that Arrow takes."""
     match value:
         case list() | array():
-            return [_plain(item) for item in value]
+            return [plain(item) for item in value]
         case dict():
-            return {key: _plain(item) for key, item in value.items()}
+            return {key: plain(item) for key, item in value.items()}
         case Node() | Edge() | Path():
-            return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+            return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
         # Arrow has no time of day with an offset.
         case IsoTime() | Duration() | time(tzinfo=tzinfo()):
             return str(value)

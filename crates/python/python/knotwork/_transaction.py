@@ -68,9 +68,13 @@ class Transaction:
         *,
         timeout: float | None = None,
         memory: int | None = None,
+        threads: int | None = None,
     ) -> Result:
-        """Runs a Cypher statement, within `timeout` seconds and about `memory` bytes."""
-        return Result(*self._native.call("query", text, params, timeout, memory))
+        """Runs a Cypher statement, within `timeout` seconds and about `memory` bytes.
+
+        It uses up to `threads` threads, or one for each core.
+        """
+        return Result(*self._native.call("query", text, params, timeout, memory, False, threads))
 
     def create_node(self, labels: Names = (), properties: Props | None = None) -> int:
         """Gives its id."""

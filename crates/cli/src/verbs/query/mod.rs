@@ -39,9 +39,13 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
 
-    /// Stop a statement that holds more, such as 500M [default: 2G]
+    /// What a statement may hold before it spills or stops, such as 500M [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = crate::size::parse)]
     memory: Option<usize>,
+
+    /// The most threads that a statement may use [default: one for each core]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<usize>,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -52,6 +56,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub(crate) fn run(args: &Args, format: Format) -> Result {
     let options = args.timeout.into_iter().fold(QueryOptions::new(), QueryOptions::timeout);
     let options = args.memory.into_iter().fold(options, QueryOptions::memory);
+    let options = args.threads.into_iter().fold(options, QueryOptions::threads);
     let shell =
         (args.query.is_none() && io::stdin().is_terminal()).then(shell::open).transpose()?;
     let mut session =

@@ -212,8 +212,13 @@ fn print_profile(steps: &[PlanStep], format: Format) -> Result {
             Cell::new(&*step.details),
             Cell::new(estimate),
             Cell::new(step.rows),
+            Cell::new(step.time.map(|time| time.as_micros() as u64)),
         ])
     };
     output::line("")?;
-    output::rows(format, ["operator", "details", "estimate", "rows"], steps.iter().map(row))
+    output::rows(
+        format,
+        ["operator", "details", "estimate", "rows", "microseconds"],
+        steps.iter().map(row),
+    )
 }
