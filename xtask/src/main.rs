@@ -173,7 +173,9 @@ fn main() -> ExitCode {
         Task::Spark => script("xtask/spark_example.py", &["pyspark"]),
         Task::Ladybug => script("benches/peers/ladybug_import.py", &["ladybug", "numpy"]),
         Task::Cypher { edge_list } => cypher::run(&edge_list),
-        Task::Spill { rows } => cypher::python_with_knotwork(&[]).and_then(|mut python| run(python.arg(workspace().join("benches/spill.py")).arg(rows.to_string()))),
+        Task::Spill { rows } => cypher::python_with_knotwork(&[]).and_then(|mut python| {
+            run(python.arg(workspace().join("benches/spill.py")).arg(rows.to_string()))
+        }),
         Task::Scale(arguments) => scale::run(&arguments),
         Task::Sim(arguments) => sim::run(&arguments),
         Task::Stress { filter } => build("knotwork-testkit", "knotwork-actor")

@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod api;
+mod columns;
 mod equivalence;
 mod limits;
 mod oracle;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use knotwork_storage::{Dir, EdgeColumns, EdgeId, EdgeSide, NodeId, ReadTx, TypeId};
 use smallvec::SmallVec;
 
-use super::{Builder, Column, Contents, SEGMENT_IDS, STORE_READ_COST, Subject};
+use super::{Builder, Column, Contents, SEGMENT_IDS, STORE_READ_COST, Subject, are_within};
 use crate::Result;
 use crate::datum::Edge;
 use crate::exec::Cx;
@@ -136,7 +136,9 @@ pub(in crate::exec) struct Part {
 
 #[inline(always)]
 fn cached(column: &Option<Arc<Column>>, side: EdgeSide, node: u64) -> Option<EdgeList<'_>> {
-    let (Contents::Edges(segment), at) = column.as_deref()?.contents(node)? else { return None };
+    let (Contents::Edges(segment), at) = column.as_deref()?.latest_contents(node)? else {
+        return None;
+    };
     let range = segment.offsets[at] as usize..segment.offsets[at + 1] as usize;
     Some(EdgeList::new(node, side, &segment.columns, range))
 }
@@ -208,16 +210,23 @@ impl Part {
         Ok(EdgeList::new(node, side, &self.buffer, 0..self.buffer.edges.len()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn degree(&self, tx: &ReadTx, node: u64) -> Result<u64> {
-        match cached(&self.column, self.side, node) {
-            Some(list) => Ok(list.len() as u64),
-            None => Ok(tx.degree(
-                NodeId(node),
-                self.side.dir,
-                self.side.ty.as_ref().map(std::slice::from_ref),
-            )?),
+        match self.column.as_deref().and_then(|column| column.latest_contents(node)) {
+            Some((Contents::Edges(segment), at)) => {
+                Ok((segment.offsets[at + 1] - segment.offsets[at]).into())
+            }
+            _ => self.stored_degree(tx, node),
         }
+    }
+
+    #[inline(never)]
+    fn stored_degree(&self, tx: &ReadTx, node: u64) -> Result<u64> {
+        Ok(tx.degree(
+            NodeId(node),
+            self.side.dir,
+            self.side.ty.as_ref().map(std::slice::from_ref),
+        )?)
     }
 }
 
@@ -226,6 +235,16 @@ pub(in crate::exec) struct Adjacency<'a> {
     pub(in crate::exec) parts: SmallVec<[Part; 1]>,
     pub(in crate::exec) builder: Builder<'a>,
     has_looked_for_columns: bool,
+    cover: Cover,
+}
+
+/// Consecutive nodes whose segments are all built, which spares asking that of each node in a batch.
+#[derive(Default)]
+struct Cover {
+    nodes: Range<u64>,
+    /// All their neighbours lie within these ids.
+    neighbor_ids: Range<u64>,
+    edges: usize,
 }
 
 impl<'a> Adjacency<'a> {
@@ -248,7 +267,12 @@ impl<'a> Adjacency<'a> {
                 buffer: EdgeColumns::default(),
             }));
         }
-        Ok(Self { parts, builder: cx.builder(), has_looked_for_columns: false })
+        Ok(Self {
+            parts,
+            builder: cx.builder(),
+            has_looked_for_columns: false,
+            cover: Cover::default(),
+        })
     }
 
     /// Says that the edges of `nodes` are about to be read.
@@ -260,8 +284,53 @@ impl<'a> Adjacency<'a> {
                 part.column = cx.find_column(Subject::Edges(part.side))?;
             }
         }
+        if !self.has_looked_for_columns || are_within(nodes, &self.cover.nodes) {
+            return Ok(());
+        }
         let mut columns = self.parts.iter().filter_map(|part| part.column.as_ref());
-        columns.try_for_each(|column| column.prepare(self.builder, nodes))
+        columns.try_for_each(|column| column.prepare(self.builder, nodes))?;
+        if let Some(cover) = self.cover_of(nodes) {
+            self.cover = cover;
+        }
+        Ok(())
+    }
+
+    /// `None` if a segment is missing, or if there are too many to look at for so few nodes.
+    fn cover_of(&self, nodes: &[u64]) -> Option<Cover> {
+        let (ids, width) = (
+            nodes.iter().fold(NO_IDS, |ids, &id| covering(ids, id..id.saturating_add(1))),
+            SEGMENT_IDS as u64,
+        );
+        let segments = Some(ids.start / width..ids.end.div_ceil(width))
+            .filter(|all| !all.is_empty() && all.end - all.start <= nodes.len() as u64)?;
+        let mut cover = Cover {
+            nodes: segments.start * width..segments.end.checked_mul(width)?,
+            neighbor_ids: NO_IDS,
+            edges: 0,
+        };
+        for part in &self.parts {
+            for index in segments.clone() {
+                let (Contents::Edges(segment), _) =
+                    part.column.as_deref()?.contents(index * width)?
+                else {
+                    return None;
+                };
+                cover.neighbor_ids = covering(cover.neighbor_ids, segment.neighbor_ids.clone());
+                cover.edges += segment.columns.edges.len();
+            }
+        }
+        Some(cover)
+    }
+
+    /// The [`list_len`](Self::list_len) of each of `nodes`.
+    pub(in crate::exec) fn list_lens(&self, nodes: &[u64]) -> Result<Vec<u64>> {
+        let mut lens = vec![0; nodes.len()];
+        for part in &self.parts {
+            for (len, &node) in lens.iter_mut().zip(nodes) {
+                *len += part.degree(self.builder.tx, node)?;
+            }
+        }
+        Ok(lens)
     }
 
     /// How many edges `node` has, in logarithmic time at worst. With no direction, a self-loop counts twice.
@@ -285,18 +354,9 @@ impl<'a> Adjacency<'a> {
 
     /// Some ids that all neighbours of `nodes` lie within, and about how many edges there are, if all are cached.
     pub(in crate::exec) fn neighbor_ids(&self, nodes: &[u64]) -> Option<(Range<u64>, usize)> {
-        let (mut ids, mut edges) = (NO_IDS, 0);
-        for part in &self.parts {
-            for run in nodes.chunk_by(|a, b| a / SEGMENT_IDS as u64 == b / SEGMENT_IDS as u64) {
-                let (Contents::Edges(segment), _) = part.column.as_deref()?.contents(run[0])?
-                else {
-                    return None;
-                };
-                ids = covering(ids, segment.neighbor_ids.clone());
-                edges += run.len() * segment.columns.edges.len().div_ceil(SEGMENT_IDS);
-            }
-        }
-        Some((ids, edges))
+        let Cover { nodes: covered, neighbor_ids, edges } = &self.cover;
+        let mean_degree = || edges.div_ceil((covered.end - covered.start).max(1) as usize);
+        are_within(nodes, covered).then(|| (neighbor_ids.clone(), nodes.len() * mean_degree()))
     }
 
     /// Whether it has no direction, and so meets each self-loop twice.

@@ -68,15 +68,23 @@ fn refresh(column: &mut Arc<Column>, changes: &ChangedRanges, count: usize) {
     if changed.is_empty() && count <= column.segments.len() {
         return;
     }
-    let Column { segments, table, .. } = Arc::make_mut(column);
+    let Column { subject, segments, table, .. } = Arc::make_mut(column);
     let index_of = |id: u64| usize::try_from(id / SEGMENT_IDS as u64).unwrap_or(usize::MAX);
     for ids in changed {
         let after_last = index_of(*ids.end()).saturating_add(1);
-        segments
-            .iter_mut()
-            .take(after_last)
-            .skip(index_of(*ids.start()))
-            .for_each(|old| *old = Arc::default());
+        for (index, segment) in
+            segments.iter_mut().enumerate().take(after_last).skip(index_of(*ids.start()))
+        {
+            let place = |id: u64| {
+                id.saturating_sub((index * SEGMENT_IDS) as u64).min(SEGMENT_IDS as u64 - 1) as usize
+            };
+            *segment = Arc::new(match subject {
+                Subject::Edges(_) => {
+                    Segment::succeeding(segment, place(*ids.start())..place(*ids.end()) + 1)
+                }
+                _ => Segment::default(),
+            });
+        }
     }
     if count > segments.len() {
         segments.resize_with(count, Arc::default);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use knotwork_storage::{LabelId, NodeId, ReadTx};
 
-use super::{Column, Contents, SEGMENT_IDS, Subject};
+use super::{Column, Contents, SEGMENT_IDS, Subject, are_within};
 use crate::Result;
 use crate::exec::Cx;
 use crate::exec::chunk::NO_ID;
@@ -114,18 +114,12 @@ impl Cx<'_> {
         nodes: &[u64],
         symbol: Symbol,
     ) -> Result<bool> {
-        // The sign of a difference is set for a node on the wrong side of an end.
-        let first_outside = |run: &Range<u64>| {
-            let signs = nodes.iter().fold(0, |signs, node| {
-                signs | node.wrapping_sub(run.start) | run.end.wrapping_sub(*node).wrapping_sub(1)
-            });
-            (signs.cast_signed() < 0)
-                .then(|| nodes.iter().copied().find(|node| !run.contains(node)))
-                .flatten()
-        };
-        let Some(node) = first_outside(self.columns.label_run(symbol)) else { return Ok(true) };
-        Ok(first_outside(&self.label_run(node..node.saturating_add(1), symbol, nodes.len())?)
-            .is_none())
+        let known = self.columns.label_run(symbol).clone();
+        if are_within(nodes, &known) {
+            return Ok(true);
+        }
+        let node = nodes.iter().copied().find(|node| !known.contains(node)).unwrap_or(NO_ID);
+        Ok(are_within(nodes, &self.label_run(node..node.saturating_add(1), symbol, nodes.len())?))
     }
 
     /// For each of `nodes`, whether it has the label, or `None` for null.

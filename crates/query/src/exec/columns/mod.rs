@@ -7,7 +7,8 @@
 //!   its cost to the segment's account, and the segment is built once that reaches the cost of
 //!   building it. So a scan builds at once, and a point lookup builds nothing.
 //! - **A column is never stale.** It belongs to one commit. Page births tell which ids a later commit
-//!   changed, and only their segments are dropped. A write transaction does the same for its own
+//!   changed, and only their segments are dropped. Edges are dear to read again, so a segment of those
+//!   still serves the nodes that did not change. A write transaction does the same for its own
 //!   changes, in a private copy that shares the other segments.
 //! - **Columns have a budget.** Past it nothing more is built, and the columns that were used least
 //!   recently are dropped when the next is asked for.
@@ -48,6 +49,9 @@ enum Contents {
     Edges(adjacency::Segment),
 }
 
+/// A bit for each id of a segment.
+type IdBits = [u64; SEGMENT_IDS / 64];
+
 #[derive(Default)]
 struct Segment {
     contents: OnceLock<(Contents, Reservation)>,
@@ -56,6 +60,31 @@ struct Segment {
     price: AtomicU64,
     /// Set by the one thread that builds it. The others go to the store meanwhile.
     is_claimed: AtomicBool,
+    /// Until it is built: a segment of an earlier commit, and which of its ids have changed since.
+    earlier: Option<(Arc<Segment>, Box<IdBits>)>,
+}
+
+impl Segment {
+    /// One that is not built, but has what `old` has for all ids but those at the `changed` places.
+    fn succeeding(old: &Arc<Self>, changed: Range<usize>) -> Self {
+        let mut earlier = old
+            .contents
+            .get()
+            .map(|_| (old.clone(), Box::default()))
+            .or_else(|| old.earlier.clone());
+        if let Some((_, bits)) = &mut earlier {
+            changed.for_each(|at| bits[at / 64] |= 1 << (at % 64));
+        }
+        let earlier = earlier.filter(|(_, bits)| bits.contains(&0));
+        Self { earlier, ..Self::default() }
+    }
+
+    #[cold]
+    fn unchanged(&self, at: usize) -> Option<&Contents> {
+        let (earlier, _) =
+            self.earlier.as_ref().filter(|(_, changed)| changed[at / 64] >> (at % 64) & 1 == 0)?;
+        Some(&earlier.contents.get()?.0)
+    }
 }
 
 #[derive(Clone)]
@@ -107,6 +136,14 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// Whether all `ids` lie in `range`. It has no branches: a difference has its sign set for an id beyond an end.
+#[inline]
+fn are_within(ids: &[u64], range: &Range<u64>) -> bool {
+    let signs =
+        |id: &u64| id.wrapping_sub(range.start) | range.end.wrapping_sub(*id).wrapping_sub(1) | id;
+    ids.iter().fold(0, |all, id| all | signs(id)).cast_signed() >= 0
+}
+
 fn ids_of_segment(id: u64) -> Range<u64> {
     let first = id - id % SEGMENT_IDS as u64;
     first..first + SEGMENT_IDS as u64
@@ -120,11 +157,26 @@ impl Column {
         Some((&segment.contents.get()?.0, id as usize % SEGMENT_IDS))
     }
 
+    /// The same, but it falls back on an earlier commit's segment for an id that has not changed.
+    #[inline(always)]
+    fn latest_contents(&self, id: u64) -> Option<(&Contents, usize)> {
+        self.contents(id).or_else(|| {
+            let (segment, at) = (
+                self.segments.get(usize::try_from(id / SEGMENT_IDS as u64).ok()?)?,
+                id as usize % SEGMENT_IDS,
+            );
+            Some((segment.unchanged(at)?, at))
+        })
+    }
+
     /// Notes that `ids` are about to be read, and builds the segments which that pays for.
     fn prepare(&self, builder: Builder<'_>, ids: &[u64]) -> Result<()> {
         for run in ids.chunk_by(|a, b| a / SEGMENT_IDS as u64 == b / SEGMENT_IDS as u64) {
-            if self.contents(run[0]).is_none() && run.iter().any(|&id| id != NO_ID) {
-                self.charge(builder, run[0], run.len() as u64 * STORE_READ_COST)?;
+            let is_missing = |id: &&u64| **id != NO_ID && self.latest_contents(**id).is_none();
+            if self.contents(run[0]).is_none()
+                && let missing @ 1.. = run.iter().filter(is_missing).count()
+            {
+                self.charge(builder, run[0], missing as u64 * STORE_READ_COST)?;
             }
         }
         Ok(())

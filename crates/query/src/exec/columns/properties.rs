@@ -63,6 +63,18 @@ impl Dictionary {
         self.values.count()
     }
 
+    /// For each of `codes`, whether its value equals `text`, unless that text may have several codes.
+    pub(crate) fn equal_to(
+        &self,
+        codes: &[u32],
+        text: &str,
+    ) -> Option<impl Iterator<Item = Option<bool>>> {
+        let shared = self.codes.lock().unwrap_or_else(PoisonError::into_inner);
+        let wanted = (self.len() <= MAX_SHARED_CODES)
+            .then(|| shared.texts.get(text).copied().unwrap_or(Self::NULL))?;
+        Some(codes.iter().map(move |&code| (code != Self::NULL).then_some(code == wanted)))
+    }
+
     /// `None` if the codes have run out.
     fn encode(
         &self,
@@ -92,7 +104,7 @@ impl Dictionary {
     }
 }
 
-/// The words of a segment. Narrow ones keep a large column in the processor's cache.
+/// The words of a segment, less the least of them. Narrow ones keep a large column in the processor's cache.
 enum Words {
     Bytes(Box<[u8; SEGMENT_IDS]>),
     Shorts(Box<[u16; SEGMENT_IDS]>),
@@ -101,6 +113,7 @@ enum Words {
 
 pub(super) struct Segment {
     words: Words,
+    least: u64,
     /// The kind of every word or, if they differ, of each.
     kind: u8,
     kinds: Option<Box<[u8; SEGMENT_IDS]>>,
@@ -142,6 +155,8 @@ impl Segment {
             Ok(())
         })?;
         dictionary.reservation.grow(dictionary_bytes);
+        let least = words.iter().copied().min().unwrap_or(0);
+        words.iter_mut().for_each(|word| *word -= least);
         let (words, word_bytes) = match words.iter().fold(0, |all, word| all | word) {
             0..0x100 => (Words::Bytes(Box::new(words.map(|word| word as u8))), 1),
             0x100..0x1_0000 => (Words::Shorts(Box::new(words.map(|word| word as u16))), 2),
@@ -149,7 +164,7 @@ impl Segment {
         };
         let mixed = kinds.iter().any(|&kind| kind != kinds[0]).then(|| Box::new(kinds));
         let bytes = (word_bytes + usize::from(mixed.is_some())) * SEGMENT_IDS;
-        Ok((Contents::Properties(Self { words, kind: kinds[0], kinds: mixed }), bytes))
+        Ok((Contents::Properties(Self { words, least, kind: kinds[0], kinds: mixed }), bytes))
     }
 }
 
@@ -164,7 +179,7 @@ impl Column {
             Words::Shorts(words) => words[at].into(),
             Words::Whole(words) => words[at],
         };
-        (segment.kinds.as_ref().map_or(segment.kind, |kinds| kinds[at]), word)
+        (segment.kinds.as_ref().map_or(segment.kind, |kinds| kinds[at]), segment.least + word)
     }
 
     #[inline]

@@ -77,7 +77,11 @@ fn ordered<T: Copy + PartialOrd>(
 }
 
 pub(super) fn compare(test: Test, left: &Vector, right: &Vector) -> Option<Vec<Option<bool>>> {
-    if let (Some(left), Some(right)) = (ints(left), ints(right)) {
+    if let (Vector::Coded(codes, dictionary), Vector::Constant(Datum::Text(text)), Test::Equal) =
+        (left, right, test)
+    {
+        return dictionary.equal_to(codes, text).map(Iterator::collect);
+    } else if let (Some(left), Some(right)) = (ints(left), ints(right)) {
         return ordered(test, left, right);
     } else if let (Some(left), Some(right), Test::Equal | Test::NotEqual) =
         (nodes(left), nodes(right), test)

@@ -115,7 +115,7 @@ impl<'a> BranchCounter<'a> {
     fn counts(&mut self, anchors: &[u64], is_bare: bool, cx: &mut Cx<'a>) -> Result<Vec<u64>> {
         if is_bare && !self.adjacency.has_both_sides() {
             self.adjacency.prepare(cx, anchors)?;
-            return anchors.iter().map(|&node| self.adjacency.list_len(node)).collect();
+            return self.adjacency.list_lens(anchors);
         }
         let asked_before = self.asked;
         self.asked = self.asked.saturating_add(anchors.len());

@@ -251,6 +251,7 @@ impl<'a> Operator<'a> for Expander<'a> {
     fn push(&mut self, chunk: Chunk, cx: &mut Cx<'a>) -> Result<()> {
         let link = &self.expand.link;
         self.near = cx.node_ids(&chunk, link.from)?;
+        self.adjacency.prepare(cx, &self.near)?;
         if link.to.is_bound {
             self.far = cx.node_ids(&chunk, link.to.slot)?;
             if self.filter.is_none() {
@@ -262,7 +263,7 @@ impl<'a> Operator<'a> for Expander<'a> {
             }
         }
         self.input.set(chunk);
-        self.adjacency.prepare(cx, &self.near)
+        Ok(())
     }
 
     fn next(&mut self, cx: &mut Cx<'a>) -> Result<Option<Chunk>> {
