@@ -80,6 +80,8 @@ pub(crate) struct Run {
     pub(super) temporary_bytes: usize,
     pub(super) meter: Arc<Meter>,
     fuel: usize,
+    /// How often the fuel has run out, which measures work without a clock.
+    pub(super) refills: u64,
     now: Option<i128>,
     random: Option<SmallRng>,
 }
@@ -163,6 +165,7 @@ impl Run {
             temporary_bytes: 0,
             meter: Arc::new(Meter::new(options.memory)),
             fuel: FUEL,
+            refills: 0,
             now: None,
             random: None,
         })
@@ -175,7 +178,7 @@ impl Run {
             self.fuel = left;
             return Ok(());
         }
-        self.fuel = FUEL;
+        (self.fuel, self.refills) = (FUEL, self.refills + 1);
         self.watch.check()
     }
 
@@ -259,6 +262,7 @@ impl<'a> Cx<'a> {
             temporary_bytes: 0,
             meter: self.meter.clone(),
             fuel: FUEL,
+            refills: 0,
             now: Some(self.now()),
             random: None,
         };

@@ -106,6 +106,7 @@ impl Plan {
             Operation::CountAll { scopes, .. } => ("Count nodes", self.scopes(scopes)),
             Operation::HashJoin(join) if join.probe_keys.is_empty() => bare("Cartesian product"),
             Operation::HashJoin(join) => ("Hash join", names(&mut join.probe_keys.iter().copied())),
+            Operation::Filter(test) if test.span.end == 0 => ("Filter", "the edges differ".into()),
             Operation::Filter(test) => ("Filter", self.text(test)),
             Operation::Project(items) => {
                 let item = |(slot, item): &(Slot, Expr)| match *slot < self.logical.slots.len() {

@@ -66,12 +66,14 @@ pub(crate) struct Step {
     pub(crate) drops: Vec<Slot>,
     /// Set on the first of the steps that may share threads.
     pub(crate) exchange: Option<Exchange>,
+    /// Whether a later step may stop asking for rows, so that it should do no more than it must.
+    pub(crate) is_lazy: bool,
 }
 
 impl Step {
     pub(crate) fn new(operation: Operation, estimate: f64) -> Self {
         let (inputs, outputs, drops) = Default::default();
-        Self { id: 0, operation, estimate, inputs, outputs, drops, exchange: None }
+        Self { id: 0, operation, estimate, inputs, outputs, drops, exchange: None, is_lazy: false }
     }
 
     #[inline]

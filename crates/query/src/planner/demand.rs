@@ -10,6 +10,8 @@ pub(super) struct Demand {
     pub(super) counts: bool,
     /// It does not matter how often a row comes.
     pub(super) distinct: bool,
+    /// It only matters whether there is any row.
+    pub(super) is_test: bool,
     /// Of rows that differ only in one of these slots, only that with the least value there matters.
     pub(super) least: Vec<Slot>,
     /// The same for the shortest path or list.

@@ -108,6 +108,7 @@ pub(crate) fn plan(
     let mut subqueries = subqueries.collect::<Result<Vec<_>>>()?;
     subqueries.reverse();
     parallel::place_exchanges(&mut steps);
+    parallel::mark_lazy(&mut steps, false);
 
     let mut liveness = Liveness::new(slots.0.get());
     liveness.annotate_all(&mut steps, logical.outputs.iter().copied());
@@ -121,14 +122,19 @@ pub(crate) fn plan(
 impl Planner<'_> {
     fn subquery(&mut self, steps: &[logical::Step], outcome: Outcome) -> Result<Subquery> {
         let is_test = outcome == Outcome::Exists;
-        let demand =
-            Demand { counts: outcome.slot().is_none(), distinct: is_test, ..Demand::default() };
+        let demand = Demand {
+            counts: outcome.slot().is_none(),
+            distinct: is_test,
+            is_test,
+            ..Demand::default()
+        };
         // While a statement writes, nothing that a subquery builds lasts from one row to the next.
         let setting = Setting { rows: MANY, is_repeated: true, may_join: !self.writes };
-        let steps = self.steps(steps, &|slot| outcome.slot() == Some(slot), demand, setting)?;
+        let mut steps = self.steps(steps, &|slot| outcome.slot() == Some(slot), demand, setting)?;
         let ends_early = is_test || matches!(outcome, Outcome::First(_));
         let origin =
             parallel::suits_batches(&steps, ends_early.then_some(MANY)).then(|| self.slots.fresh());
+        parallel::mark_lazy(&mut steps, ends_early && origin.is_none());
         Ok(Subquery { steps, origin, outcome })
     }
 

@@ -1,5 +1,6 @@
-//! Which steps may work on many outer rows at once, and which on several threads.
+//! Which steps may work on many outer rows at once, which on several threads, and which must not hurry.
 
+use crate::logical::Expr;
 use crate::plan::{Exchange, Operation, Source, Step, WalkGoal};
 
 /// A subquery that may stop at its first row runs for a batch only if it makes no more rows than this of each.
@@ -17,9 +18,30 @@ pub(super) fn suits_batches(steps: &[Step], early_end: Option<f64>) -> bool {
             step.operation,
             Operation::Walk(_) | Operation::Unwind(..) | Operation::Call(_) | Operation::Apply(_)
         ) || matches!(&step.operation, Operation::Scan(scan) if scan.seek.is_none());
+        let is_open = is_open
+            || matches!(&step.operation, Operation::Expand(expand) if !expand.link.to.is_bound);
         early_end.is_none_or(|rows| !is_open && step.estimate <= rows * BOUNDED_ROWS)
     };
     steps.iter().all(|step| step.streams() && is_bounded(step))
+}
+
+/// Marks the steps whose later rows may never be asked for: those before a limit, or all if the steps end early.
+pub(super) fn mark_lazy(steps: &mut [Step], mut ends_early: bool) {
+    for (at, step) in steps.iter_mut().enumerate().rev() {
+        if step.blocks() || step.writes() {
+            ends_early = false;
+        }
+        let is_cheap = matches!(step.operation, Operation::Filter(_) | Operation::Project(_))
+            && !step.expressions().into_iter().any(Expr::has_subquery);
+        step.is_lazy = ends_early && at > 0 && step.streams() && !is_cheap;
+        match &mut step.operation {
+            Operation::Limit(slice) => ends_early |= slice.limit.is_some(),
+            Operation::Apply(apply) => {
+                apply.branches.iter_mut().for_each(|branch| mark_lazy(branch, ends_early))
+            }
+            _ => {}
+        }
+    }
 }
 
 /// Whether each thread can have a copy of `step` without doing over what another has done.

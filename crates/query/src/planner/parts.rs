@@ -154,7 +154,9 @@ impl<'a> Search<'a> {
     pub(super) fn can_count(&self, at: usize, from: Slot) -> bool {
         self.may_count()
             && self.problem.branch(at, from).is_some_and(|part| {
-                self.todo.includes(&part.todo)
+                // Counting all of a deep branch can cost far more than finding its first match.
+                (!self.problem.demand.is_test || part.todo.edges.len() == 1)
+                    && self.todo.includes(&part.todo)
                     && self
                         .rivals(at)
                         .all(|other| self.found.has(other) || part.todo.edges.has(other))

@@ -87,7 +87,10 @@ impl Problem {
     fn add_conditions(&mut self, tests: Vec<(Expr, f64)>, may_attempt: bool) {
         let (mut all, mut fallible) = (Vec::new(), Vec::new());
         for (test, share) in tests {
-            if !test.may_fail_on(&|slot| self.places.contains_key(&slot)) || test.is_volatile() {
+            if matches!(test.kind, Kind::Attempt(_))
+                || !test.may_fail_on(&|slot| self.places.contains_key(&slot))
+                || test.is_volatile()
+            {
                 all.push(self.condition(test, share));
                 continue;
             }
@@ -202,13 +205,13 @@ impl Planner<'_> {
                 && self.premises.optimised
             {
                 let count = self.tx.label_count(self.name(label))?;
+                labels.push((slot, count, label));
                 if pattern.nodes.contains(&slot) && count == all_nodes && !self.writes {
                     note(&mut self.premises.universal, label);
                     continue;
                 } else if pattern.nodes.len() + pattern.edges.len() > 2 {
                     note(&mut self.premises.labels, (label, count));
                 }
-                labels.push((slot, count, label));
             }
             tests.push(test);
         }

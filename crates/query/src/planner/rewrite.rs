@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::functions::Aggregator;
-use crate::logical::{Aggregate, Expr, Pattern, Relational, Slice, Slot, Step};
+use crate::logical::{Aggregate, Expr, Kind, Pattern, Relational, Slice, Slot, Step};
 
 /// Neighbouring patterns are planned as one while they have no more nodes and edges than this.
 const MERGED_ELEMENTS: usize = 48;
@@ -69,12 +69,22 @@ fn push_filter(condition: Expr, done: &mut Vec<Step>) {
         _ => false,
     };
     let passed = done.iter().rev().take(PASSED_STEPS).take_while(can_pass).count();
+    let drops_rows = |step: &Step| {
+        matches!(step, Step::Relational(Relational::Filter(_) | Relational::Unwind(..)))
+    };
+    let is_guarded =
+        done.iter().rev().take(passed).any(drops_rows) && condition.may_fail_on(&|_| true);
     match done.iter_mut().rev().nth(passed) {
         Some(Step::Match(pattern)) if !is_closed(pattern) && !condition.is_volatile() => {
-            pattern.conditions.push(condition)
+            if !is_guarded {
+                return pattern.conditions.push(condition);
+            }
+            // The steps between may remove the very rows that it would fail on.
+            pattern.conditions.push(Kind::Attempt(condition.clone().into()).at(condition.span));
         }
-        _ => done.push(Relational::Filter(condition).into()),
+        _ => {}
     }
+    done.push(Relational::Filter(condition).into());
 }
 
 /// Makes the sort before a limit a top-k, and computes what it does not sort by only for the rows that stay.

@@ -5,6 +5,7 @@
 mod api;
 mod columns;
 mod equivalence;
+mod laziness;
 mod limits;
 mod oracle;
 mod planning;

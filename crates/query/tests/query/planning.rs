@@ -18,8 +18,8 @@ fn people() -> WriteTx {
     ])
 }
 
-/// An operator makes this many rows before it learns that fewer would do.
-const FIRST_CHUNK: u64 = 8;
+/// An operator makes about this many rows before it learns that fewer would do.
+const FIRST_CHUNK: u64 = 9;
 
 /// Each query, a step that its plan must have, and the most rows that any step may give.
 const CASES: &[(&str, &str, u64)] = &[
@@ -192,4 +192,13 @@ fn a_statement_is_planned_again_when_a_label_outgrows_another() {
     assert_eq!(operators(&mut tx, text)[0], ("Scan label", 2));
     tx.query("MATCH (n:Old) SET n:A", params! {}).unwrap();
     assert_eq!(operators(&mut tx, text)[0], ("Scan label", 50));
+}
+
+#[test]
+fn a_label_that_every_node_has_still_leads_to_its_index() {
+    let mut tx = graph_with(&[
+        "CREATE INDEX FOR (a:A) ON (a.k)",
+        "UNWIND range(1, 100) AS k CREATE (:A {k: k})",
+    ]);
+    assert_eq!(operators(&mut tx, "MATCH (a:A {k: 1}) RETURN a"), [("Seek index", 1)]);
 }

@@ -229,6 +229,7 @@ impl<'a> Operator<'a> for BranchCounter<'a> {
 
     fn reset(&mut self) {
         self.output = None;
+        self.pipelines.iter_mut().flatten().for_each(Pipeline::reset);
     }
 }
 

@@ -15,6 +15,7 @@ mod procedure;
 mod scan;
 mod seek;
 mod sort;
+mod throttle;
 mod unwind;
 mod walk;
 
@@ -50,7 +51,7 @@ pub(super) trait Operator<'a>: Send {
 }
 
 pub(super) fn for_step<'a>(step: &'a Step, cx: &mut Cx<'a>) -> Result<Box<dyn Operator<'a> + 'a>> {
-    Ok(match &step.operation {
+    let operator: Box<dyn Operator<'a> + 'a> = match &step.operation {
         Operation::Scan(scan) => Box::new(scan::Scanner::new(step, scan)),
         Operation::Endpoints(ends) => Box::new(expand::Endpoints::new(step, ends, cx)?),
         Operation::Expand(expand) => Box::new(expand::Expander::new(step, expand, cx)?),
@@ -76,7 +77,8 @@ pub(super) fn for_step<'a>(step: &'a Step, cx: &mut Cx<'a>) -> Result<Box<dyn Op
                 "a change needs a write transaction",
             ));
         }
-    })
+    };
+    Ok(if step.is_lazy { Box::new(throttle::Throttle::new(operator)) } else { operator })
 }
 
 /// How many rows an operator puts in its next chunk. Chunks start small, so that a point query does

@@ -31,6 +31,8 @@ use crate::syntax::ast::Test;
 
 /// A chunk ends once its trails take this much.
 const MAX_TRAIL_BYTES: usize = 4 << 20;
+/// Or once this many refills have passed since its first, as the next may be very long in coming.
+const PATIENCE: u64 = 2;
 
 pub(super) fn operator<'a>(
     step: &'a Step,
@@ -61,6 +63,7 @@ pub(super) fn operator<'a>(
         lengths: walk.lengths,
         blocked: FxHashSet::default(),
         wants_trails: step.gives(walk.link.edge),
+        pause_at: None,
     };
     Ok(match &walk.goal {
         WalkGoal::Trails => boxed(step, rules, trails::AllTrails::new(cx), cx),
@@ -88,6 +91,8 @@ struct Rules<'a> {
     blocked: FxHashSet<u64>,
     /// Whether later steps read the edges.
     wants_trails: bool,
+    /// While trails are waiting to go out: the count of [refills](crate::exec::Run::refills) at which a search should pause.
+    pause_at: Option<u64>,
 }
 
 impl<'a> Cx<'a> {
@@ -121,6 +126,12 @@ impl<'a> Cx<'a> {
 }
 
 impl<'a> Rules<'a> {
+    /// A search that sees this gives `None`, and goes on from there when it is next asked.
+    #[inline]
+    fn should_pause(&self, cx: &Cx<'_>) -> bool {
+        self.pause_at.is_some_and(|refills| cx.refills >= refills)
+    }
+
     /// Takes in the row that is in the slots, and gives the start and any known end, unless the row
     /// can have no trail.
     fn begin(&mut self, cx: &mut Cx<'a>) -> Result<Option<(u64, Option<u64>)>> {
@@ -209,6 +220,7 @@ impl<'a, S: Search<'a>> Walker<'a, S> {
         let (capacity, mut parents, mut ends, mut trails) =
             (self.input.capacity(cx), Vec::new(), Vec::new(), Vec::new());
         self.charge.clear();
+        self.rules.pause_at = None;
         'rows: while !self.input.is_done() {
             cx.load(&self.input.chunk, self.input.row, &self.step.inputs);
             if !self.is_searching
@@ -222,6 +234,7 @@ impl<'a, S: Search<'a>> Walker<'a, S> {
             {
                 parents.push(self.input.row as u32);
                 ends.push(end);
+                self.rules.pause_at.get_or_insert(cx.refills + PATIENCE);
                 if let Some(trail) = trail.filter(|_| self.rules.wants_trails) {
                     let trail = self.rules.value(trail)?;
                     self.charge.add(trail.heap_bytes())?;
@@ -232,6 +245,9 @@ impl<'a, S: Search<'a>> Walker<'a, S> {
                 {
                     break 'rows;
                 }
+            }
+            if self.rules.should_pause(cx) && self.is_searching {
+                break;
             }
             (self.is_searching, self.input.row) = (false, self.input.row + 1);
             cx.spend(4)?;

@@ -16,6 +16,9 @@ use crate::Result;
 use crate::datum::{Edge, Path};
 use crate::exec::Cx;
 
+/// So many tails are tried towards a known end before the whole search is made that rules most of them out.
+const QUICK_TAILS: usize = 32;
+
 pub(super) struct Reach {
     tree: Tree,
     end: Option<u64>,
@@ -94,6 +97,40 @@ impl Reach {
         self.paths[place].clone()
     }
 
+    /// Whether a path of at most `most` edges leads from the start to the tail without using it.
+    fn finds_detour<'a>(
+        &mut self,
+        rules: &mut Rules<'a>,
+        most: u64,
+        cx: &mut Cx<'a>,
+    ) -> Result<bool> {
+        rules.blocked.extend(self.tail.edges().map(|edge| edge.id().0));
+        let found = self.detour.connect(rules, [self.start(), self.tail.end()], most, false, cx);
+        for edge in self.tail.edges() {
+            rules.blocked.remove(&edge.id().0);
+        }
+        Ok(found?.is_some())
+    }
+
+    /// Whether a trail to `end` is long enough, if the first few tails settle that.
+    fn quick_answer<'a>(
+        &mut self,
+        rules: &mut Rules<'a>,
+        end: u64,
+        cx: &mut Cx<'a>,
+    ) -> Result<Option<bool>> {
+        let (least, most) = rules.lengths;
+        self.tail.begin(end, Heading::Back);
+        for _ in 0..QUICK_TAILS {
+            if !self.tail.advance(rules, least, cx, |_, _| true)? {
+                return Ok(Some(false));
+            } else if self.tail.len() == least && self.finds_detour(rules, most - least, cx)? {
+                return Ok(Some(true));
+            }
+        }
+        Ok(None)
+    }
+
     /// The edges of a trail to `node` that is long enough: the shortest such, if trails are wanted.
     fn longer_trail<'a>(
         &mut self,
@@ -101,7 +138,7 @@ impl Reach {
         node: u64,
         cx: &mut Cx<'a>,
     ) -> Result<Option<Vec<Edge>>> {
-        let ((least, mut most), start, mut best) = (rules.lengths, self.start(), None);
+        let ((least, mut most), mut best) = (rules.lengths, None);
         self.tail.begin(node, Heading::Back);
         while most >= least
             && self.tail.advance(rules, least, cx, |length, node| {
@@ -116,11 +153,9 @@ impl Reach {
             let mut edges: Vec<_> = self.tree.edges_back(place).collect();
             edges.reverse();
             if edges.iter().any(|edge| self.tail.has(edge.id().0)) {
-                rules.blocked.extend(self.tail.edges().map(|edge| edge.id().0));
-                let found =
-                    self.detour.connect(rules, [start, self.tail.end()], most - least, false, cx);
-                self.tail.edges().for_each(|edge| _ = rules.blocked.remove(&edge.id().0));
-                let Some(_) = found? else { continue };
+                if !self.finds_detour(rules, most - least, cx)? {
+                    continue;
+                }
                 edges = self.detour.edges();
             }
             edges.extend(self.tail.edges().rev());
@@ -157,6 +192,12 @@ impl<'a> Search<'a> for Reach {
             let edges = match self.detour.connect(rules, [start, end], most, false, cx)? {
                 None => None,
                 Some(distance) if distance >= least => Some(self.detour.edges()),
+                Some(_)
+                    if !rules.wants_trails
+                        && let Some(is_reached) = self.quick_answer(rules, end, cx)? =>
+                {
+                    return Ok(is_reached.then_some((end, None)));
+                }
                 Some(_) => self
                     .tree
                     .complete(rules, most, cx)
@@ -177,6 +218,7 @@ impl<'a> Search<'a> for Reach {
                 }
             }
             match self.tree.frontier_depth() {
+                _ if rules.should_pause(cx) => return Ok(None),
                 Some(depth) if depth < most => self.explore(rules, cx)?,
                 _ => break,
             }

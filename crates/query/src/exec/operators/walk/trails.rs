@@ -9,6 +9,7 @@ use super::{Arrival, Heading, Rules, Search};
 use crate::Result;
 use crate::datum::{Edge, Path};
 use crate::exec::Cx;
+use crate::exec::chunk::NO_ID;
 use crate::exec::memory::Charge;
 
 /// The edges of a trail's first part, up to this length, are searched in turn, and later ones hashed.
@@ -44,6 +45,11 @@ impl Trail {
         (self.start, self.heading) = (start, heading);
         self.shorten(0);
         self.untried.clear();
+    }
+
+    /// Makes [`advance`](Self::advance) find nothing more.
+    fn end_search(&mut self) {
+        self.begin(NO_ID, self.heading);
     }
 
     pub(super) fn len(&self) -> u64 {
@@ -157,8 +163,12 @@ impl<'a> Search<'a> for AllTrails {
                     self.trail.end(),
                     rules.wants_trails.then(|| self.path(rules.walk.is_reversed)),
                 )));
+            } else if rules.should_pause(cx) {
+                return Ok(None);
             }
         }
+        // It has ended, and must not start over if it is asked again.
+        self.trail.end_search();
         Ok(None)
     }
 }
