@@ -143,7 +143,10 @@ impl<'tx> Rows<'tx> {
     }
 
     pub(crate) fn ready(plan: &Plan, run: &Run, rows: Vec<Vec<Value>>, summary: Summary) -> Self {
-        let steps = run.profile.as_ref().map_or(Vec::new(), |profile| plan.explain(Some(profile)));
+        let steps = run
+            .profile
+            .as_ref()
+            .map_or(Vec::new(), |profile| plan.explain(Some(&|step| profile.of(step))));
         Self {
             columns: plan.logical.columns.clone(),
             live: None,

@@ -13,7 +13,9 @@ use crate::plan::Plan;
 use crate::procedures::Registry;
 use crate::rows::Reader;
 use crate::syntax::ast::Mode;
-use crate::{Error, ErrorKind, Params, Phase, QueryOptions, Result, Rows, check, planner, syntax};
+use crate::{
+    Error, ErrorKind, Params, Phase, Procedure, QueryOptions, Result, Rows, check, planner, syntax,
+};
 
 /// A statement that has been parsed and checked; see [`Query::prepare`](crate::Query::prepare).
 ///
@@ -58,8 +60,11 @@ impl Snapshot {
 
 impl Statement {
     pub(crate) fn new(tx: &ReadTx, text: &str) -> Result<Self> {
-        let logical = syntax::parse(text)
-            .and_then(|tree| check::check(text, &tree, &tx.attachment::<Registry>()));
+        let logical = syntax::parse(text).and_then(|tree| {
+            check::check(text, &tree, &|name| {
+                tx.attachment::<Registry>().find(name).map(Procedure::declared)
+            })
+        });
         let logical = Arc::new(logical.map_err(|error| error.within(text, Phase::Compile))?);
         let writes = logical.mode != Mode::Explain && logical.steps.iter().any(Step::writes);
         Ok(Self(Arc::new(Compiled { logical, writes, plan: Mutex::new(None) })))
@@ -180,7 +185,9 @@ impl Statement {
                 Some(_) => plan,
                 None => return Ok(plan),
             },
-            _ => Arc::new(planner::plan(tx, &self.0.logical, values, optimised, watch)?),
+            _ => {
+                Arc::new(planner::plan(tx, &self.0.logical, values, optimised, &|| watch.check())?)
+            }
         };
         *kept() = Some((plan.clone(), snapshot));
         Ok(plan)

@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
-use knotwork_storage::{LabelId, NodeId, NodeView, PropId, Properties, TypeId, Value as Stored};
+use knotwork_storage::{
+    LabelId, NodeId, NodeView, PropId, Properties, ReadTx, TypeId, Value as Stored,
+};
+use rand::rngs::SmallRng;
 use smallvec::SmallVec;
 
-use super::Cx;
+use super::{Cx, Run};
 use crate::datum::{Datum, Kinds, Map};
+use crate::functions::Context;
 use crate::logical::Symbol;
 use crate::{Result, time};
 
@@ -119,4 +123,30 @@ fn entries(row: &Properties<'_>) -> Result<Map> {
     let present = row.named_properties()?.into_iter().filter(|(_, value)| *value != Stored::Null);
     let entries = present.map(|(name, value)| Ok((Arc::from(name), Datum::from_stored(&value)?)));
     crate::datum::map_of(entries.collect::<Result<_>>()?)
+}
+
+impl Context for Cx<'_> {
+    fn tx(&self) -> &ReadTx {
+        self.tx
+    }
+
+    fn labels(&mut self, node: NodeId) -> Result<Vec<String>> {
+        Ok(self.node(node)?.label_names()?)
+    }
+
+    fn entries(&mut self, owner: &Datum) -> Result<Map> {
+        Cx::entries(self, owner)
+    }
+
+    fn admit(&mut self, bytes: usize) -> Result<()> {
+        Run::admit(self, bytes)
+    }
+
+    fn now(&mut self) -> i128 {
+        Run::now(self)
+    }
+
+    fn random(&mut self) -> Result<&mut SmallRng> {
+        Run::random(self)
+    }
 }

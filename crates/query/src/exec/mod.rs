@@ -29,7 +29,6 @@ mod write;
 pub(crate) use self::chunk::Chunk;
 pub(crate) use self::context::{Cx, Run, Watch};
 pub(crate) use self::memory::{Charge, Table};
-pub(crate) use self::operators::row_count;
 pub(crate) use self::pipeline::{Pipeline, Profile};
 pub(crate) use self::transfer::import;
 pub use self::write::Summary;

@@ -138,7 +138,7 @@ impl Cx<'_> {
                     .iter()
                     .map(|edge| self.export_edge(*edge, charge))
                     .collect::<Result<_>>()?;
-                Path { nodes, edges }.into()
+                Path::of_parts(nodes, edges).into()
             }
             _ => charge.add(value.heap_bytes()).and_then(|()| value.to_stored())?.into(),
         })
@@ -146,11 +146,13 @@ impl Cx<'_> {
 
     fn export_node(&mut self, id: NodeId, charge: &mut Charge) -> Result<Node> {
         charge.add(size_of::<Node>() + BLOCK_BYTES)?;
-        let Some(row) = self.get_node(id)? else { return Ok(Node { id, ..Node::default() }) };
+        let Some(row) = self.get_node(id)? else {
+            return Ok(Node::of_parts(id, Vec::new(), BTreeMap::new()));
+        };
         let labels = row.label_names()?;
         charge
             .add(labels.iter().map(|name| size_of::<String>() + BLOCK_BYTES + name.len()).sum())?;
-        Ok(Node { id, labels, properties: properties(row, charge)? })
+        Ok(Node::of_parts(id, labels, properties(row, charge)?))
     }
 
     fn export_edge(&mut self, edge: datum::Edge, charge: &mut Charge) -> Result<Edge> {
@@ -163,7 +165,7 @@ impl Cx<'_> {
             .unwrap_or_default();
         let ty = self.tx.name_of(ty)?;
         charge.add(size_of::<Edge>() + 2 * BLOCK_BYTES + ty.len())?;
-        Ok(Edge { id, source, target, ty, properties })
+        Ok(Edge::of_parts(id, [source, target], ty, properties))
     }
 }
 

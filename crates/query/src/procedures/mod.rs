@@ -13,6 +13,7 @@ use std::sync::Arc;
 pub use self::call::ProcedureCall;
 pub(crate) use self::registry::Registry;
 use crate::datum::Kinds;
+use crate::logical::{self, Signature};
 use crate::{Result, Value};
 
 type Body = dyn Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync;
@@ -139,6 +140,21 @@ impl Procedure {
     /// How many arguments must be given.
     pub(crate) fn required(&self) -> usize {
         self.inputs.iter().rposition(|input| input.default.is_none()).map_or(0, |last| last + 1)
+    }
+
+    /// As the checker sees it.
+    pub(crate) fn declared(self: Arc<Self>) -> Signature {
+        let declared =
+            |field: &Field| logical::Field { name: field.name.clone(), kinds: field.ty.kinds() };
+        let [inputs, outputs] =
+            [&self.inputs, &self.outputs].map(|fields| fields.iter().map(declared).collect());
+        Signature {
+            name: self.name.clone(),
+            inputs,
+            required: self.required(),
+            outputs,
+            body: self,
+        }
     }
 
     fn signature(&self) -> String {

@@ -7,8 +7,8 @@ use knotwork_storage::Graph;
 
 use super::{Procedure, catalog, search};
 use crate::cache::Cache;
-use crate::error::suggestion;
 use crate::{Error, ErrorKind, Result};
+use knotwork_values::suggestion;
 
 /// By their names in lower case.
 type Procedures = BTreeMap<String, Arc<Procedure>>;

@@ -1,19 +1,10 @@
 //! SKIP and LIMIT.
 
 use super::Operator;
-use crate::datum::Datum;
+use crate::Result;
 use crate::exec::Cx;
 use crate::exec::chunk::Chunk;
-use crate::logical::{Expr, Slice};
-use crate::{Error, ErrorKind, Result};
-
-/// The value of a SKIP or a LIMIT. openCypher counts a bad one as a syntax error, even at run time.
-pub(crate) fn row_count(value: &Datum) -> Result<u64> {
-    let count = value.int().ok().and_then(|count| count.try_into().ok());
-    count.ok_or_else(|| {
-        Error::new(ErrorKind::Syntax, "SKIP and LIMIT take an integer that is not negative")
-    })
-}
+use crate::logical::{Expr, Slice, row_count};
 
 impl<'a> Cx<'a> {
     /// How many rows to skip, and how many to pass after those.

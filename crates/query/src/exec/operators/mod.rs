@@ -21,7 +21,6 @@ mod walk;
 
 pub(super) use self::by_value::ValueTables;
 pub(super) use self::count::{Memo, Memos};
-pub(crate) use self::limit::row_count;
 pub(super) use self::scan::edge_by_id;
 use super::Cx;
 use super::chunk::Chunk;

@@ -1,11 +1,11 @@
 //! CALL of a procedure, once for each row.
 
 use super::{Input, Operator};
-use crate::Result;
 use crate::exec::chunk::{Chunk, Vector};
 use crate::exec::{Cx, Table};
 use crate::logical::Call;
 use crate::plan::Step;
+use crate::{Error, ErrorKind, Procedure, Result};
 
 pub(super) struct Caller<'a> {
     step: &'a Step,
@@ -32,6 +32,9 @@ impl<'a> Caller<'a> {
         let arguments = cx.preserving(&self.step.inputs, |cx| {
             cx.load(&self.input.chunk, self.input.row, &self.step.inputs);
             arguments.iter().map(|argument| cx.evaluate(argument)).collect::<Result<Vec<_>>>()
+        })?;
+        let procedure = procedure.body.downcast_ref::<Procedure>().ok_or_else(|| {
+            Error::new(ErrorKind::Procedure, "this is no procedure of the graph's").at(*span)
         })?;
         let watch = cx.watch.clone();
         self.rows.clear();

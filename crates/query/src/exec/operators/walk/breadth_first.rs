@@ -19,6 +19,9 @@ pub(super) struct Visit {
     pub(super) from: Option<(u32, Edge)>,
 }
 
+/// It is told all the visits, the place of one, and another edge that leads there.
+type OnKnown<'f> = &'f mut dyn FnMut(&[Visit], usize, Edge);
+
 /// The nodes that have been reached, each by one shortest path.
 pub(super) struct Tree {
     heading: Heading,
@@ -81,7 +84,7 @@ impl Tree {
         &mut self,
         rules: &mut Rules<'a>,
         cx: &mut Cx<'a>,
-        mut on_known: Option<&mut dyn FnMut(&[Visit], usize, Edge)>,
+        mut on_known: Option<OnKnown<'_>>,
     ) -> Result<()> {
         let (own, Visit { node, depth, .. }) = (self.explored as u32, self.visits[self.explored]);
         let Rules { walk, sides, blocked, .. } = rules;

@@ -1,0 +1,130 @@
+//! Calls of functions and of procedures.
+
+use std::sync::Arc;
+
+use std::ops::RangeInclusive;
+
+use super::expression::{Typed, truth};
+use super::{Checker, Columns, Step, Type};
+use crate::datum::Kinds;
+use crate::functions::{self, Aggregator};
+use crate::logical::Signature;
+use crate::logical::{Call, Expr, Kind, Relational};
+use crate::syntax::Span;
+use crate::syntax::ast::{self, ExprKind, Name, Unary};
+use crate::{Error, Result};
+use knotwork_values::suggestion;
+
+pub(super) fn check_count(
+    name: &str,
+    given: usize,
+    takes: RangeInclusive<usize>,
+    span: Span,
+) -> Result<()> {
+    let count = match (*takes.start(), *takes.end()) {
+        _ if takes.contains(&given) => return Ok(()),
+        (least, most) if least == most => least.to_string(),
+        (least, usize::MAX) => format!("{least} or more"),
+        (least, most) => format!("{least} to {most}"),
+    };
+    Err(Error::syntax(span, format!("`{name}` takes {count} argument(s), but has {given}")))
+}
+
+impl Checker<'_> {
+    pub(super) fn function(
+        &mut self,
+        name: &str,
+        distinct: bool,
+        arguments: &[ast::Expr],
+        span: Span,
+    ) -> Result<Typed> {
+        if let Some(aggregator) = Aggregator::named(name) {
+            return self.aggregation(aggregator, distinct, arguments, span);
+        } else if distinct {
+            return Err(Error::syntax(span, "only an aggregating function takes DISTINCT"));
+        } else if let ("exists", [tested]) = (name, arguments) {
+            return Ok(truth(match &*tested.kind {
+                ExprKind::Pattern(path) => self.pattern_test(path)?.kind,
+                _ => Kind::Unary(Unary::IsNotNull, self.expr(tested)?.into()),
+            }));
+        }
+        let Some(function) = functions::named(name) else {
+            let hint = suggestion(name, functions::names());
+            return Err(Error::syntax(span, format!("there is no function called `{name}`{hint}")));
+        };
+        check_count(function.name, arguments.len(), function.count(), span)?;
+        let wanted = function.takes.iter().copied().chain(std::iter::repeat(Kinds::ANY));
+        let checked =
+            arguments.iter().zip(wanted).map(|(expr, wanted)| self.expecting(wanted, expr));
+        Ok((Kind::Function(function, checked.collect::<Result<_>>()?), function.gives.into()))
+    }
+
+    /// Gives the variables that it yields. A call that is a whole statement may leave out its
+    /// arguments and its YIELD.
+    pub(super) fn procedure(
+        &mut self,
+        call: &ast::Call,
+        alone: bool,
+        steps: &mut Vec<Step>,
+    ) -> Result<Columns> {
+        let (name, span) = (&call.name.text, call.name.span);
+        let procedure = Arc::new((self.procedures)(name).map_err(|error| error.at(span))?);
+        let arguments = match &call.arguments {
+            Some(arguments) => self.arguments(&procedure, arguments, span)?,
+            None if alone || procedure.required == 0 => {
+                let required = procedure.inputs[..procedure.required].iter();
+                required.map(|input| self.parameter(&input.name, span).at(span)).collect()
+            }
+            None => return Err(Error::syntax(span, format!("expected the arguments of `{name}`"))),
+        };
+        let all = procedure.outputs.iter().map(|output| Name { text: output.name.clone(), span });
+        let wanted = match &call.yields {
+            Some(named) if !named.is_empty() => named.clone(),
+            _ if alone || procedure.outputs.is_empty() => {
+                all.map(|name| (name.clone(), name)).collect()
+            }
+            _ => {
+                return Err(Error::syntax(
+                    span,
+                    "expected YIELD and the names of the outputs to use",
+                ));
+            }
+        };
+        let (mut yields, mut columns) = (Vec::new(), Vec::new());
+        for (output, alias) in wanted {
+            let names = procedure.outputs.iter().map(|output| output.name.as_str());
+            let Some(index) = names.clone().position(|known| known == output.text) else {
+                let names = names.collect::<Vec<_>>().join(", ");
+                return Err(Error::syntax(
+                    output.span,
+                    format!("expected an output of `{name}`: {names}"),
+                ));
+            };
+            let variable =
+                self.new_variable(&alias.text, Type::from(procedure.outputs[index].kinds));
+            yields.push((index, self.introduce(&alias.text, alias.span, variable)?));
+            columns.push((alias.text, variable));
+        }
+        steps.push(Relational::Call(Call { procedure, arguments, yields, span }).into());
+        if let Some(filter) = &call.filter {
+            steps.push(Relational::Filter(self.condition(filter)?).into());
+        }
+        Ok(columns)
+    }
+
+    fn arguments(
+        &mut self,
+        procedure: &Signature,
+        given: &[ast::Expr],
+        span: Span,
+    ) -> Result<Vec<Expr>> {
+        check_count(
+            &procedure.name,
+            given.len(),
+            procedure.required..=procedure.inputs.len(),
+            span,
+        )?;
+        let pairs = given.iter().zip(&procedure.inputs);
+        pairs.map(|(argument, input)| self.expecting(input.kinds, argument)).collect()
+    }
+}

@@ -1,0 +1,109 @@
+//! The second stage: checks what the syntax tree means, and makes the logical plan of it.
+//!
+//! It gives each variable a slot, finds the functions and procedures, and refuses an operand whose
+//! type can never fit. It does not look at the graph.
+
+mod call;
+mod clause;
+mod create;
+mod expression;
+mod iteration;
+mod pattern;
+mod projection;
+mod scope;
+mod subquery;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use self::projection::Grouping;
+use self::scope::{Scope, Type, Variable};
+use crate::Result;
+use crate::logical::{self, Expr, Kind, Logical, Slot, Step, Symbol};
+
+/// Finds a procedure by its name.
+type Procedures<'p> = &'p dyn Fn(&str) -> Result<logical::Signature>;
+use crate::syntax::{Span, ast};
+
+type Columns = Vec<(String, Variable)>;
+
+struct Checker<'a> {
+    text: &'a str,
+    procedures: Procedures<'a>,
+    scope: Scope,
+    /// What a subquery has from outside, which no WITH takes away.
+    imported: Scope,
+    grouping: Grouping,
+    /// The slot of every read so far, in order.
+    reads: Vec<Slot>,
+    slots: Vec<String>,
+    symbols: FxHashMap<Arc<str>, Symbol>,
+    parameters: Vec<(String, Span)>,
+    /// The index of each of those.
+    parameter_indexes: FxHashMap<String, usize>,
+    subqueries: Vec<(Vec<Step>, logical::Outcome)>,
+    match_clauses: usize,
+}
+
+pub fn check(
+    text: &str,
+    statement: &ast::Statement,
+    procedures: Procedures<'_>,
+) -> Result<Logical> {
+    let mut checker = Checker {
+        text,
+        procedures,
+        scope: Scope::default(),
+        imported: Scope::default(),
+        grouping: Grouping::default(),
+        reads: Vec::new(),
+        slots: Vec::new(),
+        symbols: FxHashMap::default(),
+        parameters: Vec::new(),
+        parameter_indexes: FxHashMap::default(),
+        subqueries: Vec::new(),
+        match_clauses: 0,
+    };
+    let (steps, columns) = checker.statement(&statement.query)?;
+    let Checker { slots, symbols, parameters, subqueries, .. } = checker;
+    let (columns, outputs): (Vec<_>, Vec<_>) =
+        columns.into_iter().map(|(name, variable)| (name, variable.slot)).unzip();
+    let mut symbols: Vec<_> = symbols.into_iter().collect();
+    symbols.sort_by_key(|(_, symbol)| *symbol);
+    Ok(Logical {
+        text: text.into(),
+        mode: statement.mode,
+        steps,
+        subqueries,
+        columns: columns.into(),
+        outputs,
+        symbols: symbols.into_iter().map(|(name, _)| name).collect(),
+        parameters,
+        slots,
+    })
+}
+
+impl Checker<'_> {
+    fn new_slot(&mut self, name: &str) -> Slot {
+        self.slots.push(name.into());
+        self.slots.len() - 1
+    }
+
+    fn read(&mut self, slot: Slot, span: Span) -> Expr {
+        self.reads.push(slot);
+        Kind::Slot(slot).at(span)
+    }
+
+    fn symbol(&mut self, name: &str) -> Symbol {
+        let next = Symbol(self.symbols.len());
+        *self.symbols.entry(name.into()).or_insert(next)
+    }
+
+    fn parameter(&mut self, name: &str, span: Span) -> Kind {
+        Kind::Parameter(*self.parameter_indexes.entry(name.into()).or_insert_with(|| {
+            self.parameters.push((name.into(), span));
+            self.parameters.len() - 1
+        }))
+    }
+}
