@@ -35,6 +35,22 @@ impl Arguments {
         T::from_value(&value).ok_or_else(|| wrong(what, &value))
     }
 
+    /// The next as text, without a copy.
+    fn text(&mut self, what: &str) -> Result<String> {
+        match self.0.next().unwrap_or_default() {
+            Value::String(text) => Ok(text),
+            other => Err(wrong(what, &other)),
+        }
+    }
+
+    /// Sets the option called `name` to the next, unless that is null.
+    fn query_option(&mut self, options: QueryOptions, name: &str) -> Result<QueryOptions> {
+        match self.0.next() {
+            None | Some(Value::Null) => Ok(options),
+            Some(value) => set_query_option(options, name, &value),
+        }
+    }
+
     /// The next as a map, without a copy. Null is an empty one.
     pub fn map(&mut self, what: &str) -> Result<Map> {
         match self.0.next().unwrap_or_default() {
@@ -133,15 +149,13 @@ impl Transaction {
         let a = &mut arguments;
         match name {
             "query" | "stream" => {
-                let (text, params) = (
-                    a.take::<String>("the query")?,
-                    a.map("the parameters")?.into_iter().collect(),
-                );
-                let set = |options, name| set_query_option(options, name, &a.take(name)?);
+                let (text, params) =
+                    (a.text("the query")?, a.map("the parameters")?.into_iter().collect());
+                let set = |options, name| a.query_option(options, name);
                 let options =
                     ["timeout", "memory"].into_iter().try_fold(QueryOptions::new(), set)?;
                 let as_ids = a.take::<Option<bool>>("as ids")? == Some(true);
-                let options = set_query_option(options, "threads", &a.take("threads")?)?;
+                let options = a.query_option(options, "threads")?;
                 match name {
                     "query" => result(self.query(&text, &params, watch(options))?, as_ids),
                     _ => Ok(self.stream(&text, &params, watch(options))?.into_iter().collect()),
@@ -264,12 +278,12 @@ fn result(rows: Rows<'_>, as_ids: bool) -> Result<Value> {
     ];
     let summary = (made != Default::default())
         .then(|| Value::map(counts.map(|(name, count)| (name, id(count)))));
-    let rows = rows
-        .map(|row| {
-            Ok(Value::List(row?.into_values())).map(|row| if as_ids { ids_in(row) } else { row })
-        })
-        .collect::<Result<_>>()?;
-    Ok(vec![columns, rows, summary.into()].into())
+    let mut all = Vec::with_capacity(rows.size_hint().0);
+    for row in rows {
+        let row = Value::List(row?.into_values());
+        all.push(if as_ids { ids_in(row) } else { row });
+    }
+    Ok(Value::List(vec![columns, Value::List(all), summary.into()]))
 }
 
 /// The same, with each node as its id.

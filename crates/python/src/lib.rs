@@ -30,11 +30,11 @@ fn raise(error: front::Error) -> PyErr {
 }
 
 fn arguments(tuple: &Bound<'_, PyTuple>) -> PyResult<Arguments> {
-    Ok(tuple
-        .iter()
-        .map(|argument| values::from_python(&argument, 0))
-        .collect::<PyResult<Vec<_>>>()?
-        .into())
+    let mut all = Vec::with_capacity(tuple.len());
+    for argument in tuple.iter_borrowed() {
+        all.push(values::from_python(&argument, 0)?);
+    }
+    Ok(all.into())
 }
 
 /// Runs the operation called `name` in the transaction that `tx` gives, until Ctrl-C.

@@ -14,10 +14,11 @@ static DECODE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 
 pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Value> {
     Plain::check_depth(depth).map_err(raise)?;
+    if object.is_none() {
+        return Ok(Value::Null);
+    }
     let inner = |item: Bound<'_, PyAny>| from_python(&item, depth + 1);
-    let plain = if object.is_none() {
-        Plain::Null
-    } else if let Ok(text) = object.cast::<PyString>() {
+    let plain = if let Ok(text) = object.cast::<PyString>() {
         Plain::Text(Tag::String, text.to_str()?.into())
     } else if let Ok(truth) = object.cast::<PyBool>() {
         Plain::Bool(truth.is_true())
@@ -33,8 +34,12 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<V
         Plain::Bytes(bytes.as_bytes().into())
     } else if let Ok(dict) = object.cast::<PyDict>() {
         // A copy, since converting a value can run code that changes the dictionary.
-        let entries = dict.copy()?.into_iter().flat_map(|(key, value)| [key, value]);
-        Plain::Parts(Tag::Map, entries.map(inner).collect::<PyResult<_>>()?)
+        let entries = dict.copy()?;
+        let mut parts = Vec::with_capacity(2 * entries.len());
+        for (key, value) in entries {
+            parts.extend([inner(key)?, inner(value)?]);
+        }
+        Plain::Parts(Tag::Map, parts)
     } else if object.is_instance_of::<PyList>() || object.is_exact_instance_of::<PyTuple>() {
         Plain::Parts(
             Tag::List,
@@ -53,13 +58,24 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<V
     plain.into_value().map_err(raise)
 }
 
+/// Lets a list be filled with no vector of objects between.
+struct Converted(Value);
+
+impl<'py> IntoPyObject<'py> for Converted {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        to_python(py, self.0)
+    }
+}
+
 pub(crate) fn to_python<'py>(py: Python<'py>, value: Value) -> PyResult<Bound<'py, PyAny>> {
     let decode = |tag: Tag, content: Bound<'py, PyAny>| {
         DECODE.import(py, "knotwork._values", "decode")?.call1((tag as u32, content))
     };
-    let list = |parts: Vec<Value>| {
-        parts.into_iter().map(|part| to_python(py, part)).collect::<PyResult<Vec<_>>>()
-    };
+    let list = |parts: Vec<Value>| PyList::new(py, parts.into_iter().map(Converted));
     match Plain::from(value) {
         Plain::Null => Ok(py.None().into_bound(py)),
         Plain::Bool(truth) => truth.into_bound_py_any(py),
@@ -72,9 +88,10 @@ pub(crate) fn to_python<'py>(py: Python<'py>, value: Value) -> PyResult<Bound<'p
         Plain::Parts(Tag::List, items) => list(items)?.into_bound_py_any(py),
         Plain::Parts(Tag::Map, parts) => {
             let dict = PyDict::new(py);
-            list(parts)?
-                .chunks_exact(2)
-                .try_for_each(|entry| dict.set_item(&entry[0], &entry[1]))?;
+            let mut parts = parts.into_iter().map(Converted);
+            while let (Some(key), Some(value)) = (parts.next(), parts.next()) {
+                dict.set_item(key, value)?;
+            }
             Ok(dict.into_any())
         }
         Plain::Parts(tag, parts) => decode(tag, list(parts)?.into_bound_py_any(py)?),

@@ -109,8 +109,11 @@ impl<'a> Running<'a> {
     }
 
     fn rest(&mut self) -> Result<Vec<Vec<Value>>> {
-        let mut charge = self.cx.charge();
-        std::iter::from_fn(|| self.next(&mut charge).transpose()).collect()
+        let (mut charge, mut rows) = (self.cx.charge(), Vec::new());
+        while let Some(row) = self.next(&mut charge)? {
+            rows.push(row);
+        }
+        Ok(rows)
     }
 }
 
@@ -244,6 +247,10 @@ impl Iterator for Rows<'_> {
         };
         self.live.take_if(|_| !matches!(values, Some(Ok(_))));
         Some(values?.map(|values| Row { columns: self.columns.clone(), values }))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.ready.len(), self.live.is_none().then_some(self.ready.len()))
     }
 }
 

@@ -18,6 +18,9 @@ pub(super) const HASHED_ROW: f64 = 40.0;
 const EDGE_LIST: f64 = 20.0;
 pub(super) const EDGE: f64 = 6.0;
 const EDGE_SEARCH: f64 = 50.0;
+/// Among more nodes than this, finding the edges of one costs this many times as much, unless they come in order.
+const CACHED_NODES: f64 = 32_000.0;
+const CACHE_MISS: f64 = 4.0;
 /// Each trail of a walk, and each edge that a breadth-first search looks at.
 const TRAIL: f64 = 40.0;
 const REACHED_EDGE: f64 = 12.0;
@@ -50,6 +53,18 @@ impl Search<'_> {
         let (edge, counts) = (&self.problem.pattern.edges[at], &self.problem.edges[at]);
         let size = self.problem.size(from);
         (counts.at_end[usize::from(from != edge.left)] / size, counts.matches / size)
+    }
+
+    /// What it costs to find the edges of the node in `from`.
+    fn edge_list(&self, from: Slot) -> f64 {
+        let is_scanned = |at: usize| {
+            self.problem.accesses[at].scan.slot == from
+                && self.problem.accesses[at].scan.seek.is_none()
+        };
+        let is_in_order =
+            matches!(self.choices.first(), Some(&Choice::Access(at)) if is_scanned(at));
+        EDGE_LIST
+            * if is_in_order || self.problem.size(from) <= CACHED_NODES { 1.0 } else { CACHE_MISS }
     }
 
     /// What a walk costs from one node, and how many rows it gives.
@@ -93,9 +108,9 @@ impl Search<'_> {
             Choice::Follow(at, from) => {
                 let ((read, matching), to) = (self.fan_out(at, from), edges[at].other_end(from));
                 streaming(if self.knows(to) {
-                    (EDGE_SEARCH, matching / problem.size(to))
+                    (EDGE_SEARCH + self.edge_list(from) - EDGE_LIST, matching / problem.size(to))
                 } else {
-                    (EDGE_LIST + EDGE * read, matching)
+                    (self.edge_list(from) + EDGE * read, matching)
                 })
             }
             Choice::Intersect(pair, to) => {
@@ -116,7 +131,7 @@ impl Search<'_> {
                     .map_or((MOST_ROWS, 1.0), |part| (part.cost, part.rows));
                 let is_degree = problem.branch(at, from).is_some_and(|part| part.is_bare());
                 let once = if is_degree { 0.0 } else { cost * self.rows.min(problem.size(from)) };
-                Estimate { each: EDGE_LIST / 2.0, once, rows: rows.min(1.0) }
+                Estimate { each: self.edge_list(from) / 4.0, once, rows: rows.min(1.0) }
             }
             Choice::Join(root) => {
                 let Some(part) = problem.component(root) else {

@@ -4,7 +4,7 @@ use crate::logical::Expr;
 use crate::plan::{Exchange, Operation, Source, Step, WalkGoal};
 
 /// A subquery that may stop at its first row runs for a batch only if it makes no more rows than this of each.
-const BOUNDED_ROWS: f64 = 2.0;
+const BOUNDED_ROWS: f64 = 8.0;
 /// Threads start after a step that gives this many rows, so that each can have some.
 const DIVISIBLE_ROWS: f64 = 16.0;
 /// Steps that give fewer rows than this between them are not worth timing for threads.
@@ -18,8 +18,6 @@ pub(super) fn suits_batches(steps: &[Step], early_end: Option<f64>) -> bool {
             step.operation,
             Operation::Walk(_) | Operation::Unwind(..) | Operation::Call(_) | Operation::Apply(_)
         ) || matches!(&step.operation, Operation::Scan(scan) if scan.seek.is_none());
-        let is_open = is_open
-            || matches!(&step.operation, Operation::Expand(expand) if !expand.link.to.is_bound);
         early_end.is_none_or(|rows| !is_open && step.estimate <= rows * BOUNDED_ROWS)
     };
     steps.iter().all(|step| step.streams() && is_bounded(step))

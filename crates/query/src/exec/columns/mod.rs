@@ -172,7 +172,10 @@ impl Column {
     /// Notes that `ids` are about to be read, and builds the segments which that pays for.
     fn prepare(&self, builder: Builder<'_>, ids: &[u64]) -> Result<()> {
         for run in ids.chunk_by(|a, b| a / SEGMENT_IDS as u64 == b / SEGMENT_IDS as u64) {
-            let is_missing = |id: &&u64| **id != NO_ID && self.latest_contents(**id).is_none();
+            // A scan does better with a whole segment than with what is left of an earlier one.
+            let is_scan = run.len() >= SEGMENT_IDS / 2;
+            let is_missing =
+                |id: &&u64| **id != NO_ID && (is_scan || self.latest_contents(**id).is_none());
             if self.contents(run[0]).is_none()
                 && let missing @ 1.. = run.iter().filter(is_missing).count()
             {

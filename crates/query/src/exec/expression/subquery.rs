@@ -11,6 +11,9 @@ use crate::logical::Slot;
 use crate::plan::Outcome;
 use crate::{Error, Result};
 
+/// A batch in which each row needs just one match is given up after this many for each, as at a hub.
+const MOST_MATCHES_A_ROW: usize = 16;
+
 impl<'a> Cx<'a> {
     /// For the row in the slots.
     pub(super) fn subquery(&mut self, index: usize) -> Result<Datum> {
@@ -56,6 +59,8 @@ impl<'a> Cx<'a> {
         if let Some(origin) = subquery.origin {
             input.number_rows(origin);
         }
+        let ends_early = matches!(subquery.outcome, Outcome::Exists | Outcome::First(_));
+        let (rows, mut matches) = ((ends_early && len > 1).then(|| input.clone()), 0);
         pipeline.start(input);
         let (mut counts, mut lists, mut charge) = (vec![0_u64; len], Vec::new(), self.charge());
         if let Outcome::First(_) | Outcome::All(_) = subquery.outcome {
@@ -78,12 +83,23 @@ impl<'a> Cx<'a> {
                     .enumerate()
                     .for_each(|(row, &origin)| lists[origin as usize].push(values.get(row)));
             }
-            if unanswered == 0 && matches!(subquery.outcome, Outcome::Exists | Outcome::First(_)) {
+            matches += chunk.len;
+            if ends_early && (unanswered == 0 || matches > MOST_MATCHES_A_ROW * len) {
                 break;
             }
         }
         pipeline.reset();
         self.subqueries[index] = Some(pipeline);
+        if let Some(rows) = rows.filter(|_| matches > MOST_MATCHES_A_ROW * len) {
+            return (0..len)
+                .map(|row| {
+                    Ok(self
+                        .run_subquery(index, rows.slice(row..row + 1))?
+                        .pop()
+                        .unwrap_or_default())
+                })
+                .collect();
+        }
         match subquery.outcome {
             Outcome::Exists => Ok(counts.into_iter().map(|count| (count > 0).into()).collect()),
             Outcome::Count => {
