@@ -118,6 +118,7 @@ impl Step {
                 let right = unbound(ends.link.to).filter(|&slot| slot != ends.left.slot);
                 unbound(ends.left).into_iter().chain(right).collect()
             }
+            Operation::CountBranch(branch) if branch.lists_loops => vec![branch.link.edge],
             Operation::Project(items) => items.iter().map(|(slot, _)| *slot).collect(),
             Operation::Unwind(slot, _) => vec![*slot],
             Operation::Aggregate(aggregate) => {

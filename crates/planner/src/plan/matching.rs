@@ -110,6 +110,9 @@ pub struct CountBranch {
     pub origin: Slot,
     /// Whether a node may come again, so that its count is worth keeping.
     pub remembers: bool,
+    /// Whether a later edge must differ from the link, and could be the same only if that is a self-loop.
+    /// Each self-loop then gets a row of its own, with the link's edge in it. In the other rows that is null.
+    pub lists_loops: bool,
 }
 
 #[derive(Clone, Debug)]

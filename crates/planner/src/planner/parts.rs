@@ -4,6 +4,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use knotwork_storage::Dir;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problem::Problem;
@@ -158,9 +159,24 @@ impl<'a> Search<'a> {
                 (!self.problem.demand.is_test || part.todo.edges.len() == 1)
                     && self.todo.includes(&part.todo)
                     && self
-                        .rivals(at)
-                        .all(|other| self.found.has(other) || part.todo.edges.has(other))
+                        .later_rivals(at, &part)
+                        .all(|other| self.run_opposite([at, other], from))
             })
+    }
+
+    /// The edges outside `part` that are yet to be found, and must differ from its edge `at`.
+    fn later_rivals(&self, at: usize, part: &Part) -> impl Iterator<Item = usize> {
+        self.rivals(at).filter(|&other| !self.found.has(other) && !part.todo.edges.has(other))
+    }
+
+    /// Whether one of two single edges enters `node` and the other leaves it. Only a self-loop can be both.
+    fn run_opposite(&self, pair: [usize; 2], node: Slot) -> bool {
+        let directions = pair.map(|at| {
+            let edge = &self.problem.pattern.edges[at];
+            let is_single = edge.length.is_none() && edge.shortest.is_none() && !edge.given;
+            (is_single && [edge.left, edge.right].contains(&node)).then(|| edge.seen_from(node).dir)
+        });
+        matches!(directions, [Some(Dir::In), Some(Dir::Out)] | [Some(Dir::Out), Some(Dir::In)])
     }
 
     pub(super) fn can_join(&self, node: Slot) -> bool {
@@ -171,7 +187,18 @@ impl<'a> Search<'a> {
                 !self.found.has(other) || edges[at].length.or(edges[other].length).is_none()
             })
         };
+        // The plan is kept for other parameters, which may bring few rows. Seeks then cost little, and
+        // the hash table as much as ever.
+        let can_be_sought = || {
+            problem.accesses.iter().any(|access| {
+                access.node == node
+                    && access.is_point()
+                    && !access.is_constant()
+                    && self.can_use(access)
+            })
+        };
         self.extent == Extent::Whole
+            && !(problem.setting.is_repeated && can_be_sought())
             && problem.setting.may_join
             && (problem.setting.is_repeated || !self.choices.is_empty())
             && problem.components.get(&node) == Some(&node)
@@ -191,6 +218,7 @@ impl<'a> Search<'a> {
     pub(super) fn count(&mut self, at: usize, from: Slot, rows: f64) {
         let Some(part) = self.problem.branch(at, from) else { return };
         let steps = self.steps_of(&part, Extent::Branch, rows.min(self.problem.size(from)));
+        let lists_loops = self.later_rivals(at, &part).next().is_some();
         let link = self.link(at, from);
         self.todo.remove(&part.todo);
         let (Some(steps), Some(builder)) = (steps, &self.builder) else { return };
@@ -200,9 +228,8 @@ impl<'a> Search<'a> {
                 matches!(step.operation, Operation::Filter(_) | Operation::CountBranch(_))
             });
         let origin = builder.slots.fresh();
-        self.emit(|| {
-            Operation::CountBranch(CountBranch { link, steps, origin, remembers: !is_each_once })
-        });
+        let branch = CountBranch { link, steps, origin, remembers: !is_each_once, lists_loops };
+        self.emit(|| Operation::CountBranch(branch));
     }
 
     pub(super) fn join_keys(&self, part: &Part) -> Vec<JoinKey<'a>> {

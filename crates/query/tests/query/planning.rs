@@ -47,7 +47,8 @@ const CASES: &[(&str, &str, u64)] = &[
     ("MATCH (p:P) RETURN count(p)", "Count nodes", 1),
     ("MATCH ()-[r:KNOWS]->() RETURN count(r)", "Count edges", 1),
     ("MATCH (:P {k: 1})-[:KNOWS]-(b) RETURN count(b)", "Count by degree", 1),
-    ("MATCH ()-->()-->() RETURN count(*)", "Count by degree", 3001),
+    ("MATCH ()-->()-->() RETURN count(*)", "Count by degree", 1001),
+    ("UNWIND range(1, 900) AS i MATCH (p:P {k: i}) RETURN p", "Seek index", 900),
     ("MATCH (a)-->(b)-->(c)<--(a) RETURN c", "Intersect", 3001),
     ("MATCH (a)-->(b)-->(c)<--(a) RETURN count(*)", "Count by intersection", 3001),
     ("MATCH (:P {k: 1})-[*]-(b) RETURN count(DISTINCT b)", "Reach", 1001),
@@ -201,4 +202,20 @@ fn a_label_that_every_node_has_still_leads_to_its_index() {
         "UNWIND range(1, 100) AS k CREATE (:A {k: k})",
     ]);
     assert_eq!(operators(&mut tx, "MATCH (a:A {k: 1}) RETURN a"), [("Seek index", 1)]);
+}
+
+#[test]
+fn two_counted_steps_do_not_use_one_self_loop_twice() {
+    let mut tx = people();
+    let loops = "MATCH (p:P {k: 5}) CREATE (p)-[:KNOWS {since: -1}]->(p), (p)-[:KNOWS]->(p)";
+    tx.query(loops, params! {}).unwrap();
+    // That node now has five edges each way. Of the 25 pairs, two are a loop and itself.
+    for (pattern, count) in [
+        ("(:P)-[:KNOWS]->(:P)-[:KNOWS]->(:P)", 999 * 9 + 23),
+        ("(:P)-[:KNOWS {since: -1}]->(:P)-[:KNOWS]->(:P)", 4),
+    ] {
+        let text = format!("MATCH {pattern} RETURN count(*)");
+        let row = tx.query(&text, params! {}).unwrap().next().unwrap().unwrap();
+        assert_eq!(row.into_values(), [count.into()], "{text}");
+    }
 }

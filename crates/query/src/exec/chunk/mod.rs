@@ -5,7 +5,7 @@ mod vector;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub(crate) use self::vector::{NO_ID, NO_ROW, Vector, take};
+pub(crate) use self::vector::{NO_EDGE, NO_ID, NO_ROW, Vector, take};
 use super::{Cx, Run};
 use crate::Result;
 use crate::datum::Datum;

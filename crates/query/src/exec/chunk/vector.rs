@@ -13,7 +13,7 @@ pub(crate) const NO_ID: u64 = 0;
 /// In a list of rows to take, one that gives null.
 pub(crate) const NO_ROW: u32 = u32::MAX;
 
-const NO_EDGE: Edge = edge_by_id(NO_ID);
+pub(crate) const NO_EDGE: Edge = edge_by_id(NO_ID);
 
 const fn edge_by_id(id: u64) -> Edge {
     Edge { id: EdgeId(id), source: NodeId(NO_ID), target: NodeId(NO_ID), ty: TypeId(0) }

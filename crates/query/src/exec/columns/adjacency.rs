@@ -364,6 +364,16 @@ impl<'a> Adjacency<'a> {
         self.parts.last().is_some_and(|part| part.repeats_loops)
     }
 
+    /// The edges from `node` to itself.
+    pub(in crate::exec) fn self_loops(&mut self, node: u64) -> Result<Vec<Edge>> {
+        let mut loops = Vec::new();
+        for part in &mut self.parts {
+            let list = part.between(self.builder.tx, node, node)?;
+            loops.extend((0..list.len()).map(|index| list.edge(index)));
+        }
+        Ok(loops)
+    }
+
     /// Whether `edge` is among those of `node`.
     #[inline]
     pub(in crate::exec) fn has(&self, node: u64, edge: Edge) -> bool {

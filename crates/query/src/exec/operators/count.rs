@@ -3,12 +3,13 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+use knotwork_storage::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::Operator;
 use crate::Result;
 use crate::datum::Edge;
-use crate::exec::chunk::{Chunk, NO_ID, Vector, take};
+use crate::exec::chunk::{Chunk, NO_EDGE, NO_ID, Vector, take};
 use crate::exec::columns::Adjacency;
 use crate::exec::memory::Charge;
 use crate::exec::{Cx, Pipeline};
@@ -190,25 +191,78 @@ impl<'a> BranchCounter<'a> {
                 }),
             }
         }
-        let reused = if is_bare || rows.is_empty() {
-            vec![1; rows.len()]
-        } else {
-            let (near, mut input) = (take(anchors, &rows), Chunk::of_len(rows.len()));
-            let far = edges
-                .iter()
-                .zip(&near)
-                .map(|(edge, &near)| edge.other_end(knotwork_storage::NodeId(near)).0);
-            input.set(link.to.slot, Vector::Nodes(far.collect()));
-            input.set(link.from, Vector::Nodes(near));
-            input.set(link.edge, Vector::Edges(edges));
-            self.run(1, input, cx)?
-        };
+        let reused = self.matches_through(take(anchors, &rows), edges, is_bare, cx)?;
         for (row, reused) in rows.into_iter().zip(reused) {
-            // A count that was too large stays so.
-            let count = &mut counts[row as usize];
-            *count = if *count >= u64::MAX - 1 { *count } else { count.saturating_sub(reused) };
+            subtract(&mut counts[row as usize], reused);
         }
         Ok(())
+    }
+
+    /// For each of `edges`, how many matches begin with it at its anchor.
+    fn matches_through(
+        &mut self,
+        anchors: Vec<u64>,
+        edges: Vec<Edge>,
+        is_bare: bool,
+        cx: &mut Cx<'a>,
+    ) -> Result<Vec<u64>> {
+        if is_bare || edges.is_empty() {
+            return Ok(vec![1; edges.len()]);
+        }
+        let (link, mut input) = (&self.branch.link, Chunk::of_len(edges.len()));
+        let far = edges.iter().zip(&anchors).map(|(edge, &near)| edge.other_end(NodeId(near)).0);
+        input.set(link.to.slot, Vector::Nodes(far.collect()));
+        input.set(link.from, Vector::Nodes(anchors));
+        input.set(link.edge, Vector::Edges(edges));
+        self.run(1, input, cx)
+    }
+
+    /// Moves the matches that begin with a self-loop to rows of their own, at the end of `chunk`.
+    fn list_loops(
+        &mut self,
+        chunk: &mut Chunk,
+        anchors: &[u64],
+        counts: &mut Vec<u64>,
+        is_bare: bool,
+        cx: &mut Cx<'a>,
+    ) -> Result<()> {
+        let (link, mut rows, mut loops) = (&self.branch.link, Vec::new(), Vec::new());
+        let mut charge = cx.charge();
+        for (row, &node) in anchors.iter().enumerate().filter(|(row, _)| counts[*row] > 0) {
+            for edge in self.adjacency.self_loops(node)? {
+                let uses = |&slot| {
+                    cx.vector(chunk, slot)
+                        .at(row)
+                        .edges()
+                        .iter()
+                        .any(|used| { used.id } == { edge.id })
+                };
+                if !link.differs_from.iter().any(uses) {
+                    charge.add(size_of::<Edge>() + chunk.bytes() / chunk.len)?;
+                    rows.push(row as u32);
+                    loops.push(edge);
+                }
+            }
+        }
+        let mut edges = vec![NO_EDGE; chunk.len];
+        if !rows.is_empty() {
+            edges.extend(&loops);
+            let matches = self.matches_through(take(anchors, &rows), loops, is_bare, cx)?;
+            for (&row, &count) in rows.iter().zip(&matches) {
+                subtract(&mut counts[row as usize], count);
+            }
+            counts.extend(matches);
+            *chunk = chunk.take(&Vec::from_iter((0..chunk.len as u32).chain(rows)), &[]);
+        }
+        chunk.set(link.edge, Vector::Edges(edges));
+        Ok(())
+    }
+}
+
+/// A count that was too large stays so.
+fn subtract(count: &mut u64, less: u64) {
+    if *count < u64::MAX - 1 {
+        *count = count.saturating_sub(less);
     }
 }
 
@@ -218,6 +272,9 @@ impl<'a> Operator<'a> for BranchCounter<'a> {
         let is_bare = self.is_bare_for(&anchors, cx)?;
         let mut counts = self.counts(&anchors, is_bare, cx)?;
         self.subtract_reused(&chunk, &anchors, &mut counts, is_bare, cx)?;
+        if self.branch.lists_loops {
+            self.list_loops(&mut chunk, &anchors, &mut counts, is_bare, cx)?;
+        }
         chunk.multiply(counts);
         self.output = Some(chunk);
         Ok(())
