@@ -10,6 +10,8 @@ use crate::Result;
 enum Kind {
     /// A power cut at every call, and kills
     Crashes,
+    /// The same for several processes at once, which are killed and whose calls fail
+    Company,
     /// Each call failing in turn
     Faults,
     /// Flipped bits, and lost and misplaced writes
@@ -34,20 +36,22 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result {
     let first = arguments.seed.unwrap_or(SystemTime::UNIX_EPOCH.elapsed()?.as_secs() << 20);
-    let (start, mut seeds, mut counts) = (Instant::now(), 0, [0; 3]);
+    let (start, mut seeds, mut counts) = (Instant::now(), 0, [0; 4]);
     while seeds < arguments.seeds && start.elapsed() < Duration::from_secs(arguments.seconds) {
         let seed = first.wrapping_add(seeds);
-        for kind in [Kind::Crashes, Kind::Faults, Kind::Damage] {
+        for kind in [Kind::Crashes, Kind::Company, Kind::Faults, Kind::Damage] {
             counts[kind as usize] += match kind {
                 _ if arguments.only.is_some_and(|only| only != kind) => 0,
                 Kind::Crashes => sim::crashes(seed, None),
+                Kind::Company => sim::company(seed, None),
                 Kind::Faults => sim::faults(seed, 1),
                 Kind::Damage => sim::damage(seed, 1),
             };
         }
         seeds += 1;
     }
-    let [crashes, faults, damage] = counts;
+    let [alone, in_company, faults, damage] = counts;
+    let crashes = alone + in_company;
     println!(
         "{seeds} seeds from {first}: {crashes} crashes, {faults} failed calls and {damage} cases of damage, with nothing lost"
     );

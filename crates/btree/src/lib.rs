@@ -61,6 +61,7 @@ mod layout;
 mod node;
 mod packer;
 mod rebalance;
+mod relocate;
 mod split;
 mod tree;
 mod tuples;

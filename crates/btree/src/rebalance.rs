@@ -27,7 +27,12 @@ pub(crate) enum Outcome {
         pages: Vec<Child>,
         ascending: bool,
     },
+    /// These stand in the place of it and its next neighbour.
+    Spread(Vec<Child>),
 }
+
+/// A leaf that overflows is split together with a neighbour that is fuller than this many eighths.
+const FULL_NEIGHBOUR_EIGHTHS: usize = 7;
 
 /// Where a key is or belongs, in a tree that is not empty.
 pub(crate) struct Place {
@@ -82,10 +87,44 @@ impl<L: Layout> Tree<L> {
                 entries.load(bytes, &[]);
                 apart(&mut entries, found.map(|_| index).map_err(|_| index));
                 writer.free(leaf)?;
-                Self::lay_out(writer, &entries, index, ascending)?
+                let spread = match path.last() {
+                    Some(&parent) if !ascending => self.spread(writer, parent, &mut entries)?,
+                    _ => None,
+                };
+                match spread {
+                    Some(outcome) => outcome,
+                    None => Self::lay_out(writer, &entries, index, ascending)?,
+                }
             }
         };
         self.propagate(writer, &path, outcome, found.is_err().into())
+    }
+
+    /// Makes three leaves of `entries`, which were `parent`'s child `index`, and the next leaf, if
+    /// the entries overflow a page and that leaf is nearly full.
+    ///
+    /// Scattered inserts into a packed tree soon reach every leaf. Halving each would double the tree.
+    #[inline(never)]
+    fn spread(
+        &self,
+        writer: &mut PageWriter,
+        (parent, index): (PageRef, usize),
+        entries: &mut L::Entries,
+    ) -> Result<Option<Outcome>> {
+        let (page_size, len) = (writer.page_size(), entries.len());
+        let bytes = fetch_branch(writer, parent, 0)?;
+        let branch = Branch::new(&bytes);
+        if index + 1 == branch.len() || entries.fit(0..len, page_size) == len {
+            return Ok(None);
+        }
+        let next = branch.child(index + 1);
+        let leaf = self.fetch_leaf(writer, next, WHOLE)?;
+        if L::used_bytes(&leaf) * 8 <= page_size * FULL_NEIGHBOUR_EIGHTHS {
+            return Ok(None);
+        }
+        entries.load(&leaf, &[]);
+        writer.free(next)?;
+        Ok(Some(Outcome::Spread(split::write_thirds(writer, entries)?)))
     }
 
     /// Writes leaves for `entries`, of which the one at `newest` has just been stored.
@@ -165,6 +204,7 @@ impl<L: Layout> Tree<L> {
         let before = children.len();
         let (replaced, mut pages, ascending) = match outcome {
             Outcome::Replaced { pages, ascending } => (index..index + 1, pages, ascending),
+            Outcome::Spread(pages) => (index..index + 2, pages, false),
             Outcome::Kept(child) | Outcome::Underfull(child) => {
                 children.0[index].page = child;
                 let pair = index.saturating_sub(1)..index.max(1) + 1;
@@ -229,6 +269,9 @@ impl<L: Layout> Tree<L> {
                 } else {
                     page
                 }
+            }
+            Outcome::Spread(_) => {
+                return Err(writer.corrupt(self.root.page.no, "a root has no neighbour"));
             }
             Outcome::Replaced { mut pages, ascending } => loop {
                 if let [only] = pages.as_slice() {

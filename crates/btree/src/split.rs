@@ -19,9 +19,26 @@ pub(crate) fn write_pages<E: Entries>(
     writer: &mut PageWriter,
     entries: &E,
     fill_until: usize,
+    written: impl FnMut(Range<usize>, &mut [u8]),
+) -> Result<Vec<Child>> {
+    write_ranges(writer, entries, cut(entries, fill_until, writer.page_size()), written)
+}
+
+/// Writes `entries`, which are those of two full leaves, to three pages or more.
+pub(crate) fn write_thirds<E: Entries>(writer: &mut PageWriter, entries: &E) -> Result<Vec<Child>> {
+    let (mut ranges, len) = (Vec::new(), entries.len());
+    for third in 0..3 {
+        halve(entries, len * third / 3..len * (third + 1) / 3, writer.page_size(), &mut ranges);
+    }
+    write_ranges(writer, entries, ranges, |_, _| {})
+}
+
+fn write_ranges<E: Entries>(
+    writer: &mut PageWriter,
+    entries: &E,
+    ranges: Vec<Range<usize>>,
     mut written: impl FnMut(Range<usize>, &mut [u8]),
 ) -> Result<Vec<Child>> {
-    let ranges = cut(entries, fill_until, writer.page_size());
     let write = |range: Range<usize>| {
         let (page, bytes) = writer.allocate()?;
         entries.write(range.clone(), bytes);

@@ -2,7 +2,7 @@
 
 use knotwork_btree::{ByteTree, Root};
 use knotwork_pager::{PageWriter, Pages};
-use knotwork_types::{Decoder, Result, varint};
+use knotwork_types::{Decoder, PageNo, Result, varint};
 use knotwork_vstore::{Dictionaries, VStore};
 
 use crate::entry;
@@ -137,6 +137,34 @@ impl Catalog {
         self.system.last_tree_id = self.system.last_tree_id.max(abandoned.last_tree_id);
         self.system.values.skip_ids_of(&abandoned.values);
         self.system.dictionaries.skip_ids_of(&abandoned.dictionaries);
+    }
+
+    /// Keeps ids taken among catalogs that take turns. `raise` gets the number of each kind of id,
+    /// which is under five, and how far this catalog has counted. It answers how far any has.
+    #[doc(hidden)]
+    pub fn share_ids(&mut self, raise: impl Fn(usize, u64) -> u64) {
+        let System { last_tree_id, values, dictionaries } = &mut self.system;
+        *values.next_id_mut() = raise(0, *values.next_id_mut());
+        for (kind, last) in (1..).zip(dictionaries.last_ids_mut().iter_mut().chain([last_tree_id]))
+        {
+            *last = raise(kind, (*last).into()).try_into().unwrap_or(*last);
+        }
+    }
+
+    /// Copies every tree's pages at or past `limit` to the lowest free places.
+    #[doc(hidden)]
+    pub fn move_below(&mut self, writer: &mut PageWriter, limit: PageNo) -> Result<()> {
+        for Registered { tree, changed, .. } in &mut self.trees {
+            match tree {
+                AnyTree::Map(tree) => tree.move_below(writer, limit)?,
+                AnyTree::Set(tree) => tree.move_below(writer, limit)?,
+            }
+            *changed = true;
+        }
+        let System { values, dictionaries, .. } = &mut self.system;
+        [values.tree_mut(), dictionaries.tree_mut(), &mut self.tree]
+            .into_iter()
+            .try_for_each(|tree| tree.move_below(writer, limit))
     }
 
     /// Whether [`save`](Self::save) has anything to write.

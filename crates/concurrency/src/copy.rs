@@ -50,6 +50,7 @@ fn write_copy(
         commit_epoch: epoch,
         writer_epoch: epoch,
         salt: 0,
+        moves: 0,
     };
     pages.commit_as_checkpoint(root.to_bytes()).map(|_| pager)
 }
@@ -125,7 +126,7 @@ impl Options {
             return Err(Error::ReadOnly);
         }
         let (options, fs, path) =
-            (self.clone().create(false), &self.fs, self.fs.resolve(path.as_ref())?);
+            (self.clone().create(false).shared(false), &self.fs, self.fs.resolve(path.as_ref())?);
         let (files, _writer_lock) = open_alone(&options, &path)?;
         for suffix in [LOG, LOCK] {
             overwrite::check_side_file(fs, &path, suffix)?;

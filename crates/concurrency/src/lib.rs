@@ -1,4 +1,4 @@
-//! A transactional key-value store in one file: one writer, and snapshot readers in any process.
+//! A transactional key-value store in one file: one writer at a time, and snapshot readers in any process.
 //!
 //! ```
 //! use knotwork_concurrency::{Options, TreeKind};
@@ -20,9 +20,11 @@
 //!
 //! # How a commit is made
 //!
-//! 1. Its new pages are written to free places in the data file, unsynced.
-//! 2. One record of its operations is appended to the log, and the log is synced.
-//! 3. Its root is published in the lock file's shared memory, where readers find it.
+//! 1. Its new pages are written to free places in the data file, unsynced. While no other handle
+//!    reads the file, they may stay in memory instead.
+//! 2. One record of its operations is appended to the log. The next transaction can now begin.
+//! 3. The log is synced, for all the commits that are waiting.
+//! 4. Its root is published in the lock file's shared memory, where readers find it.
 //!
 //! Now and then a commit is a *checkpoint* instead: the data file is synced, the header names the
 //! new root, and the log starts afresh. Recovery takes the header's root and replays the log.
@@ -38,12 +40,15 @@
 //!    reuses one.
 //! 5. A writer announces a commit before writing it. If it dies before publishing, readers go to the
 //!    files, and so see what recovery will keep.
+//! 6. Every commit from the published one to the newest counts as pinned.
+//! 7. While a commit has pages in memory only, nothing is published to other handles.
+//! 8. A shared handle builds on the journal only if the last turn ended, and no sync has failed since.
 //!
 //! | Module | Job |
 //! |---|---|
 //! | `files` | The three files: creating them, matching them, and the locks and shared memory on them |
 //! | `read` | Snapshots, and the pins that keep them whole |
-//! | `write` | Changes, commit, checkpoint, recovery and reclamation |
+//! | `write` | Changes, commit, checkpoint, recovery and reclamation; who writes next |
 
 #![forbid(unsafe_code)]
 
@@ -76,4 +81,7 @@ pub use read::{
 };
 pub use replay::Recovery;
 pub use store::{Status, Store};
+pub use wait::cancel_waits_when;
+#[doc(hidden)]
+pub use write::Submitted;
 pub use write::{Committed, MapAppender, Savepoint, SortedTuples, WriteTx};

@@ -16,6 +16,7 @@ use crate::Store;
 pub struct Options {
     pub(crate) fs: Fs,
     pub(crate) read_only: bool,
+    pub(crate) shared: bool,
     pub(crate) create: bool,
     pub(crate) discard_log: bool,
     pub(crate) page_size: usize,
@@ -24,6 +25,7 @@ pub struct Options {
     pub(crate) lock_timeout: Duration,
     pub(crate) memory_bytes: usize,
     pub(crate) parallel_load: bool,
+    pub(crate) upkeep_thread: bool,
     log_limit_bytes: u64,
     log: LogOptions,
 }
@@ -33,6 +35,7 @@ impl Default for Options {
         Self {
             fs: Fs::default(),
             read_only: false,
+            shared: false,
             create: true,
             discard_log: false,
             page_size: 4096,
@@ -41,6 +44,7 @@ impl Default for Options {
             lock_timeout: Duration::from_secs(5),
             memory_bytes: 256 << 20,
             parallel_load: true,
+            upkeep_thread: true,
             log_limit_bytes: 32 << 20,
             log: LogOptions::default(),
         }
@@ -73,6 +77,30 @@ impl Options {
     /// database, and works beside a writer.
     pub fn read_only(mut self, read_only: bool) -> Self {
         self.read_only = read_only;
+        self
+    }
+
+    /// Lets any number of handles, in any processes, have the store open for writing. They take
+    /// turns, one transaction each, in the order in which they ask. All of them must set this.
+    ///
+    /// By default a handle is exclusive: it is the only writer until it closes. That makes
+    /// unsynced and large commits faster.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("knots.store");
+    /// let options = knotwork_concurrency::Options::new().shared(true);
+    /// let (first, second) = (options.open(&path)?, options.open(&path)?);
+    /// for store in [&first, &second] {
+    ///     let mut tx = store.write()?;
+    ///     tx.set_counter("visits", tx.view()?.counter("visits") + 1)?;
+    ///     tx.commit()?;
+    /// }
+    /// assert_eq!(first.read()?.view()?.counter("visits"), 2);
+    /// # Ok::<(), knotwork_concurrency::Error>(())
+    /// ```
+    pub fn shared(mut self, shared: bool) -> Self {
+        self.shared = shared;
         self
     }
 
@@ -141,6 +169,14 @@ impl Options {
         self
     }
 
+    /// Without the thread, a simulation calls [`Store::run_upkeep`] when it chooses.
+    #[doc(hidden)]
+    pub fn upkeep_thread(mut self, starts: bool) -> Self {
+        self.upkeep_thread = starts;
+        self
+    }
+
+    // Pages that commits leave in memory use the first two shares while nothing else does.
     // The budget's shares: 3/8 dirty pages, 3/8 for the layer above to sort in, 1/8 cache, and 1/8
     // for the log record, whose buffer may have twice the capacity that it uses.
 

@@ -6,18 +6,15 @@ use std::time::Duration;
 
 use knotwork_pager::{FreeList, Pager, Slots};
 use knotwork_types::{DatabaseId, Error, Result};
-use knotwork_vfs::host::Instant;
-use knotwork_vfs::sync::{Condvar, Mutex};
 use knotwork_vfs::{File, Fs, OpenMode, Process};
-use knotwork_wal::Log;
 
 use crate::files::data_locks::DataLocks;
 use crate::files::lock_file::LockFile;
 use crate::files::root::HeaderRoot;
 use crate::files::{self, Files, log_file};
-use crate::read::{Current, Snapshot, detached};
+use crate::read::{Current, detached};
 use crate::wait::Wait;
-use crate::write::{self, Writer};
+use crate::write::{Publisher, Seat};
 use crate::{Options, ReadTx, Recovery, WriteTx};
 
 /// An open database. Clones share it, and it closes when the last is dropped.
@@ -26,28 +23,13 @@ pub struct Store(Arc<Shared>);
 
 struct Shared {
     /// Absent in a read-only handle.
-    writing: Option<Writing>,
-    current: Current,
+    seat: Option<Arc<Seat>>,
+    current: Arc<Current>,
     recovery: Option<Recovery>,
     files: Arc<Files>,
 }
 
-struct Writing {
-    idle: Mutex<Idle>,
-    returned: Condvar,
-    log: Arc<Log>,
-}
-
-struct Idle {
-    /// Absent while a transaction has it.
-    writer: Option<Box<Writer>>,
-    /// As of the end of the last transaction.
-    status: Status,
-    /// Threads that wait for the writer. Waking none still costs a system call.
-    waiting: usize,
-}
-
-/// How a store uses its files and memory.
+/// How a store uses its files and memory. A shared handle gives the log and the pages as of its last turn.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Status {
@@ -116,6 +98,11 @@ impl Store {
     }
 
     pub(crate) fn open_with(path: &Path, options: &Options) -> Result<Self> {
+        if options.shared && options.discard_log && !options.read_only {
+            // A shared handle may have to recover at any time, and must then lose nothing.
+            options.clone().shared(false).open(path)?.close()?;
+            return options.clone().discard_log(false).open(path);
+        }
         let (file, locks, writer_locks) = files::create::open(options, &options.fs.resolve(path)?)?;
         let slots = detached::read_slots(&file)?;
         let lock_file = match writer_locks {
@@ -126,51 +113,55 @@ impl Store {
         let (id, options, process) = (slots.header().id, options.clone(), Process::current());
         let files = Arc::new(Files { options, id, pager, lock_file, locks, process });
 
-        let mut shared =
-            Shared { writing: None, current: Current::default(), recovery: None, files };
-        let Some(writer_locks) = writer_locks else {
+        let mut shared = Shared { seat: None, current: Arc::default(), recovery: None, files };
+        if let Some(locks) = writer_locks {
+            let publisher = Publisher::new(shared.files.clone(), shared.current.clone(), locks);
+            let (seat, recovery) = Seat::open(publisher, slots)?;
+            (shared.seat, shared.recovery) = (Some(seat), recovery);
+        } else {
             shared.current.begin(&shared.files)?;
             if !shared.files.locks.has_writer()? {
                 shared.recovery = shared.current.recovery();
             }
-            return Ok(Self(Arc::new(shared)));
-        };
-        let (writer, recovery) = write::open(&shared.files, slots, writer_locks)?;
-        let idle = Mutex::new(Idle { writer: None, status: Status::default(), waiting: 0 });
-        shared.writing = Some(Writing { idle, returned: Condvar::default(), log: writer.log() });
-        shared.recovery = recovery;
-        let store = Self(Arc::new(shared));
-        store.publish(writer.base());
-        writer.become_publisher()?;
-        store.return_writer(writer);
-        Ok(store)
+        }
+        Ok(Self(Arc::new(shared)))
     }
 
     /// Begins reading the newest commit.
     #[inline]
     pub fn read(&self) -> Result<ReadTx> {
+        if let Some(seat) = &self.0.seat {
+            seat.show_base_to_holder();
+        }
         self.0.current.begin(&self.0.files)
     }
 
     /// Begins writing. If another write transaction is open, this waits for it up to the
     /// [`lock_timeout`](Options::lock_timeout) and then fails with [`Error::Locked`].
     pub fn write(&self) -> Result<WriteTx> {
-        WriteTx::begin(self.clone(), self.take_writer()?)
+        WriteTx::begin(self.clone(), self.seat()?.take()?)
     }
 
     /// Makes every commit so far safe from a power cut.
     pub fn sync(&self) -> Result<()> {
         self.0.files.check_process()?;
-        self.0.writing.as_ref().map_or(Ok(()), |writing| writing.log.sync())
+        self.0.seat.as_ref().map_or(Ok(()), |seat| seat.sync())
     }
 
     /// Takes a checkpoint now, so that a crash would leave nothing to replay. It waits as
     /// [`write`](Self::write) does. Checkpoints also happen by themselves.
     pub fn checkpoint(&self) -> Result<()> {
-        let mut writer = self.take_writer()?;
+        let seat = self.seat()?;
+        let mut writer = seat.take()?;
         let outcome = writer.checkpoint();
-        self.return_writer(writer);
+        seat.give_back(writer);
         outcome
+    }
+
+    /// Does now what the upkeep thread does once the writer is idle.
+    #[doc(hidden)]
+    pub fn run_upkeep(&self) -> Result<()> {
+        self.seat().map(Seat::write_back_if_free)
     }
 
     /// Closes, as dropping the last handle does, but reports a failure. While other handles or a
@@ -195,7 +186,12 @@ impl Store {
 
     /// Whether it was opened read-only.
     pub fn is_read_only(&self) -> bool {
-        self.0.writing.is_none()
+        self.0.seat.is_none()
+    }
+
+    /// Whether it takes turns at writing with other handles; see [`Options::shared`].
+    pub fn is_shared(&self) -> bool {
+        self.0.files.options.shared && !self.is_read_only()
     }
 
     /// What opening found, if the last writer did not close.
@@ -211,7 +207,8 @@ impl Store {
     /// The share of the memory budget that is left to the caller, for work such as sorting a load.
     #[doc(hidden)]
     pub fn scratch_bytes(&self) -> usize {
-        self.0.files.options.scratch_bytes()
+        let (share, resident) = (self.0.files.options.scratch_bytes(), &self.0.files.pager);
+        share.saturating_sub(resident.resident_bytes()).max(share / 8)
     }
 
     /// Whether a bulk load may start threads.
@@ -225,9 +222,8 @@ impl Store {
         let files = &self.0.files;
         files.check_process()?;
         let mut status = Status { file_bytes: files.pager.file().size()?, ..Status::default() };
-        if let Some(writing) = &self.0.writing {
-            let (file_bytes, log_bytes) = (status.file_bytes, writing.log.used_bytes());
-            status = Status { file_bytes, log_bytes, ..writing.idle.lock().status };
+        if let Some(seat) = &self.0.seat {
+            status = Status { file_bytes: status.file_bytes, ..seat.status() };
         } else {
             let (slots, _pin) = detached::pin_checkpoint(files)?;
             let unlisted = (status.file_bytes / files.pager.page_size() as u64)
@@ -243,48 +239,15 @@ impl Store {
         &self.0.files
     }
 
-    pub(crate) fn publish(&self, snapshot: Arc<Snapshot>) {
-        if let Some(lock_file) = &self.0.files.lock_file {
-            self.0.current.publish(lock_file, snapshot);
-        }
-    }
-
-    fn take_writer(&self) -> Result<Box<Writer>> {
+    pub(crate) fn seat(&self) -> Result<&Seat> {
         self.0.files.check_process()?;
-        let writing = self.0.writing.as_ref().ok_or(Error::ReadOnly)?;
-        let (mut idle, mut since) = (writing.idle.lock(), None);
-        loop {
-            if let Some(writer) = idle.writer.take() {
-                return Ok(writer);
-            }
-            let timeout = self.0.files.options.lock_timeout;
-            let left = timeout.saturating_sub(since.get_or_insert_with(Instant::now).elapsed());
-            if left.is_zero() {
-                let reason = "another write transaction is open";
-                return Err(Error::Locked { path: self.path().to_owned(), reason });
-            }
-            idle.waiting += 1;
-            idle = writing.returned.wait_for(idle, left);
-            idle.waiting -= 1;
-        }
-    }
-
-    pub(crate) fn return_writer(&self, writer: Box<Writer>) {
-        if let Some(writing) = &self.0.writing {
-            let mut idle = writing.idle.lock();
-            writer.describe(&mut idle.status);
-            idle.writer = Some(writer);
-            if idle.waiting > 0 {
-                writing.returned.notify_one();
-            }
-        }
+        self.0.seat.as_deref().ok_or(Error::ReadOnly)
     }
 }
 
 impl Shared {
     fn close(&mut self) -> Result<()> {
-        let writer = self.writing.take().and_then(|writing| writing.idle.into_inner().writer);
-        writer.map_or(Ok(()), |mut writer| writer.close())
+        self.seat.take().map_or(Ok(()), |seat| seat.close())
     }
 }
 
@@ -292,7 +255,7 @@ impl Drop for Shared {
     fn drop(&mut self) {
         if !self.files.process.is_current() {
             // The files and the locks are the parent's. A child leaves them exactly as they are.
-            std::mem::forget((self.writing.take(), self.files.clone()));
+            std::mem::forget((self.seat.take(), self.files.clone()));
         } else if let Err(error) = self.close() {
             tracing::warn!(%error, "the database did not close cleanly; the next open replays its log");
         }

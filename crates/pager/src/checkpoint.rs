@@ -44,7 +44,8 @@ impl PageWriter {
         if !(self.pages.dirty.is_empty() && self.written.is_empty() && self.dead.is_empty()) {
             return Err(Error::invalid("a checkpoint cannot be taken inside a transaction"));
         }
-        let outcome = self.write_checkpoint(CommitNo(self.commit_no().0 - 1), root);
+        let outcome =
+            self.write_back().and_then(|()| self.write_checkpoint(self.last_commit(), root));
         match outcome {
             Ok(()) => self.committed_end = self.end,
             Err(_) => self.rollback(),
@@ -67,6 +68,7 @@ impl PageWriter {
     pub fn trim(&mut self) {
         let spare = (self.slots.header().page_count..self.end).rev();
         let end = spare.take_while(|&no| self.space.free.contains(PageNo(no))).last();
+        let end = end.or((self.file_pages > self.end).then_some(self.end));
         if let Some(end) = end.filter(|_| !self.poisoned) {
             self.shrink_to(end);
             self.committed_end = self.committed_end.min(end);
@@ -75,6 +77,7 @@ impl PageWriter {
 
     fn write_checkpoint(&mut self, commit: CommitNo, root: [u8; ROOT_BYTES]) -> Result<()> {
         self.check_not_poisoned()?;
+        self.changes = None;
         let old = *self.slots.header();
         let mut header = Header { generation: old.generation + 1, commit, root, ..old };
         if commit == old.commit {

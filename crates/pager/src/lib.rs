@@ -9,6 +9,7 @@
 //! - A **checkpoint** is the commit that the file's two header slots name. Other commits are in the
 //!   file but unsynced; making them durable is the job of a log above this layer.
 //! - A **pin** is a commit that someone may still read.
+//! - A **resident** page belongs to a commit, but is in this handle's memory and not yet in the file.
 //!
 //! # The file
 //!
@@ -55,12 +56,15 @@ mod cache;
 mod checkpoint;
 mod flush;
 mod free_list;
+mod handover;
 mod header;
 mod mapping;
 mod page;
 mod page_set;
 mod pager;
 mod pages;
+mod read_ahead;
+mod resident;
 mod savepoint;
 mod slots;
 mod space;

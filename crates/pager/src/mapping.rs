@@ -8,6 +8,7 @@ use knotwork_types::Result;
 use knotwork_vfs::{File, Map};
 
 use crate::header::{SLOT_BYTES, SLOT_SPACING};
+use crate::read_ahead::ReadAhead;
 
 /// How often a header that keeps changing is compared with the map before the map is given up.
 const COMPARISONS: usize = 8;
@@ -17,6 +18,7 @@ pub(crate) struct Mapping {
     pub(crate) map: Map,
     /// For each page in the map, the stamp of the version last found sound, or zero.
     pub(crate) checked: Box<[AtomicU32]>,
+    pub(crate) read_ahead: ReadAhead,
 }
 
 impl Mapping {

@@ -62,8 +62,18 @@ fn checksum(no: PageNo, page: &[u8]) -> u32 {
 
 /// Makes `page` ready to be written.
 pub(crate) fn seal(page: &mut [u8], no: PageNo, stamp: u32) {
-    set_u32(page, STAMP, stamp);
+    set_stamp(page, stamp);
     set_u32(page, CHECKSUM, checksum(no, page));
+}
+
+pub(crate) fn set_stamp(page: &mut [u8], stamp: u32) {
+    set_u32(page, STAMP, stamp);
+}
+
+/// What to write for a page that has its stamp, and that others may be reading: the checksum, and
+/// the bytes that follow it.
+pub(crate) fn sealed_parts(page: &[u8], no: PageNo) -> ([u8; STAMP], &[u8]) {
+    (checksum(no, page).to_le_bytes(), &page[STAMP..])
 }
 
 /// Tests that `page` is whole and is the version that `expected` names.

@@ -12,6 +12,7 @@ use zerocopy::FromZeros;
 
 use crate::cache::Cache;
 use crate::mapping::Mapping;
+use crate::resident::ResidentPages;
 use crate::{Check, Header, PageRef, Pages, header, page};
 
 /// The least that is mapped, so that a small file can grow for a while without being mapped anew.
@@ -41,6 +42,7 @@ struct Shared {
     maps: AtomicBool,
     mapping: Mutex<Option<Arc<Mapping>>>,
     cache: Cache,
+    resident: ResidentPages,
 }
 
 impl std::fmt::Debug for Pager {
@@ -55,7 +57,8 @@ impl Pager {
         let (page_size, mapping) = (header.page_size, Mutex::new(None));
         let cache = Cache::new(cache_bytes / page_size);
         let maps = AtomicBool::new(read_path == ReadPath::Mapped);
-        Self(Arc::new(Shared { file, page_size, maps, mapping, cache }))
+        let resident = ResidentPages::new(page_size);
+        Self(Arc::new(Shared { file, page_size, maps, mapping, cache, resident }))
     }
 
     /// The data file.
@@ -79,6 +82,12 @@ impl Pager {
         self.0.cache.len() * self.page_size()
     }
 
+    /// How much of the heap is held by pages that commits have left in memory.
+    #[doc(hidden)]
+    pub fn resident_bytes(&self) -> usize {
+        self.0.resident.len() * self.page_size()
+    }
+
     /// Access to a commit that uses the pages under `page_count`. The caller keeps it pinned.
     pub fn pages(&self, page_count: u32) -> Result<Pages> {
         let mut mapping = self.mapping(page_count)?;
@@ -88,6 +97,11 @@ impl Pager {
             (mapping, *self.0.mapping.lock()) = (None, None);
         }
         Ok(Pages::new(self.clone(), mapping, page_count))
+    }
+
+    #[inline]
+    pub(crate) fn resident(&self) -> &ResidentPages {
+        &self.0.resident
     }
 
     pub(crate) fn offset_of(&self, no: u32) -> u64 {
@@ -123,7 +137,9 @@ impl Pager {
         let Some(map) = self.file().map(size)? else { return Ok(None) };
         // Zeroed memory is handed out lazily, so this costs the same for a file of any size.
         let checked = <[AtomicU32]>::new_box_zeroed_with_elems(size / self.page_size());
-        Ok(Some(Mapping { map, checked: checked.map_err(|_| too_large())? }))
+        map.set_read_ahead(false);
+        let checked = checked.map_err(|_| too_large())?;
+        Ok(Some(Mapping { map, checked, read_ahead: Default::default() }))
     }
 
     pub(crate) fn read_cached(&self, page: PageRef, check: Check) -> Result<Bytes> {

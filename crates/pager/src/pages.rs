@@ -20,7 +20,12 @@ pub struct Pages {
     /// Pages that are in memory and not in the file. All have this birth.
     pub(crate) dirty: FxHashMap<PageNo, Dirty>,
     pub(crate) dirty_birth: CommitNo,
+    /// No page that was born before this is resident.
+    pub(crate) resident_from: CommitNo,
 }
+
+/// Later than every commit.
+pub(crate) const NEVER: CommitNo = CommitNo(u64::MAX);
 
 pub(crate) struct Dirty {
     pub(crate) stamp: u32,
@@ -57,8 +62,9 @@ impl std::fmt::Debug for Pages {
 
 impl Pages {
     pub(crate) fn new(pager: Pager, mapping: Option<Arc<Mapping>>, page_count: u32) -> Self {
-        let (page_size, dirty_birth) = (pager.page_size(), CommitNo(u64::MAX));
-        Self { pager, mapping, page_count, page_size, dirty: FxHashMap::default(), dirty_birth }
+        let (page_size, dirty) = (pager.page_size(), FxHashMap::default());
+        let (dirty_birth, resident_from) = (NEVER, NEVER);
+        Self { pager, mapping, page_count, page_size, dirty, dirty_birth, resident_from }
     }
 
     /// The page that `page` points at, once its checksum, its stamp and `check` have passed.
@@ -75,6 +81,9 @@ impl Pages {
     #[inline]
     #[doc(hidden)]
     pub fn upcoming(&self, page: PageRef) -> Upcoming<'_> {
+        if let Some(bytes) = self.get_resident(page) {
+            return Upcoming(bytes);
+        }
         let is_written = page.birth != self.dirty_birth && page.no.0 < self.page_count;
         let mapping = self.mapping.as_deref().filter(|_| is_written);
         let (index, size) = (page.no.0 as usize, self.page_size);
@@ -89,12 +98,24 @@ impl Pages {
         {
             return (dirty.stamp == page.stamp).then_some(&dirty.bytes);
         }
+        if let Some(bytes) = self.get_resident(page) {
+            return Some(bytes);
+        }
         let (mapping, index) = (self.mapping.as_deref()?, page.no.0 as usize);
         let checked = mapping.checked.get(index)?.load(Ordering::Relaxed);
         if checked != page.stamp || checked == 0 {
             return None;
         }
         mapping.page(index, self.page_size)
+    }
+
+    #[inline(always)]
+    fn get_resident(&self, page: PageRef) -> Option<&[u8]> {
+        #[inline(never)]
+        fn look_up(pager: &Pager, page: PageRef) -> Option<&[u8]> {
+            pager.resident().get(page)
+        }
+        if page.birth < self.resident_from { None } else { look_up(&self.pager, page) }
     }
 
     #[inline(never)]
@@ -108,6 +129,9 @@ impl Pages {
         };
         let index = page.no.0 as usize;
         let bytes = mapping.page(index, self.page_size).ok_or_else(outside)?;
+        if mapping.read_ahead.begins_at(page.no) {
+            mapping.map.set_read_ahead(true);
+        }
         self.pager.check(bytes, page, check)?;
         mapping.checked[index].store(page.stamp, Ordering::Relaxed);
         Ok(bytes.into())

@@ -22,7 +22,7 @@ pub(crate) struct Dead {
 pub(crate) struct Space {
     pub(crate) free: PageSet,
     /// Dead pages, under the newest commit that may need them.
-    waiting: BTreeMap<CommitNo, Vec<Dead>>,
+    pub(crate) waiting: BTreeMap<CommitNo, Vec<Dead>>,
     /// How many pages `waiting` holds in all.
     waiting_pages: usize,
     /// Pages that were unused when this writer opened. Their births and deaths are not known, so
@@ -40,25 +40,34 @@ impl Space {
         self.waiting_pages += waiting.len() - before;
     }
 
-    /// Frees what neither `readers`, which are sorted, nor the checkpoint can see.
-    pub(crate) fn reclaim(&mut self, readers: &[CommitNo], checkpoint: CommitNo) {
-        if !self.inherited.is_empty() && readers.first().is_none_or(|&r| r >= self.inherited_until)
-        {
+    /// Frees what neither `readers`, which are sorted, nor the checkpoint can see, and adds the dead
+    /// pages among that to `freed`. Says whether anything changed.
+    pub(crate) fn reclaim(
+        &mut self,
+        readers: &[CommitNo],
+        checkpoint: CommitNo,
+        freed: &mut Vec<PageNo>,
+    ) -> bool {
+        let inherits = !self.inherited.is_empty()
+            && readers.first().is_none_or(|&oldest| oldest >= self.inherited_until);
+        if inherits {
             self.free.extend(std::mem::take(&mut self.inherited).iter());
         }
         let pinned =
             |commit: &CommitNo| *commit == checkpoint || readers.binary_search(commit).is_ok();
         let ended: Vec<_> = self.waiting.extract_if(.., |commit, _| !pinned(commit)).collect();
+        let has_changed = inherits || !ended.is_empty();
         for (commit, mut pages) in ended {
             self.waiting_pages -= pages.len();
             let older_reader = readers[..readers.partition_point(|&r| r < commit)].last().copied();
             let older_pin = older_reader.max((checkpoint < commit).then_some(checkpoint));
             let unseen = pages.extract_if(.., |page| older_pin.is_none_or(|pin| pin < page.birth));
-            self.free.extend(unseen.map(|page| page.no));
+            self.free.extend(unseen.map(|page| page.no).inspect(|&no| freed.push(no)));
             if let Some(pin) = older_pin.filter(|_| !pages.is_empty()) {
                 self.retire(pin, pages);
             }
         }
+        has_changed
     }
 
     /// How many pages are dead but not yet free.

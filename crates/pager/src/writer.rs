@@ -6,7 +6,7 @@ use knotwork_types::{CommitNo, Error, PageNo, Result};
 use knotwork_vfs::Fs;
 use rustc_hash::FxHashMap;
 
-use crate::pages::Dirty;
+use crate::pages::{Dirty, NEVER};
 use crate::space::{Dead, Space};
 use crate::{Check, FreeList, Header, PageRef, PageSet, Pager, Pages, Slots};
 
@@ -32,12 +32,18 @@ pub struct PageWriter {
     /// The serial of the next page. A savepoint needs the pages before `mutable_from` unchanged.
     pub(crate) serial: u64,
     pub(crate) mutable_from: u64,
-    first_stamp: u32,
+    pub(crate) first_stamp: u32,
     /// Pages born since the checkpoint and still alive.
     pub(crate) young_pages: usize,
     pub(crate) dirty_limit_pages: usize,
     pub(crate) spare: Vec<Box<[u8]>>,
     pub(crate) poisoned: bool,
+    /// How many buffers are resident or retired.
+    pub(crate) kept_pages: usize,
+    /// What other writers have yet to be told; see `handover`. Absent unless they can be told just that.
+    pub(crate) changes: Option<Vec<u8>>,
+    /// The pages that a reclamation has freed, kept to save allocating.
+    freed: Vec<PageNo>,
 }
 
 /// How the file's pages and the writer's memory are used.
@@ -115,6 +121,9 @@ impl PageWriter {
             dirty_limit_pages: usize::MAX,
             spare: Vec::new(),
             poisoned: false,
+            kept_pages: 0,
+            changes: None,
+            freed: Vec::new(),
         })
     }
 
@@ -130,6 +139,23 @@ impl PageWriter {
         self.pages.dirty_birth
     }
 
+    pub(crate) fn last_commit(&self) -> CommitNo {
+        CommitNo(self.commit_no().0 - 1)
+    }
+
+    /// How many pages a transaction may hold in memory, or keep as spare buffers. It is the dirty
+    /// limit, or down to a quarter of that while resident pages take the room.
+    #[inline]
+    pub(crate) fn buffer_limit(&self) -> usize {
+        let room = self.memory_limit_pages().saturating_sub(self.kept_pages);
+        room.clamp(self.dirty_limit_pages.div_ceil(4), self.dirty_limit_pages)
+    }
+
+    /// How many pages may be resident or retired in all.
+    pub(crate) fn memory_limit_pages(&self) -> usize {
+        self.dirty_limit_pages.saturating_mul(2)
+    }
+
     /// Numbers the first transaction `commit`, because an earlier writer got past the checkpoint
     /// and readers may hold any commit before that. Call it before touching a page.
     #[doc(hidden)]
@@ -140,7 +166,16 @@ impl PageWriter {
 
     /// Frees the dead pages that none of `readers`, which are sorted, can see.
     pub fn reclaim(&mut self, readers: &[CommitNo]) {
-        self.space.reclaim(readers, self.slots.header().commit);
+        if self.space.reclaim(readers, self.slots.header().commit, &mut self.freed) {
+            self.note_reclamation(readers);
+        }
+        if self.kept_pages > 0 {
+            let (oldest, before) = (readers.first().copied().unwrap_or(NEVER), self.spare.len());
+            self.pages.pager.resident().release(&self.freed, oldest, &mut self.spare);
+            self.kept_pages -= self.spare.len() - before;
+            self.spare.truncate(self.buffer_limit());
+        }
+        self.freed.clear();
     }
 
     /// A new page of zeros.
@@ -200,7 +235,9 @@ impl PageWriter {
     }
 
     pub(crate) fn view(&self) -> Pages {
-        Pages::new(self.pager.clone(), self.mapping.clone(), self.pages.page_count)
+        let mut view = Pages::new(self.pager.clone(), self.mapping.clone(), self.pages.page_count);
+        view.resident_from = self.pages.resident_from;
+        view
     }
 
     /// Ends the transaction and returns its pages. The commit is not durable before a checkpoint.
@@ -209,14 +246,19 @@ impl PageWriter {
         if !self.pages.dirty.is_empty() {
             self.flush()?;
         }
-        let commit = self.commit_no();
         self.young_pages = self.young_pages();
-        let stillborn = self.dead.extract_if(.., |page| page.birth == commit);
-        self.space.free.extend(stillborn.map(|page| page.no));
+        self.note_commit();
+        self.end_commit();
+        Ok(self.view())
+    }
+
+    pub(crate) fn end_commit(&mut self) {
+        let commit = self.commit_no();
+        let never_seen = self.dead.extract_if(.., |page| page.birth == commit);
+        self.space.free.extend(never_seen.map(|page| page.no));
         self.space.retire(CommitNo(commit.0 - 1), self.dead.drain(..));
         self.pages.dirty_birth = commit.next();
         self.begin();
-        Ok(self.view())
     }
 
     /// Undoes the transaction.
@@ -237,7 +279,7 @@ impl PageWriter {
         self.written.shrink_to(KEPT_CAPACITY);
         self.pages.dirty.shrink_to(KEPT_CAPACITY);
         self.dead.shrink_to(KEPT_CAPACITY);
-        self.spare.truncate(self.dirty_limit_pages);
+        self.spare.truncate(self.buffer_limit());
         self.committed_end = self.end;
         self.mutable_from = self.serial;
     }
@@ -273,7 +315,8 @@ impl PageWriter {
         Usage {
             free_pages: self.space.free.len(),
             held_pages: self.space.held(),
-            buffer_bytes: (self.pages.dirty.len() + self.spare.len()) * self.page_size(),
+            buffer_bytes: (self.pages.dirty.len() + self.spare.len() + self.kept_pages)
+                * self.page_size(),
         }
     }
 

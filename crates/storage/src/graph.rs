@@ -65,9 +65,14 @@ impl Graph {
         if graph.store.is_read_only() {
             graph.read()?;
         } else {
-            let mut tx = graph.store.write()?;
-            let schema = Schema::prepare(&mut tx, options)?;
-            tx.commit()?;
+            let schema = match graph.prepared_schema()? {
+                Some(schema) => schema,
+                None => {
+                    let mut tx = graph.store.write()?;
+                    let schema = Schema::prepare(&mut tx, options)?;
+                    tx.commit().map(|_| schema)?
+                }
+            };
             graph.shared.schema.get_or_init(|| Arc::new(schema));
             options.automatic_index.map(|keep| graph.keep_automatic_index(keep)).transpose()?;
         }
@@ -75,9 +80,25 @@ impl Graph {
         problems.into_iter().next().map_or(Ok(graph), Err)
     }
 
+    /// The schema, if opening need not change it. A shared handle then waits for nobody's transaction.
+    fn prepared_schema(&self) -> Result<Option<Schema>> {
+        if !self.store.is_shared() {
+            return Ok(None);
+        }
+        let found =
+            Schema::find(self.store.read()?.view()?, self.store.id(), &self.shared.options)?;
+        Ok(found.filter(Schema::follows_options))
+    }
+
     fn keep_automatic_index(&self, keep: bool) -> Result<()> {
+        let find = |tx: &ReadTx| -> Result<_> {
+            Ok(tx.indexes()?.into_iter().find(|(_, index)| *index == Index::Automatic))
+        };
+        if find(&self.read()?)?.is_some() == keep {
+            return Ok(());
+        }
         let mut tx = self.write()?;
-        match tx.indexes()?.into_iter().find(|(_, index)| *index == Index::Automatic) {
+        match find(&tx)? {
             None if keep => tx.create_index(AUTOMATIC_INDEX, Index::Automatic)?,
             Some((name, _)) if !keep => tx.drop_index(&name)?,
             _ => return Ok(()),

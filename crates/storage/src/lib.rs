@@ -82,7 +82,7 @@ pub use index::{
 pub use keys::{Key, KeyKind, KeySpace};
 pub use knotwork_concurrency as store;
 pub use knotwork_concurrency::{
-    Compacted, Durability, ReadPath, Recovery, Status, TreeStats, ValueReader,
+    Compacted, Durability, ReadPath, Recovery, Status, TreeStats, ValueReader, cancel_waits_when,
 };
 pub use knotwork_search::{Analyzer, Bm25, Language, Metric, Split};
 #[doc(hidden)]

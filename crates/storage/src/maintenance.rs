@@ -80,7 +80,7 @@ fn link_edges(tx: &mut WriteTx) -> Result<()> {
     }
     links.build(tx)?;
     #[cfg(feature = "degree-cache")]
-    if let Some(cache) = tx.schema.degrees {
+    if let Some(cache) = tx.degrees {
         crate::adjacency::degree_cache::add_edges(tx.store_mut()?, cache, trees, 0)?;
     }
     Ok(())

@@ -85,6 +85,8 @@ impl Options {
         fs(fs: Fs);
         /// Opens for reading only, which works beside a writer and needs no write access.
         read_only(read_only: bool);
+        /// Lets handles in any number of processes write, by turns. All of them must set it.
+        shared(shared: bool);
         /// Whether opening for writing creates a database that is absent, as it does by default.
         create(create: bool);
         /// Opens at the last checkpoint whatever the state of the log, **losing later commits**.

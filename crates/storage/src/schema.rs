@@ -141,6 +141,16 @@ impl Schema {
         })
     }
 
+    /// Whether what is stored is as the options ask.
+    pub(crate) fn follows_options(&self) -> bool {
+        #[cfg(feature = "degree-cache")]
+        if self.options.degree_cache.is_some_and(|keep| keep != self.degrees.is_some()) {
+            return false;
+        }
+        self.options.inline_prop_value.is_none_or(|bytes| bytes == self.inline_value_bytes)
+            && self.options.inline_prop_blob.is_none_or(|bytes| bytes == self.inline_map_bytes)
+    }
+
     #[inline]
     pub(crate) fn metrics(&self) -> Option<&dyn StorageMetrics> {
         self.options.metrics.as_deref()

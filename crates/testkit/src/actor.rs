@@ -9,7 +9,11 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Duration;
 
 use knotwork_storage::{AnyType, Dir, Durability, Graph, NodeId, Options, ReadPath};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+use rustix::process::{Pid, Signal, kill_process};
 
+use crate::bank::{self, Counts};
 use crate::{Rmat, ledger};
 
 /// Default pages, but checkpoints every few dozen commits.
@@ -54,6 +58,29 @@ pub fn main(arguments: &[String], peak_heap: impl Fn() -> usize) {
                 say(newest);
             }
         }
+        "queue" => {
+            let graph = options().shared(true).open(path).unwrap();
+            say(std::process::id().into());
+            for _ in std::io::stdin().lines() {
+                say(0);
+                say(ledger::append(&graph, Durability::None).unwrap());
+            }
+        }
+        "transfer" => transfer(path, number as usize),
+        "audit" => {
+            let graph = Graph::open_read_only(path).unwrap();
+            let (mut held, mut seen) = (graph.read().unwrap(), Counts::default());
+            say(0);
+            for round in 0.. {
+                let (tx, before) = (graph.read().unwrap(), seen);
+                seen = bank::audit(&tx).unwrap();
+                assert!(seen.includes(before) && seen.includes(bank::audit(&held).unwrap()));
+                if round % 16 == 15 {
+                    held = tx;
+                }
+                std::thread::sleep(Duration::from_micros(500));
+            }
+        }
         "hold" => {
             let tx = Graph::open_read_only(path).unwrap().read().unwrap();
             say(ledger::check(&tx));
@@ -70,6 +97,21 @@ pub fn main(arguments: &[String], peak_heap: impl Fn() -> usize) {
             say(peak_heap() as u64);
         }
         _ => panic!("there is no role {role:?}"),
+    }
+}
+
+/// Makes transfers through a shared handle, and says how many the teller has made.
+fn transfer(path: &Path, teller: usize) {
+    let mut rng = SmallRng::seed_from_u64(std::process::id().into());
+    loop {
+        let graph = options().shared(true).open(path).unwrap();
+        for _ in 0..rng.random_range(1..400) {
+            let mut tx = graph.write().unwrap();
+            let counts = bank::transfer(&mut tx, teller, &mut rng).unwrap();
+            let levels = [Durability::Full, Durability::Full, Durability::Group, Durability::None];
+            tx.commit_with(levels[rng.random_range(0..levels.len())]).unwrap();
+            say(counts.0[teller]);
+        }
     }
 }
 
@@ -134,6 +176,12 @@ impl Actor {
         let last = std::iter::from_fn(|| self.hear()).last();
         assert!(self.child.wait().unwrap().success(), "the actor failed");
         last.unwrap()
+    }
+
+    /// Stops it wherever it is, or lets it go on.
+    pub(crate) fn set_stopped(&self, is_stopped: bool) {
+        let signal = if is_stopped { Signal::STOP } else { Signal::CONT };
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
     }
 
     /// Sends SIGKILL, and returns the last number that it printed and nobody had heard.

@@ -8,6 +8,7 @@
 #![allow(clippy::panic, clippy::unwrap_used, clippy::expect_used, reason = "this is test code")]
 
 pub mod actor;
+mod bank;
 mod finding;
 pub mod fuzz;
 mod ledger;

@@ -25,6 +25,8 @@ mod file;
 mod fork;
 mod fs;
 #[doc(hidden)]
+pub mod futex;
+#[doc(hidden)]
 pub mod host;
 mod lock_table;
 mod mapping;

@@ -43,6 +43,10 @@ impl LockTable {
         Ok(SharedWords::from_heap(words.clone()))
     }
 
+    pub(crate) fn shared(&self) -> Option<SharedWords> {
+        self.words.get().cloned().map(SharedWords::from_heap)
+    }
+
     /// The table as it is once every owner has died: no locks, and the words as they were left.
     pub(crate) fn abandoned(&self) -> Self {
         let copy = |word: &AtomicU64| AtomicU64::new(word.load(Ordering::Relaxed));

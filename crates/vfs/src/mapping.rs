@@ -18,6 +18,18 @@ pub struct Map {
 }
 
 impl Map {
+    /// Tells the system whether to read more than the one page that is missing from its cache.
+    #[doc(hidden)]
+    #[cfg_attr(not(unix), allow(unused_variables))]
+    pub fn set_read_ahead(&self, is_wanted: bool) {
+        #[cfg(unix)]
+        {
+            use memmap2::Advice::{Normal, Random};
+            // It is only a hint.
+            let _ = self.raw.advise(if is_wanted { Normal } else { Random });
+        }
+    }
+
     /// The `len` bytes at `offset`, or `None` if they reach past the map.
     ///
     /// # Safety

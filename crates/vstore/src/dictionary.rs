@@ -152,6 +152,18 @@ impl Dictionaries {
             std::array::from_fn(|kind| self.last_ids[kind].max(abandoned.last_ids[kind]));
     }
 
+    /// The last number that each dictionary has given out.
+    #[doc(hidden)]
+    pub fn last_ids_mut(&mut self) -> &mut [u32; 3] {
+        &mut self.last_ids
+    }
+
+    /// The tree, for moving its pages.
+    #[doc(hidden)]
+    pub fn tree_mut(&mut self) -> &mut ByteTree {
+        &mut self.tree
+    }
+
     /// The same names under the same ids, copied through `writer` into full pages.
     pub fn repacked(&self, pages: &Pages, writer: &mut PageWriter) -> Result<Self> {
         Ok(Self { tree: self.tree.repacked(pages, writer)?, ..*self })

@@ -103,6 +103,18 @@ impl VStore {
         self.next_id = self.next_id.max(abandoned.next_id);
     }
 
+    /// The least id that has not been given out.
+    #[doc(hidden)]
+    pub fn next_id_mut(&mut self) -> &mut u64 {
+        &mut self.next_id
+    }
+
+    /// The tree of chunks, for moving its pages.
+    #[doc(hidden)]
+    pub fn tree_mut(&mut self) -> &mut ByteTree {
+        &mut self.tree
+    }
+
     /// The same values under the same ids, copied through `writer` into full pages.
     pub fn repacked(&self, pages: &Pages, writer: &mut PageWriter) -> Result<Self> {
         Ok(Self { tree: self.tree.repacked(pages, writer)?, ..*self })

@@ -16,7 +16,8 @@
 //! # Invariants
 //!
 //! 1. A record is valid only at its own offset, under its own identity, after its own predecessor.
-//! 2. After a sync the next record starts in a fresh sector, so tearing it harms nothing durable.
+//! 2. Once a sync has begun, the next record starts in a fresh sector, so tearing it harms nothing
+//!    durable. Records can therefore be added during a sync, and the next sync covers them together.
 //! 3. Each record says how far the log was durable when it was written. A bad record that a later
 //!    one calls durable is damage; any other is a torn tail.
 //! 4. A failed sync poisons the log. It is never retried.
@@ -49,7 +50,10 @@ mod log;
 mod options;
 mod reader;
 mod record;
+mod syncer;
 
+#[doc(hidden)]
+pub use appender::{Bookmark, Position};
 pub use knotwork_types::{DatabaseId, Error, Result};
 pub use knotwork_vfs as vfs;
 pub use label::Identity;
@@ -57,3 +61,5 @@ pub use log::Log;
 pub use options::{Durability, LogOptions};
 pub use reader::{LogReader, Tail};
 pub use record::MAX_RECORD_BYTES;
+#[doc(hidden)]
+pub use syncer::Peers;

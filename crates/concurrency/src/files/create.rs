@@ -5,13 +5,14 @@ use std::path::Path;
 
 use knotwork_pager::{ROOT_BYTES, Slots};
 use knotwork_types::Result;
-use knotwork_vfs::{File, Fs, LockKind, Locks, OpenMode};
+use knotwork_vfs::{File, Fs, LockKind, Locks, OpenMode, process_id};
 
 use super::data_locks::{self, DataLocks};
+use super::holder::Holder;
 use crate::Options;
 use crate::wait::Wait;
 
-/// The data file, the handle's shared locks on it, and for a writer its exclusive one.
+/// The data file, the handle's shared locks on it, and for a writer the owner of the writer's lock.
 pub(crate) type Opened = (File, DataLocks, Option<Locks>);
 
 /// Treats a file that lost its name while it was being locked as a reason to look again.
@@ -47,22 +48,27 @@ pub(crate) fn open(options: &Options, path: &Path) -> Result<Opened> {
             wait.pause(path, "it is being compacted or replaced")?;
             continue;
         };
+        let kind = if options.shared { LockKind::Shared } else { LockKind::Exclusive };
         let writer =
-            if options.read_only { None } else { unless_vanished(try_lock_writer(&file))? };
+            if options.read_only { None } else { unless_vanished(try_lock_writer(&file, kind))? };
         if !options.fs.still_names(&file)? {
             bookkeeping.pause(path, "it keeps being replaced")?;
         } else if options.read_only || writer.is_some() {
+            if let Some(writer) = &writer {
+                data_locks::share(writer, data_locks::PROCESSES.start + u64::from(process_id()))?;
+            }
             return Ok((file, locks, writer));
         } else {
+            let process = if wait.is_over() { locks.writing_process()? } else { None };
             drop(locks);
-            wait.pause(path, "another handle has it open for writing")?;
+            wait.pause(path, Holder::Handle.describe(process))?;
         }
     }
 }
 
-fn try_lock_writer(file: &File) -> Result<Option<Locks>> {
+fn try_lock_writer(file: &File, kind: LockKind) -> Result<Option<Locks>> {
     let locks = file.locks()?;
-    Ok(locks.try_lock(data_locks::WRITER, LockKind::Exclusive)?.then_some(locks))
+    Ok(locks.try_lock(data_locks::WRITER, kind)?.then_some(locks))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,7 +110,7 @@ pub(crate) fn create(
 fn claim_draft(fs: &Fs, path: &Path, like: Option<&Path>) -> Result<Option<(File, Locks)>> {
     let lock = |like| {
         let draft = fs.open(path, OpenMode::Create { like })?;
-        match unless_vanished(try_lock_writer(&draft))? {
+        match unless_vanished(try_lock_writer(&draft, LockKind::Exclusive))? {
             Some(lock) if fs.still_names(&draft)? => Ok(Some((draft, lock))),
             _ => Ok(None),
         }

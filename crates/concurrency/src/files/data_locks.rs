@@ -2,8 +2,12 @@
 //!
 //! | Byte | Kind | Held by |
 //! |---|---|---|
-//! | `WRITER` | Exclusive | The one handle that is open for writing |
-//! | `PUBLISHER` | Exclusive | The same handle, once it has recovered and published the newest commit |
+//! | `WRITER` | Either | Exclusively by the one handle that is open for writing, or by all shared handles together |
+//! | `PUBLISHER` | Shared | An exclusive handle, once it has recovered. A shared one, from announcing a commit to publishing it |
+//! | `SHARERS` | Shared | Every shared handle, until it begins to close |
+//! | `TURN` | Exclusive | The shared handle that has a write transaction |
+//! | `PUBLISHING` | Exclusive | A shared handle, while it stores a root in the lock file |
+//! | `PROCESSES + id` | Shared | Every handle that is open for writing, so that an error can name its process |
 //! | `OPEN` | Shared | Every handle; exclusive while one needs the database to itself |
 //! | `USERS + token` | Shared | Every handle attached to the lock file that has this token |
 //! | `PINS + commit` | Shared | A reader of this checkpoint that has no slot in the lock file |
@@ -19,6 +23,10 @@ const PINS: Range<u64> = 1 << 61..1 << 62;
 pub(crate) const WRITER: u64 = (1 << 62) + 1;
 const OPEN: u64 = (1 << 62) + 3;
 pub(crate) const PUBLISHER: u64 = (1 << 62) + 5;
+pub(crate) const SHARERS: u64 = (1 << 62) + 7;
+pub(crate) const TURN: u64 = (1 << 62) + 9;
+pub(crate) const PUBLISHING: u64 = (1 << 62) + 11;
+pub(crate) const PROCESSES: Range<u64> = (1 << 62) + (1 << 40)..(1 << 62) + (1 << 40) + (1 << 32);
 const USERS: Range<u64> = (1 << 62) + (1 << 48)..(1 << 62) + (2 << 48);
 
 /// One handle's shared locks.
@@ -45,15 +53,13 @@ impl DataLocks {
         self.locks.try_lock(OPEN, LockKind::Exclusive)
     }
 
-    /// Only a foreign program locks these bytes exclusively.
     fn share(&self, byte: u64) -> Result<()> {
-        if self.locks.try_lock(byte, LockKind::Shared)? {
-            return Ok(());
-        }
-        Err(Error::Locked {
-            path: self.locks.path().to_owned(),
-            reason: "another program has locked it",
-        })
+        share(&self.locks, byte)
+    }
+
+    /// A process that has the file open for writing, if one has said which it is.
+    pub(crate) fn writing_process(&self) -> Result<Option<u64>> {
+        Ok(self.locks.locked(PROCESSES)?.first().map(|byte| byte - PROCESSES.start))
     }
 
     pub(crate) fn has_writer(&self) -> Result<bool> {
@@ -102,6 +108,14 @@ impl DataLocks {
             let _ = self.locks.unlock(PINS.start + checkpoint.0);
         }
     }
+}
+
+/// Takes a shared lock on a byte that only a foreign program would lock exclusively.
+pub(crate) fn share(locks: &Locks, byte: u64) -> Result<()> {
+    if locks.try_lock(byte, LockKind::Shared)? {
+        return Ok(());
+    }
+    Err(Error::Locked { path: locks.path().to_owned(), reason: "another program has locked it" })
 }
 
 /// The checkpoints that owners other than `locks` have pinned.

@@ -63,6 +63,7 @@ impl World {
             id: CommitId { epoch: 1, number },
             catalog: tree.root(),
             page_count: pages.page_count(),
+            moves: 0,
         });
         Ok(())
     }

@@ -134,6 +134,10 @@ impl LockFile {
         self.claim.file.path()
     }
 
+    pub(crate) fn file(&self) -> &File {
+        &self.claim.file
+    }
+
     #[inline]
     pub(crate) fn registry(&self) -> Registry<'_> {
         Registry(&self.words)

@@ -2,13 +2,16 @@
 
 pub(crate) mod create;
 pub(crate) mod data_locks;
+pub(crate) mod holder;
 #[cfg(test)]
 mod interleavings;
+pub(crate) mod journal;
 pub(crate) mod lock_file;
 pub(crate) mod log_file;
 pub(crate) mod overwrite;
 pub(crate) mod registry;
 pub(crate) mod root;
+pub(crate) mod turns;
 
 use std::path::{Path, PathBuf};
 

@@ -3,10 +3,15 @@
 //! | Word | Holds |
 //! |---|---|
 //! | 0 to 3 | Layout version, token, and the data file's id; see `lock_file` |
-//! | 4 | Sequence: how many commits have been published |
+//! | 4 | Sequence: counts the publications. Zero sends readers to the files |
 //! | 5 | How many slots have ever been used |
-//! | 6 | The sequence that the commit being written, or the last, was to be published under |
-//! | 8 to 15, 16 to 23 | The root of the last even and the last odd publication |
+//! | 6 | The number of the commit being written, or of the last |
+//! | 7 | The mark of the `journal` |
+//! | 8 to 13, 16 to 21 | The root of the last even and the last odd publication |
+//! | 14 | How many syncs of the log had failed before the last recovery |
+//! | 22 to 24 | The next ticket, the ticket being served, and the holder's process; see `turns` |
+//! | 25, 26 | How many syncs of the log have failed, and how far it is durable |
+//! | 27 to 31 | How far the ids of values, names and trees have been handed out |
 //! | 32 on | Slots: a pinned commit's number plus one, or zero |
 //!
 //! Nobody waits. The writer fills the root that is not current and then counts up, so dying half-way
@@ -26,9 +31,17 @@ pub(crate) const WORDS: usize = 8192;
 const SEQUENCE: usize = 4;
 const SLOTS_USED: usize = 5;
 const ANNOUNCED: usize = 6;
+pub(crate) const JOURNAL: usize = 7;
 const ROOTS: usize = 8;
+pub(crate) const MENDED_FAILURES: usize = 14;
 const ROOT_WORDS: usize = 6;
 const ROOT_STRIDE: usize = 8;
+pub(crate) const NEXT_TICKET: usize = 22;
+pub(crate) const SERVING: usize = 23;
+pub(crate) const HOLDER: usize = 24;
+pub(crate) const FAILURES: usize = 25;
+pub(crate) const DURABLE: usize = 26;
+pub(crate) const IDS: usize = 27;
 const SLOTS: usize = 32;
 
 /// How many different commits all the readers of a database together can hold at once.
@@ -66,6 +79,7 @@ pub(crate) struct Published {
     bytes: [u8; ROOT_WORDS * 8],
 }
 
+const MOVES: usize = Root::BYTES;
 const PAGE_COUNT: usize = 28;
 const EPOCH: usize = 32;
 const NUMBER: usize = 40;
@@ -82,7 +96,7 @@ impl Published {
     pub(crate) fn root(&self) -> Option<CommitRoot> {
         let (catalog, page_count) =
             (Root::from_bytes(&self.bytes)?, get_u32(&self.bytes, PAGE_COUNT));
-        Some(CommitRoot { id: self.id(), catalog, page_count })
+        Some(CommitRoot { id: self.id(), catalog, page_count, moves: self.bytes[MOVES] })
     }
 }
 
@@ -98,25 +112,52 @@ impl<W: Word> Registry<'_, W> {
         &self.0[ROOTS + sequence as usize % 2 * ROOT_STRIDE..][..ROOT_WORDS]
     }
 
-    /// Says that the files may hold a later commit than the published one, until the next publication.
-    pub(crate) fn announce(&self) {
-        self.0[ANNOUNCED].set(self.sequence().wrapping_add(1));
+    /// Says that the files may hold commits up to `commit`.
+    pub(crate) fn announce(&self, commit: CommitNo) {
+        self.0[ANNOUNCED].set(commit.0);
     }
 
-    /// Whether a commit has been announced to follow publication `sequence`.
+    /// Whether a later commit has been announced than that of publication `sequence`.
     #[inline]
     pub(crate) fn is_announced_after(&self, sequence: u64) -> bool {
-        self.0[ANNOUNCED].get() == sequence.wrapping_add(1)
+        self.0[ANNOUNCED].get() > self.root_words(sequence)[NUMBER / 8].get()
+    }
+
+    /// The number of the published commit, if there is one.
+    pub(crate) fn published(&self) -> Option<CommitNo> {
+        loop {
+            let sequence = self.sequence();
+            let number = CommitNo(self.root_words(sequence)[NUMBER / 8].get());
+            if self.sequence() == sequence {
+                return (sequence != 0).then_some(number);
+            }
+        }
+    }
+
+    /// Takes back the publication of `root`, so that new reads go to the files. Returns the sequence
+    /// to go on from, since a reader takes one that it has seen for the same commit.
+    pub(crate) fn withdraw(&self, root: CommitRoot) -> u64 {
+        // A reader that is about to pin then finds the same root under either parity.
+        self.publish(root);
+        let sequence = self.sequence();
+        self.0[SEQUENCE].set(0);
+        sequence
     }
 
     /// Makes `root` the one that new readers get. There is one publisher at a time.
     pub(crate) fn publish(&self, root: CommitRoot) {
+        self.publish_after(0, root);
+    }
+
+    /// The same, under a later sequence than one that was `withdrawn`.
+    pub(crate) fn publish_after(&self, withdrawn: u64, root: CommitRoot) {
         let mut bytes = [0; ROOT_WORDS * 8];
         bytes[..Root::BYTES].copy_from_slice(&root.catalog.to_bytes());
+        bytes[MOVES] = root.moves;
         set_u32(&mut bytes, PAGE_COUNT, root.page_count);
         set_u64(&mut bytes, EPOCH, root.id.epoch);
         set_u64(&mut bytes, NUMBER, root.id.number.0);
-        let sequence = self.sequence().wrapping_add(1);
+        let sequence = self.sequence().max(withdrawn).wrapping_add(1);
         for (word, bytes) in self.root_words(sequence).iter().zip(bytes.as_chunks().0) {
             word.set(u64::from_le_bytes(*bytes));
         }
@@ -145,11 +186,17 @@ impl<W: Word> Registry<'_, W> {
     pub(crate) fn pin(&self, slot: usize) -> Published {
         loop {
             let published = self.peek();
-            self.0[SLOTS + slot].set(published.id().number.0.wrapping_add(1));
+            self.pin_commit(slot, published.id().number);
             if self.sequence() == published.sequence {
                 return published;
             }
         }
+    }
+
+    /// Pins `commit`, which the caller knows that the writer spares until this returns.
+    #[inline]
+    pub(crate) fn pin_commit(&self, slot: usize, commit: CommitNo) {
+        self.0[SLOTS + slot].set(commit.0.wrapping_add(1));
     }
 
     #[inline]

@@ -9,6 +9,7 @@ use knotwork_types::{CommitId, Error, PageNo, Result};
 use knotwork_wal::Identity;
 
 const LOG_REQUIRED: usize = Root::BYTES;
+const MOVES: usize = LOG_REQUIRED + 1;
 const COMMIT_EPOCH: usize = 32;
 const WRITER_EPOCH: usize = 40;
 const SALT: usize = 48;
@@ -19,6 +20,8 @@ pub(crate) struct CommitRoot {
     pub(crate) id: CommitId,
     pub(crate) catalog: Root,
     pub(crate) page_count: u32,
+    /// How many of the latest commits only moved pages. Users know it by the number before those.
+    pub(crate) moves: u8,
 }
 
 /// This layer's part of the header. All zeros is an empty database that was closed.
@@ -31,6 +34,8 @@ pub(crate) struct HeaderRoot {
     pub(crate) commit_epoch: u64,
     pub(crate) writer_epoch: u64,
     pub(crate) salt: u64,
+    /// See [`CommitRoot::moves`].
+    pub(crate) moves: u8,
 }
 
 impl HeaderRoot {
@@ -42,6 +47,7 @@ impl HeaderRoot {
             commit_epoch: get_u64(&header.root, COMMIT_EPOCH),
             writer_epoch: get_u64(&header.root, WRITER_EPOCH),
             salt: get_u64(&header.root, SALT),
+            moves: header.root[MOVES],
         })
     }
 
@@ -49,6 +55,7 @@ impl HeaderRoot {
         let mut bytes = [0; ROOT_BYTES];
         bytes[..Root::BYTES].copy_from_slice(&self.catalog.to_bytes());
         bytes[LOG_REQUIRED] = self.log_required.into();
+        bytes[MOVES] = self.moves;
         set_u64(&mut bytes, COMMIT_EPOCH, self.commit_epoch);
         set_u64(&mut bytes, WRITER_EPOCH, self.writer_epoch);
         set_u64(&mut bytes, SALT, self.salt);
@@ -58,7 +65,7 @@ impl HeaderRoot {
     /// The checkpoint's commit.
     pub(crate) fn commit(self, header: &Header) -> CommitRoot {
         let id = CommitId { epoch: self.commit_epoch, number: header.commit };
-        CommitRoot { id, catalog: self.catalog, page_count: header.page_count }
+        CommitRoot { id, catalog: self.catalog, page_count: header.page_count, moves: self.moves }
     }
 
     /// The generation of the log that continues from the checkpoint.

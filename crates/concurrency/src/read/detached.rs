@@ -100,7 +100,7 @@ fn replay(files: &Files, pager: &Pager, slots: Slots, pin: Pin) -> Result<Detach
         pages.resume_at(number);
         replay.apply(&mut pages, &mut catalog)?;
         let commit = CommitId { epoch: root.writer_epoch, number };
-        snapshot = Snapshot { pages: pages.into_pages(), catalog, commit };
+        snapshot = Snapshot { pages: pages.into_pages(), catalog, commit, moves: 0 };
     }
     let tx = ReadTx(Arc::new(Pinned { snapshot: Arc::new(snapshot), pin }));
     let (recovery, tail) = replay.map(|replay| (replay.recovery(), replay.tail)).unzip();

@@ -16,12 +16,35 @@ pub(crate) struct Snapshot {
     pub(crate) pages: Pages,
     pub(crate) catalog: Catalog,
     pub(crate) commit: CommitId,
+    /// See [`CommitRoot::moves`].
+    pub(crate) moves: u8,
 }
 
 impl Snapshot {
     pub(crate) fn load(pager: &Pager, root: CommitRoot) -> Result<Self> {
-        let pages = pager.pages(root.page_count)?;
-        Ok(Self { catalog: Catalog::load(&pages, root.catalog)?, pages, commit: root.id })
+        Self::with_pages(pager.pages(root.page_count)?, root)
+    }
+
+    pub(crate) fn with_pages(pages: Pages, root: CommitRoot) -> Result<Self> {
+        Ok(Self {
+            catalog: Catalog::load(&pages, root.catalog)?,
+            pages,
+            commit: root.id,
+            moves: root.moves,
+        })
+    }
+
+    /// A store with nothing in it.
+    pub(crate) fn empty(pager: &Pager) -> Result<Self> {
+        let id = CommitId { epoch: 0, number: CommitNo(0) };
+        Self::load(pager, CommitRoot { id, catalog: Default::default(), page_count: 0, moves: 0 })
+    }
+
+    /// The name that users know it by.
+    #[inline]
+    pub(crate) fn name(&self) -> CommitId {
+        let number = CommitNo(self.commit.number.0.saturating_sub(self.moves.into()));
+        CommitId { number, ..self.commit }
     }
 
     pub(crate) fn root(&self) -> CommitRoot {
@@ -29,6 +52,7 @@ impl Snapshot {
             id: self.commit,
             catalog: self.catalog.root(),
             page_count: self.pages.page_count(),
+            moves: self.moves,
         }
     }
 }
@@ -81,7 +105,7 @@ impl std::fmt::Debug for ReadTx {
 impl ReadTx {
     /// The commit that it sees.
     pub fn commit_id(&self) -> CommitId {
-        self.0.snapshot.commit
+        self.0.snapshot.name()
     }
 
     /// The file system that the store is on, and the name of its data file.

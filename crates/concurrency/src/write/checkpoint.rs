@@ -23,20 +23,25 @@ impl Writer {
     }
 
     pub(super) fn checkpoint_last_commit(&mut self, log_required: bool) -> Result<()> {
-        let root = self.header_root(self.base.commit, log_required)?;
+        let root = self.header_root(self.base.commit, self.base.moves, log_required)?;
         self.switch(root, |pages| pages.checkpoint(root.to_bytes()))
     }
 
     /// Commits the open transaction, whose catalog is saved, without the log.
     pub(super) fn commit_as_checkpoint(&mut self) -> Result<()> {
+        self.commit_moves_as_checkpoint(0)
+    }
+
+    /// The same. It is the last of `moves` commits that have changed nothing but the pages' places.
+    pub(super) fn commit_moves_as_checkpoint(&mut self, moves: u8) -> Result<()> {
         if self.log.is_poisoned() {
             return Err(Error::Poisoned);
         }
         let id = CommitId { epoch: self.epoch, number: self.pages.commit_no() };
-        let root = self.header_root(id, true)?;
+        let root = self.header_root(id, moves, true)?;
         match self.switch(root, |pages| pages.commit_as_checkpoint(root.to_bytes())) {
             Ok(pages) => {
-                self.advance(pages, id);
+                self.advance(pages, id, moves);
                 Ok(())
             }
             Err(error) if self.log.is_poisoned() => {
@@ -46,7 +51,7 @@ impl Writer {
         }
     }
 
-    fn header_root(&self, commit: CommitId, log_required: bool) -> Result<HeaderRoot> {
+    fn header_root(&self, commit: CommitId, moves: u8, log_required: bool) -> Result<HeaderRoot> {
         let (catalog, salt) = (self.catalog.root(), self.files.options.fs.random()?);
         Ok(HeaderRoot {
             catalog,
@@ -54,6 +59,7 @@ impl Writer {
             commit_epoch: commit.epoch,
             writer_epoch: self.epoch,
             salt,
+            moves,
         })
     }
 
@@ -84,6 +90,7 @@ impl Writer {
     /// Leaves the database as one file. If that fails, the log stays and the next open replays it.
     pub(crate) fn close(&mut self) -> Result<()> {
         let closed = self.close_cleanly();
+        self.reveal_if_written();
         if closed.is_err() {
             // The checkpoint may have failed for want of space, which a sync does not need.
             let _ = self.log.sync();
@@ -97,8 +104,9 @@ impl Writer {
             // Ids that a rollback used up stay used up.
             self.catalog.save(&mut self.pages)?;
             self.commit_as_checkpoint()?;
-            self.files.lock_file.iter().for_each(|file| file.registry().publish(self.base.root()));
+            self.publisher.publish(&self.base)?;
         }
+        self.shrink()?;
         self.checkpoint_last_commit(false)?;
         self.reclaim()?;
         self.pages.trim();

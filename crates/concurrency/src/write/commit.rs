@@ -1,14 +1,16 @@
 //! Committing, through the log or as a checkpoint.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use knotwork_pager::Pages;
-use knotwork_types::{CommitId, Result};
+use knotwork_types::{CommitId, Error, Result};
 use knotwork_vfs::host::Instant;
-use knotwork_wal::Durability;
+use knotwork_wal::{Durability, Position};
 
 use super::Writer;
+use super::publish::{Announcement, Pending};
 use crate::op::Op;
 use crate::read::Snapshot;
 
@@ -22,39 +24,130 @@ pub struct Committed {
     pub checkpoint: Option<Duration>,
 }
 
+/// A commit that waits for a sync leaves its pages in memory only if it has this many. Writing fewer
+/// takes little time beside the sync, and spares the checkpoint.
+const MANY_PAGES: usize = 256;
+
+/// After finding another handle open, a writer makes this many commits before it looks again.
+const COMMITS_BETWEEN_LOOKS: u32 = 8;
+
+/// The disk is told to start on the pages of durable commits once there are this many.
+const PACE_PAGES: usize = 4096;
+
 impl Writer {
-    /// Makes the open transaction the last commit. The caller publishes it, or on an error rolls back.
-    pub(super) fn commit(&mut self, durability: Durability) -> Result<Committed> {
+    /// Makes the open transaction the last commit. The caller gives the writer back and then
+    /// finishes what is pending, or on an error rolls back.
+    pub(super) fn commit(
+        &mut self,
+        durability: Durability,
+    ) -> Result<(Committed, Option<Pending>)> {
         for (name, value) in self.catalog.unsaved_counters() {
             self.record.push(Op::SetCounter { name, value });
         }
         if self.record.is_empty() {
             self.rollback();
-            if durability == Durability::Full {
-                self.log.sync()?;
+            if durability == Durability::Full && self.log.is_poisoned() {
+                return Err(Error::Poisoned);
             }
-            return Ok(Committed { id: self.base.commit, checkpoint: None });
+            let pending = match durability {
+                Durability::Full => Some(self.pending(self.log.end(), None)),
+                _ => self.unpublished(),
+            };
+            return Ok((Committed { id: self.base.name(), checkpoint: None }, pending));
+        }
+        if durability != Durability::Full
+            && let Some(earlier) = self.unpublished()
+        {
+            // Publishing this commit would show the earlier ones before they are durable.
+            earlier.finish(&self.publisher)?;
         }
 
         let id = CommitId { epoch: self.epoch, number: self.pages.commit_no() };
         let _span = tracing::debug_span!("commit", number = id.number.0).entered();
         self.savepoints.clear();
         self.catalog.save(&mut self.pages)?;
-        if let Some(lock_file) = &self.files.lock_file {
-            lock_file.registry().announce();
-        }
-        let Some(record) = self.record.complete().filter(|record| self.log_has_room_for(record))
-        else {
-            let start = Instant::now();
-            self.commit_as_checkpoint()?;
-            return Ok(Committed { id, checkpoint: Some(start.elapsed()) });
+        let announcement = self.publisher.announce(id.number)?;
+        let (checkpoint, sync) = self.write_commit(id, durability).inspect_err(|error| {
+            if let (false, Ok(registry)) = (is_unknown(error), self.publisher.registry()) {
+                registry.announce(self.base.commit.number);
+            }
+        })?;
+        let pending = match sync {
+            Some(end) => Some(self.pending(end, Some(announcement))),
+            None => self.publisher.publish(&self.base).map(|()| None).map_err(unknown_outcome)?,
         };
+        Ok((Committed { id, checkpoint }, pending))
+    }
+
+    /// Returns how long the checkpoint took if the commit is one, and else how far the log must be
+    /// synced before the commit returns, if at all.
+    fn write_commit(
+        &mut self,
+        id: CommitId,
+        durability: Durability,
+    ) -> Result<(Option<Duration>, Option<Position>)> {
+        if !self.record.complete().is_some_and(|record| self.log_has_room_for(record)) {
+            let start = Instant::now();
+            return self.commit_as_checkpoint().map(|()| (Some(start.elapsed()), None));
+        }
         // All that can fail comes before the record, which is the point of no return.
-        self.pages.flush()?;
-        self.log.append(record, durability)?;
-        let pages = self.pages.commit()?;
-        self.advance(pages, id);
-        Ok(Committed { id, checkpoint: None })
+        let (keeps_pages, dirty_pages) = (self.keeps_pages(durability)?, self.pages.dirty_pages());
+        if keeps_pages { self.pages.prepare_to_keep() } else { self.pages.flush() }?;
+        let sync = self.log.write(self.record.complete().unwrap_or_default(), durability)?;
+        let pages =
+            if keeps_pages { self.pages.commit_in_memory() } else { self.pages.commit()? };
+        if !keeps_pages && durability == Durability::Full {
+            self.unpaced_pages += dirty_pages;
+        }
+        self.advance(pages, id, 0);
+        Ok((None, sync))
+    }
+
+    /// Whether the open transaction's pages are to stay in memory. If so, the writer is hidden.
+    fn keeps_pages(&mut self, durability: Durability) -> Result<bool> {
+        if self.files.options.shared || !self.pages.has_room_to_keep() {
+            return Ok(false);
+        } else if self.is_hidden {
+            return Ok(!self.upkeep.has_company.load(Relaxed));
+        }
+        let is_large = self.pages.dirty_pages() >= MANY_PAGES;
+        self.commits_to_hide = self.commits_to_hide.saturating_sub(1);
+        if (is_large || durability != Durability::Full && self.commits_to_hide == 0)
+            && self.unpublished().is_none()
+        {
+            self.is_hidden = self.publisher.try_hide()?;
+            if self.is_hidden && self.upkeep.watch() {
+                return Ok(true);
+            }
+            self.commits_to_hide = COMMITS_BETWEEN_LOOKS;
+        }
+        Ok(false)
+    }
+
+    pub(super) fn reveal_if_written(&mut self) {
+        if self.is_hidden && !self.pages.has_resident_pages() {
+            self.is_hidden = false;
+            self.upkeep.stop_watching();
+            self.publisher.reveal(self.base.commit.number);
+        }
+    }
+
+    pub(super) fn pace_write_back(&mut self) {
+        if self.unpaced_pages >= PACE_PAGES {
+            self.unpaced_pages = 0;
+            self.upkeep.start_sync();
+        }
+    }
+
+    fn pending(&self, end: Position, announcement: Option<Announcement>) -> Pending {
+        Pending { log: self.log.clone(), end, snapshot: self.base.clone(), announcement }
+    }
+
+    /// The last commit, if it is still pending.
+    #[inline]
+    pub(super) fn unpublished(&self) -> Option<Pending> {
+        let is_pending = self.publisher.published() < Some(self.base.commit.number);
+        is_pending.then(|| self.pending(self.log.end(), None))
     }
 
     /// Whether a replay that included `record` would stay within its bounds of time and memory.
@@ -65,7 +158,16 @@ impl Writer {
             && self.pages.young_pages() <= options.young_bytes() / self.pages.page_size()
     }
 
-    pub(super) fn advance(&mut self, pages: Pages, commit: CommitId) {
-        self.base = Arc::new(Snapshot { pages, catalog: self.catalog.clone(), commit });
+    pub(super) fn advance(&mut self, pages: Pages, commit: CommitId, moves: u8) {
+        self.base = Arc::new(Snapshot { pages, catalog: self.catalog.clone(), commit, moves });
     }
+}
+
+fn is_unknown(error: &Error) -> bool {
+    matches!(error, Error::CommitOutcomeUnknown { .. })
+}
+
+/// The error for a failure that came after the commit's record was written.
+pub(super) fn unknown_outcome(error: Error) -> Error {
+    Error::CommitOutcomeUnknown { source: error.into() }
 }

@@ -4,28 +4,37 @@ mod change;
 mod checkpoint;
 mod commit;
 mod load;
+mod peers;
+mod publish;
 mod reclaim;
 mod record;
 mod recover;
 mod savepoint;
+mod seat;
+mod sharing;
+mod shrink;
 mod transaction;
+mod upkeep;
 
 use std::sync::Arc;
 
 use knotwork_catalog::Catalog;
 use knotwork_pager::PageWriter;
-use knotwork_types::{Error, Result};
-use knotwork_vfs::{FileId, LockKind, Locks};
+use knotwork_vfs::FileId;
 use knotwork_wal::Log;
 
 pub use self::commit::Committed;
 pub use self::load::{MapAppender, SortedTuples};
+pub(crate) use self::publish::Publisher;
 use self::reclaim::Reclaimer;
 use self::record::Record;
-pub(crate) use self::recover::open;
+use self::recover::OpenLog;
 pub use self::savepoint::Savepoint;
-pub use self::transaction::WriteTx;
-use crate::files::{Files, data_locks};
+pub(crate) use self::seat::Seat;
+use self::sharing::Standing;
+pub use self::transaction::{Submitted, WriteTx};
+use self::upkeep::Upkeep;
+use crate::files::Files;
 use crate::read::Snapshot;
 
 /// All that a handle needs in order to write. A write transaction borrows it from the handle.
@@ -40,28 +49,49 @@ pub(crate) struct Writer {
     epoch: u64,
     log: Arc<Log>,
     log_id: FileId,
+    /// How many syncs of the log had failed, in any shared handle, when the epoch began.
+    failures: u64,
     reclaimer: Reclaimer,
-    /// Holds the writer's lock on the data file.
-    locks: Locks,
+    standing: Standing,
+    /// Whether commits are kept from other handles, so that their pages can stay in memory.
+    is_hidden: bool,
+    /// How many commits are to pass before the next attempt to hide.
+    commits_to_hide: u32,
+    /// How many pages durable commits have written since the disk was last told to start on them.
+    unpaced_pages: usize,
+    upkeep: Arc<Upkeep>,
+    publisher: Arc<Publisher>,
     files: Arc<Files>,
 }
 
 impl Writer {
-    pub(crate) fn log(&self) -> Arc<Log> {
-        self.log.clone()
-    }
-
-    pub(crate) fn base(&self) -> Arc<Snapshot> {
-        self.base.clone()
-    }
-
-    /// Tells readers in other processes that what is published is the newest commit while this lives.
-    pub(crate) fn become_publisher(&self) -> Result<()> {
-        if self.locks.try_lock(data_locks::PUBLISHER, LockKind::Exclusive)? {
-            return Ok(());
-        }
-        let reason = "another program has locked it";
-        Err(Error::Locked { path: self.files.path().to_owned(), reason })
+    fn new(
+        publisher: &Arc<Publisher>,
+        upkeep: &Arc<Upkeep>,
+        pages: PageWriter,
+        base: Snapshot,
+        epoch: u64,
+        log: OpenLog,
+    ) -> Box<Self> {
+        Box::new(Self {
+            pages,
+            catalog: base.catalog.clone(),
+            record: Record::new(publisher.files.options.record_bytes()),
+            savepoints: Default::default(),
+            base: Arc::new(base),
+            epoch,
+            log: Arc::new(log.log),
+            log_id: log.id,
+            failures: log.failures,
+            reclaimer: Reclaimer::default(),
+            standing: Standing::default(),
+            is_hidden: false,
+            commits_to_hide: 0,
+            unpaced_pages: 0,
+            upkeep: upkeep.clone(),
+            publisher: publisher.clone(),
+            files: publisher.files.clone(),
+        })
     }
 
     fn rollback(&mut self) {

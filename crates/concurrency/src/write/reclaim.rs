@@ -18,6 +18,9 @@ const PROBE_PAGES: usize = 256;
 /// many, and for one more with each page that it leaves dead; a pass waits until it is paid for.
 const READERS_A_TRANSACTION: usize = 32;
 
+/// Each pending commit has a thread waiting for it, so only a spoilt lock file suggests more than this.
+const MOST_PENDING: usize = 1 << 20;
+
 #[derive(Default)]
 pub(super) struct Reclaimer {
     /// Checkpoints pinned by locks on the data file. Only a checkpoint can make a new one matter.
@@ -51,19 +54,25 @@ impl Writer {
 
     /// Frees the dead pages that no reader in any process can see.
     pub(super) fn reclaim(&mut self) -> Result<()> {
-        self.reclaim_sparing(None)
+        // This is read before the pins are, so a read that begins in between is among these.
+        let newest = self.base.commit.number.0;
+        let published = self.publisher.published().map_or(newest, |commit| commit.0);
+        self.reclaim_sparing((published..newest).rev().take(MOST_PENDING).map(CommitNo))
     }
 
-    /// Also spares the pages of `published`, a commit that readers may yet come to pin.
-    pub(super) fn reclaim_sparing(&mut self, published: Option<CommitNo>) -> Result<()> {
+    /// Also spares the pages of the `coming` commits, which readers may yet come to pin.
+    pub(super) fn reclaim_sparing(
+        &mut self,
+        coming: impl IntoIterator<Item = CommitNo>,
+    ) -> Result<()> {
         let (state, held) = (&mut self.reclaimer, self.pages.usage().held_pages);
         let probe_pages = PROBE_PAGES.max(state.readers.len());
         let probe = state.passes_to_probe == 0 || held > state.held_at_probe + probe_pages;
         if !state.detached_known || (probe && !state.detached.is_empty()) {
-            state.detached = data_locks::pinned_checkpoints(&self.locks)?;
+            state.detached = data_locks::pinned_checkpoints(&self.publisher.locks)?;
             state.detached_known = true;
         }
-        let mut readers: Vec<_> = state.detached.iter().copied().chain(published).collect();
+        let mut readers: Vec<_> = state.detached.clone();
         if let Some(lock_file) = &self.files.lock_file {
             if probe {
                 lock_file.sweep()?;
@@ -74,13 +83,15 @@ impl Writer {
         state.passes_to_probe = state.passes_to_probe.saturating_sub(1);
         state.held_at_probe = state.held_at_probe.min(held);
         readers.sort_unstable();
-        self.pages.reclaim(&readers);
-
         state.readers.retain(|commit, _| readers.binary_search(commit).is_ok());
-        for commit in readers {
+        for &commit in &readers {
             state.readers.entry(commit).or_insert_with(Instant::now);
         }
         state.oldest_reader = state.readers.values().min().copied();
+
+        readers.extend(coming);
+        readers.sort_unstable();
+        self.pages.reclaim(&readers);
         (state.transactions_since_pass, state.held_after_pass) = (0, self.pages.usage().held_pages);
         Ok(())
     }

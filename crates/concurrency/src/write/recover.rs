@@ -13,23 +13,51 @@ use std::sync::Arc;
 
 use knotwork_pager::{PageWriter, Slots};
 use knotwork_types::{CommitNo, Result};
-use knotwork_vfs::{Locks, OpenMode};
-use knotwork_wal::Log;
+use knotwork_vfs::{File, FileId, OpenMode};
+use knotwork_wal::{Identity, Log, Peers};
 
-use super::{Reclaimer, Record, Writer};
+use super::peers::LogPeers;
+use super::upkeep::Upkeep;
+use super::{Publisher, Writer};
 use crate::Recovery;
+use crate::files::registry::{DURABLE, FAILURES, JOURNAL, MENDED_FAILURES, Word};
 use crate::files::root::HeaderRoot;
-use crate::files::{Files, LOG, log_file, overwrite};
+use crate::files::{LOG, log_file, overwrite};
 use crate::read::Snapshot;
 use crate::replay::Replay;
 
-/// Brings the files to where they can take commits. `locks` holds the writer's lock.
-pub(crate) fn open(
-    files: &Arc<Files>,
+pub(super) struct OpenLog {
+    pub(super) log: Log,
+    pub(super) id: FileId,
+    pub(super) failures: u64,
+}
+
+/// A log in `file`, which is not touched. Its syncs fail once any handle's have failed more than
+/// `failures` times.
+pub(super) fn log_over(
+    publisher: &Publisher,
+    file: File,
+    identity: Identity,
+    failures: u64,
+) -> Result<OpenLog> {
+    let (files, id) = (&publisher.files, file.id());
+    let peers = || Box::new(LogPeers { files: files.clone(), failures }) as Box<dyn Peers>;
+    let options = files.options.log_options(files.pager.page_size());
+    let log = Log::over(file, identity, options, files.options.shared.then(peers))?;
+    Ok(OpenLog { log, id, failures })
+}
+
+/// Brings the files to where they can take commits, and publishes the newest. The caller holds the
+/// writer's lock, or the turn.
+pub(super) fn open(
+    publisher: &Arc<Publisher>,
+    upkeep: &Arc<Upkeep>,
     slots: Slots,
-    locks: Locks,
 ) -> Result<(Box<Writer>, Option<Recovery>)> {
+    let (files, words) = (&publisher.files, publisher.registry()?.0);
     let (options, fs, header) = (&files.options, &files.options.fs, *slots.header());
+    let failures = words[FAILURES].get();
+    [JOURNAL, DURABLE].into_iter().for_each(|word| words[word].set(0));
     let root = HeaderRoot::of(&header, files.path())?;
     let (identity, log_path) = (root.log(&header), log_file::path_for(files.path()));
 
@@ -40,7 +68,7 @@ pub(crate) fn open(
     let old_log = log_file::find(options, files.path(), &header, OpenMode::Read)?;
     let replay =
         old_log.as_ref().map(|log| Replay::scan(log, identity, &header, options)).transpose()?;
-    let base = Arc::new(Snapshot::load(&files.pager, root.commit(&header))?);
+    let base = Snapshot::load(&files.pager, root.commit(&header))?;
     let unsettled = root.log_required || !slots.agree() || fs.status(&log_path)?.is_some();
     let mut pages = PageWriter::open(fs, &files.pager, slots, options.dirty_bytes())?;
 
@@ -52,32 +80,25 @@ pub(crate) fn open(
         fs.sync_directory(files.path())?;
     }
     let file = fs.open(&log_path, OpenMode::Create { like: Some(files.path()) })?;
-    let (log_id, log_options) = (file.id(), options.log_options(header.page_size));
-    let log = match replay {
-        Some(_) => Log::take_over(file, identity, log_options)?,
-        None => Log::create(file, identity, log_options)?,
-    };
+    if replay.is_none() {
+        Log::format(&file, identity, options.log_options(header.page_size))?;
+    }
+    let log = log_over(publisher, file, identity, failures)?;
+    if replay.is_some() {
+        log.log.restart(identity)?;
+    }
     crate::copy::remove_abandoned(fs, files.path())?;
     fs.sync_directory(&log_path)?;
 
-    let mut writer = Box::new(Writer {
-        pages,
-        catalog: base.catalog.clone(),
-        record: Record::new(options.record_bytes()),
-        savepoints: Default::default(),
-        base,
-        epoch: root.writer_epoch.wrapping_add(1),
-        log: Arc::new(log),
-        log_id,
-        reclaimer: Reclaimer::default(),
-        locks,
-        files: files.clone(),
-    });
+    let epoch = root.writer_epoch.wrapping_add(1);
+    let mut writer = Writer::new(publisher, upkeep, pages, base, epoch, log);
     if root.log_required {
         writer.recover(replay.as_ref())?;
     } else {
         writer.checkpoint_last_commit(true)?;
     }
+    words[MENDED_FAILURES].set(failures);
+    publisher.publish_first(&writer.base)?;
     Ok((writer, replay.map(|replay| replay.recovery())))
 }
 
@@ -92,8 +113,7 @@ impl Writer {
             tracing::warn!(offset, "the log ends in a torn commit, which is left out");
         }
 
-        let published = self.files.lock_file.as_ref().map(|file| file.registry().peek());
-        let published = published.filter(|root| root.sequence != 0).map(|root| root.id().number);
+        let published = self.publisher.published();
         let logged = CommitNo(self.base.commit.number.0 + commits);
         self.pages.resume_at(published.map_or(logged, |published| published.max(logged)).next());
         self.reclaim_sparing(published)?;

@@ -3,6 +3,8 @@
 use knotwork_types::{CommitId, Error, Result};
 use knotwork_wal::Durability;
 
+use super::commit::unknown_outcome;
+use super::publish::Pending;
 use super::{Committed, Writer};
 use crate::{Store, View};
 
@@ -25,7 +27,7 @@ impl std::fmt::Debug for WriteTx {
 
 impl WriteTx {
     pub(crate) fn begin(store: Store, writer: Box<Writer>) -> Result<Self> {
-        let mut tx = Self { base: writer.base.commit, writer: Some(writer), store };
+        let mut tx = Self { base: writer.base.name(), writer: Some(writer), store };
         tx.change(|writer| {
             if writer.log.is_poisoned() {
                 return Err(Error::Poisoned);
@@ -62,16 +64,23 @@ impl WriteTx {
     }
 
     /// Commits with a durability of its own. [`Durability::Full`] covers all earlier commits too.
+    /// The next transaction can begin while this one waits for the disk.
     ///
     /// After [`Error::CommitOutcomeUnknown`] the commit may be there when the store is next opened.
     /// After any other error it is not.
-    pub fn commit_with(mut self, durability: Durability) -> Result<Committed> {
-        let committed = self.change(|writer| writer.commit(durability))?;
+    pub fn commit_with(self, durability: Durability) -> Result<Committed> {
+        self.submit(durability)?.finish()
+    }
+
+    /// The first half of [`commit_with`](Self::commit_with), which lets the next transaction begin.
+    #[doc(hidden)]
+    pub fn submit(mut self, durability: Durability) -> Result<Submitted> {
+        let (committed, pending) = self.change(|writer| writer.commit(durability))?;
         if let Some(writer) = self.writer.take() {
-            self.store.publish(writer.base());
-            self.store.return_writer(writer);
+            self.store.seat()?.give_back(writer);
         }
-        Ok(committed)
+        let pending = pending.map(|pending| (pending, self.store.clone()));
+        Ok(Submitted { committed, has_changes: committed.id != self.base, pending })
     }
 
     /// Undoes everything, as dropping the transaction does.
@@ -82,12 +91,14 @@ impl WriteTx {
     #[doc(hidden)]
     pub fn abort(&mut self) {
         let Some(mut writer) = self.writer.take() else { return };
-        if writer.files.process.is_current() {
-            writer.rollback();
-            self.store.return_writer(writer);
-        } else {
-            std::mem::forget(writer);
-        }
+        let (true, Ok(seat)) = (writer.files.process.is_current(), self.store.seat()) else {
+            return std::mem::forget(writer);
+        };
+        writer.rollback();
+        let pending = writer.unpublished();
+        seat.give_back(writer);
+        // The caller has seen that commit, so its next read must too. A failure is its maker's to report.
+        drop(pending.map(|pending| pending.finish(&seat.publisher)));
     }
 
     #[inline]
@@ -116,6 +127,33 @@ impl WriteTx {
             self.abort();
         }
         error
+    }
+}
+
+/// A commit that may still have to be synced and published.
+#[doc(hidden)]
+#[must_use = "the commit may not be durable or visible"]
+pub struct Submitted {
+    committed: Committed,
+    has_changes: bool,
+    pending: Option<(Pending, Store)>,
+}
+
+impl std::fmt::Debug for Submitted {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Submitted").field(&self.committed.id).finish()
+    }
+}
+
+impl Submitted {
+    /// The second half of [`WriteTx::commit_with`].
+    pub fn finish(self) -> Result<Committed> {
+        let Some((pending, store)) = self.pending else { return Ok(self.committed) };
+        match pending.finish(&store.seat()?.publisher) {
+            Ok(()) => Ok(self.committed),
+            Err(error) if self.has_changes => Err(unknown_outcome(error)),
+            Err(error) => Err(error),
+        }
     }
 }
 

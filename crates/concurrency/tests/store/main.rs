@@ -4,14 +4,18 @@
 mod access;
 mod foreign_files;
 mod fork;
+mod group_commit;
 mod handles;
 mod model;
 mod readers;
 mod recovery;
+mod resident;
 mod rules;
+mod shared;
+mod size;
 
 use knotwork_concurrency::vfs::{Fs, sim::SimVfs};
-use knotwork_concurrency::{Options, Store, TreeKind};
+use knotwork_concurrency::{Error, Options, Store, TreeKind};
 
 /// Pages and budgets so small that splits, spills and checkpoints happen all the time.
 fn small() -> Options {
@@ -52,4 +56,19 @@ fn keys(store: &Store) -> Vec<String> {
 fn assert_sound(store: &Store) {
     let problems = store.inspect().unwrap().finish(true);
     assert!(problems.is_empty(), "{problems:#?}");
+}
+
+/// Commits every one of 40 keys with `fill`, which replaces all the map's pages.
+fn rewrite(store: &Store, fill: u8) -> Result<(), Error> {
+    let mut tx = store.write()?;
+    let tree = tx.open_tree("m", TreeKind::Map)?;
+    (0..40).try_for_each(|key| tx.put(tree, key.to_string().as_bytes(), &[fill; 60]).map(drop))?;
+    tx.commit().map(drop)
+}
+
+/// The one fill that `tx` sees everywhere.
+fn fill_of(tx: &knotwork_concurrency::ReadTx) -> u8 {
+    let entries = entries(tx);
+    assert!(entries.len() == 40 && entries.iter().all(|(_, value)| *value == entries[0].1));
+    entries[0].1[0]
 }

@@ -3,9 +3,9 @@
 use std::sync::mpsc;
 
 use knotwork_concurrency::vfs::sim::{CallKind, Fault, Image, SimVfs};
-use knotwork_concurrency::{Durability, Error, ReadPath, Store, TreeKind};
+use knotwork_concurrency::{Durability, Error, ReadPath, TreeKind};
 
-use crate::{assert_sound, entries, keys, on, put, small};
+use crate::{assert_sound, fill_of, keys, on, put, rewrite, small};
 
 fn watch(disk: &SimVfs) -> mpsc::Receiver<Image> {
     let (sender, images) = mpsc::channel();
@@ -13,21 +13,6 @@ fn watch(disk: &SimVfs) -> mpsc::Receiver<Image> {
         call.kind.changes_disk().then(|| sender.send(image.clone())).and(None)
     });
     images
-}
-
-/// Commits every one of 40 keys with `fill`, which replaces all the map's pages.
-fn rewrite(store: &Store, fill: u8) -> Result<(), Error> {
-    let mut tx = store.write()?;
-    let tree = tx.open_tree("m", TreeKind::Map)?;
-    (0..40).try_for_each(|key| tx.put(tree, key.to_string().as_bytes(), &[fill; 60]).map(drop))?;
-    tx.commit().map(drop)
-}
-
-/// The one fill that `tx` sees everywhere.
-fn fill_of(tx: &knotwork_concurrency::ReadTx) -> u8 {
-    let entries = entries(tx);
-    assert!(entries.len() == 40 && entries.iter().all(|(_, value)| *value == entries[0].1));
-    entries[0].1[0]
 }
 
 #[test]

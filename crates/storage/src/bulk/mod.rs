@@ -227,7 +227,7 @@ impl BulkLoader {
         }
         self.links.build(&mut tx)?;
         #[cfg(feature = "degree-cache")]
-        if let Some(cache) = tx.schema.degrees {
+        if let Some(cache) = tx.degrees {
             let (trees, first) = (*tx.trees(), tx.first_edge);
             crate::adjacency::degree_cache::add_edges(tx.store_mut()?, cache, trees, first)?;
         }

@@ -52,7 +52,7 @@ impl WriteTx {
 
     #[cfg(feature = "degree-cache")]
     fn adjust_degrees(&mut self, edge: EdgeHead, change: i64) -> Result<()> {
-        let Some(cache) = self.schema.degrees else { return Ok(()) };
+        let Some(cache) = self.degrees else { return Ok(()) };
         crate::adjacency::degree_cache::adjust(self.store_mut()?, cache, edge, change)
     }
 

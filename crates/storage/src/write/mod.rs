@@ -14,7 +14,7 @@ mod upsert;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use knotwork_concurrency::{Committed, Durability, Store};
+use knotwork_concurrency::{Committed, Durability, Store, TreeId};
 use knotwork_types::{CommitId, Element, Error, LabelId, PropId, Result, TypeId};
 
 pub(crate) use self::edges::check_handed_out;
@@ -23,7 +23,7 @@ pub use self::stream::StreamKind;
 use crate::metrics::{Stopwatch, Tally};
 use crate::read::StoreTx;
 use crate::schema::{self, Schema};
-use crate::{Endpoints, Gauge, Name, ReadTx, Timing};
+use crate::{Endpoints, Gauge, Name, Options, ReadTx, Timing};
 
 /// The one transaction that can change a graph. Dropping it rolls it back.
 ///
@@ -50,6 +50,8 @@ use crate::{Endpoints, Gauge, Name, ReadTx, Timing};
 #[derive(Debug)]
 pub struct WriteTx {
     read: ReadTx,
+    /// The degree cache, which it must keep up to date.
+    pub(crate) degrees: Option<TreeId>,
     /// The id of the first edge that it creates.
     pub(crate) first_edge: u64,
     /// In a bulk load, the first node whose indexes and constraints are seen to at the commit.
@@ -76,11 +78,21 @@ impl Deref for WriteTx {
 }
 
 impl WriteTx {
-    pub(crate) fn new(store: knotwork_concurrency::WriteTx, schema: Arc<Schema>) -> Result<Self> {
+    pub(crate) fn new(
+        mut store: knotwork_concurrency::WriteTx,
+        schema: Arc<Schema>,
+    ) -> Result<Self> {
+        let degrees = if store.store().is_shared() {
+            // Another handle may have built or dropped the cache since this one opened.
+            crate::adjacency::prepare_degree_cache(&mut store, schema.trees, &Options::new())?
+        } else {
+            schema.degrees
+        };
         let first_edge = store.view()?.counter(schema::LAST_EDGE).saturating_add(1);
         let read = ReadTx::new(StoreTx::Write(store), schema);
         Ok(Self {
             read,
+            degrees,
             first_edge,
             first_loaded_node: u64::MAX,
             tally: Tally::default(),
@@ -191,6 +203,15 @@ impl WriteTx {
         self.commit_by(|store| store.commit_with(durability))
     }
 
+    /// The store's transaction, for a simulation to commit in two steps.
+    #[doc(hidden)]
+    pub fn into_store(self) -> Result<knotwork_concurrency::WriteTx> {
+        match self.read.store {
+            StoreTx::Write(store) => Ok(store),
+            StoreTx::Read(_) => Err(Error::ReadOnly),
+        }
+    }
+
     fn commit_by(
         self,
         commit: impl FnOnce(knotwork_concurrency::WriteTx) -> Result<Committed>,
@@ -205,8 +226,7 @@ impl WriteTx {
             return commit(tx).map(|committed| committed.id);
         };
 
-        let cached =
-            schema.degrees.map_or(Ok(0), |cache| tx.map(cache).map(|cache| cache.len()))?;
+        let cached = self.degrees.map_or(Ok(0), |cache| tx.map(cache).map(|cache| cache.len()))?;
         let (store, stopwatch): (Store, _) = (tx.store().clone(), Stopwatch::start(Some(metrics)));
         let committed = commit(tx)?;
         stopwatch.stop(Some(metrics), Timing::Commit);

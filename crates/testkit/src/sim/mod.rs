@@ -2,18 +2,21 @@
 //!
 //! Each entry point takes a seed, which decides everything. A failure is a panic, and prints it.
 
+mod company;
 mod crashes;
 mod damage;
 mod faults;
 mod run;
 mod sabotage;
+mod scheduler;
 
+pub use company::company;
 pub use crashes::crashes;
 pub use damage::damage;
 pub use faults::faults;
 use knotwork_storage::Options;
 use knotwork_storage::store::vfs::{Fs, sim::SimVfs};
-pub use sabotage::Sabotage;
+pub use sabotage::{CompanySabotage, Sabotage};
 
 /// The database's name on the simulated disk.
 pub const PATH: &str = "db";

@@ -8,6 +8,7 @@ use knotwork_storage::store::vfs::sim::{Call, CallKind, Fault, SimVfs};
 use knotwork_storage::store::vfs::{Fs, OpenMode};
 
 use super::PATH;
+use super::scheduler::Meddler;
 
 /// A safeguard to remove.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,5 +57,63 @@ impl Sabotage {
                 .iter()
                 .for_each(|slot| slot.store(0, Ordering::SeqCst));
         }
+    }
+}
+
+/// A safeguard to remove from processes that work side by side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CompanySabotage {
+    /// The turn's lock is granted to all who ask.
+    Turn,
+    /// The journal's mark stays during a turn, so the next writer trusts it after a death.
+    JournalMark,
+    /// A failed sync is not made known to the other handles.
+    FailureCount,
+    /// A writer whose pages stay in memory leaves its last publication standing.
+    Withdrawal,
+    /// The lock file says that more of the log is durable than is.
+    DurableWord,
+}
+
+impl CompanySabotage {
+    /// All five.
+    pub const ALL: [Self; 5] =
+        [Self::Turn, Self::JournalMark, Self::FailureCount, Self::Withdrawal, Self::DurableWord];
+
+    pub(super) fn meddler(sabotage: Option<Self>, disk: &SimVfs) -> Meddler {
+        // The lock and the words, as `knotwork-concurrency` numbers them.
+        const TURN: u64 = (1 << 62) + 9;
+        const SEQUENCE: usize = 4;
+        const JOURNAL: usize = 7;
+        const FAILURES: usize = 25;
+        const DURABLE: usize = 26;
+        const LOG_SECTOR_BYTES: u64 = 512;
+
+        let (disk, lock_file) = (disk.clone(), format!("{PATH}-lock"));
+        let mut last = (0, 0);
+        Box::new(move |lock| {
+            let Some((sabotage, words)) = sabotage.zip(disk.shared_words(&lock_file)) else {
+                return false;
+            };
+            let get = |word: usize| words[word].load(Ordering::SeqCst);
+            let set = |word: usize, value| words[word].store(value, Ordering::SeqCst);
+            // The token tells one lock file from the next.
+            let token = get(1);
+            let mut keep_nonzero = |word| match get(word) {
+                0 if last.0 == token => set(word, last.1),
+                value => last = (token, value),
+            };
+            match sabotage {
+                Self::Turn => return lock == Some(TURN),
+                Self::JournalMark => keep_nonzero(JOURNAL),
+                Self::Withdrawal => keep_nonzero(SEQUENCE),
+                Self::FailureCount => set(FAILURES, 0),
+                Self::DurableWord if lock == Some(TURN) && get(DURABLE) != 0 => {
+                    set(DURABLE, get(DURABLE) + LOG_SECTOR_BYTES);
+                }
+                Self::DurableWord => {}
+            }
+            false
+        })
     }
 }

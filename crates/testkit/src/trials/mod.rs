@@ -5,6 +5,7 @@
 
 mod growth;
 mod processes;
+mod sharing;
 mod size;
 
 use std::path::{Path, PathBuf};
@@ -49,6 +50,8 @@ trials! {
     processes::a_backup_under_writes_is_one_commit,
     processes::a_small_graph_fits_in_a_gigabyte_of_address_space,
     processes::a_lone_data_file_opens_where_nothing_can_be_written,
+    sharing::money_moves_under_kills_and_stops,
+    sharing::waiters_are_served_in_turn_and_the_absent_are_skipped,
     growth::overlapping_readers_let_the_files_level_off,
     growth::updates_and_checkpoints_level_off,
     growth::compaction_nears_a_fresh_load,

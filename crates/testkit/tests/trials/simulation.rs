@@ -1,5 +1,5 @@
 use knotwork_testkit::fuzz;
-use knotwork_testkit::sim::{self, Sabotage};
+use knotwork_testkit::sim::{self, CompanySabotage, Sabotage};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 #[test]
@@ -23,6 +23,22 @@ fn the_simulation_notices_each_missing_safeguard() {
         let fails = |seed| std::panic::catch_unwind(|| sim::crashes(seed, Some(sabotage))).is_err();
         // These are the seeds that pass without it.
         assert!((0..6).any(fails), "{sabotage:?} went unnoticed");
+    }
+}
+
+/// Enough for each sabotage to show in one of them.
+const COMPANY_SEEDS: u64 = 20;
+
+#[test]
+fn processes_that_work_side_by_side_lose_nothing() {
+    assert!((0..COMPANY_SEEDS).map(|seed| sim::company(seed, None)).sum::<u64>() > 3000);
+}
+
+#[test]
+fn the_simulation_notices_a_missing_safeguard_between_processes() {
+    for sabotage in CompanySabotage::ALL {
+        let fails = |seed| std::panic::catch_unwind(|| sim::company(seed, Some(sabotage))).is_err();
+        assert!((0..COMPANY_SEEDS).any(fails), "{sabotage:?} went unnoticed");
     }
 }
 

@@ -9,6 +9,8 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use super::image::Inode;
+#[cfg(unix)]
+use super::mirror::Mirror;
 use super::{Call, CallKind, Fault, Image};
 use crate::{FileId, FileStatus, OpenMode, SharedWords, Vfs, VfsFile, VfsLocks, memory};
 
@@ -26,6 +28,9 @@ struct Disk {
     rng: SmallRng,
     calls: u64,
     hook: Option<Hook>,
+    /// By inode. Absent unless files can be mapped.
+    #[cfg(unix)]
+    mirrors: Option<std::collections::BTreeMap<u64, Mirror>>,
 }
 
 #[derive(Debug)]
@@ -72,6 +77,11 @@ impl Disk {
     fn inode(&mut self, id: u64) -> &mut Inode {
         self.image.inodes.entry(id).or_default()
     }
+
+    #[cfg(unix)]
+    fn mirror(&self, id: u64) -> Option<&Mirror> {
+        self.mirrors.as_ref()?.get(&id)
+    }
 }
 
 impl SimVfs {
@@ -81,7 +91,14 @@ impl SimVfs {
     }
 
     pub(super) fn from_image(image: Image, seed: u64) -> Self {
-        let disk = Disk { image, rng: SmallRng::seed_from_u64(seed), calls: 0, hook: None };
+        let disk = Disk {
+            image,
+            rng: SmallRng::seed_from_u64(seed),
+            calls: 0,
+            hook: None,
+            #[cfg(unix)]
+            mirrors: None,
+        };
         Self { disk: Arc::new(Mutex::new(disk)), write_protected: false }
     }
 
@@ -89,6 +106,22 @@ impl SimVfs {
     #[must_use]
     pub fn write_protected(&self) -> Self {
         Self { disk: self.disk.clone(), write_protected: true }
+    }
+
+    /// Lets files be mapped from now on, as real ones can.
+    #[cfg(unix)]
+    #[doc(hidden)]
+    pub fn allow_maps(&self) {
+        self.disk.lock().mirrors.get_or_insert_default();
+    }
+
+    /// Cuts the maps off from their files, and makes every page that they ever had readable again.
+    /// Threads that stood for dead processes can then end without a signal.
+    #[cfg(unix)]
+    #[doc(hidden)]
+    pub fn abandon_maps(&self) -> io::Result<()> {
+        let mirrors = self.disk.lock().mirrors.take();
+        mirrors.iter().flatten().try_for_each(|(_, mirror)| mirror.resize(u32::MAX.into()))
     }
 
     /// Runs `hook` before each call from now on. It sees the disk as a crash at that moment would
@@ -122,6 +155,13 @@ impl SimVfs {
     pub fn contents(&self, path: impl AsRef<Path>) -> Option<Vec<u8>> {
         let image = &self.disk.lock().image;
         Some(image.inodes.get(image.names.get(path.as_ref())?)?.cached.to_vec())
+    }
+
+    /// The words that a file's users share, if they do, without counting a call.
+    #[doc(hidden)]
+    pub fn shared_words(&self, path: impl AsRef<Path>) -> Option<SharedWords> {
+        let image = &self.disk.lock().image;
+        image.inodes.get(image.names.get(path.as_ref())?)?.locks.shared()
     }
 
     /// Durably puts a new file with these bytes under `path`, without counting a call.
@@ -239,6 +279,10 @@ impl VfsFile for SimFile {
             Some(Fault::Misplaced(elsewhere)) => (all, elsewhere, Ok(all)),
         };
         disk.inode(self.id).write(&data[..stored], offset)?;
+        #[cfg(unix)]
+        if let Some(mirror) = disk.mirror(self.id) {
+            mirror.write(&data[..stored], offset)?;
+        }
         outcome
     }
 
@@ -253,7 +297,12 @@ impl VfsFile for SimFile {
         if full && size > inode.cached.len() as u64 {
             return Err(ErrorKind::StorageFull.into());
         }
-        inode.resize(size)
+        inode.resize(size)?;
+        #[cfg(unix)]
+        if let Some(mirror) = disk.mirror(self.id) {
+            mirror.resize(size)?;
+        }
+        Ok(())
     }
 
     fn sync(&self) -> io::Result<()> {
@@ -271,6 +320,19 @@ impl VfsFile for SimFile {
 
     fn id(&self) -> FileId {
         FileId(self.id.into())
+    }
+
+    #[cfg(unix)]
+    fn map(&self, size: usize) -> io::Result<Option<crate::Map>> {
+        use std::collections::btree_map::Entry;
+        let mut disk = self.vfs.disk.lock();
+        let contents = disk.inode(self.id).cached.clone();
+        let Some(mirrors) = &mut disk.mirrors else { return Ok(None) };
+        let mirror = match mirrors.entry(self.id) {
+            Entry::Occupied(found) => found.into_mut(),
+            Entry::Vacant(place) => place.insert(Mirror::of(&contents)?),
+        };
+        mirror.map(size).map(Some)
     }
 
     fn share(&self, count: usize) -> io::Result<SharedWords> {

@@ -27,6 +27,8 @@
 mod disk;
 mod fault;
 mod image;
+#[cfg(unix)]
+mod mirror;
 
 pub use disk::SimVfs;
 pub use fault::{Call, CallKind, Fault};
