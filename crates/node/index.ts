@@ -11,6 +11,7 @@ export * from "../front/js/api.js";
 
 interface Session {
   send(message: Uint8Array): Promise<Uint8Array>;
+  sendOnThread(message: Uint8Array): Promise<Uint8Array>;
   cancel(): void;
 }
 
@@ -54,11 +55,11 @@ const calls = new Set<{ session: Session }>();
 // Node waits for its worker pool before it exits, and a query may never end by itself.
 process.on("exit", () => calls.forEach(({ session }) => session.cancel()));
 
-async function send(session: Session, message: Uint8Array): Promise<Uint8Array> {
+async function send(session: Session, message: Uint8Array, mayWait: boolean): Promise<Uint8Array> {
   const call = { session };
   calls.add(call);
   try {
-    return await session.send(message);
+    return await (mayWait ? session.sendOnThread(message) : session.send(message));
   } finally {
     calls.delete(call);
   }
@@ -66,7 +67,7 @@ async function send(session: Session, message: Uint8Array): Promise<Uint8Array> 
 
 async function start(path: string | null, options: Options): Promise<Graph> {
   const session = new Session();
-  return new Graph(await connect((message) => send(session, message), path, options), session);
+  return new Graph(await connect((message, mayWait) => send(session, message, mayWait), path, options), session);
 }
 
 /** Opens the database at `path`, creating it if absent. */

@@ -12,9 +12,14 @@ pub(crate) fn read(path: &Path) -> Result<Graph> {
     open(path, Options::new().read_only(true))
 }
 
+/// The options for writing. The command takes turns with other shared handles.
+pub(crate) fn writing() -> Options {
+    Options::new().shared(true)
+}
+
 /// Opens for writing. It does not create the database.
 pub(crate) fn write(path: &Path) -> Result<Graph> {
-    open(path, Options::new().create(false))
+    open(path, writing())
 }
 
 /// Opens a database that exists.

@@ -69,7 +69,14 @@ impl Drop for Working {
 pub(crate) fn watch<T>(work: impl FnOnce(&Cancel) -> Result<T>) -> Result<T> {
     let interrupts = Interrupts::new()?;
     let _working = interrupts.working();
-    with_bar(|| work(&interrupts.cancel()))
+    let cancel = interrupts.cancel();
+    with_bar(|| ending_waits(&cancel, || work(&cancel)))
+}
+
+/// Runs `work`, and ends any wait of its for a lock once `cancel` says so.
+pub(crate) fn ending_waits<T>(cancel: &Cancel, work: impl FnOnce() -> T) -> T {
+    let cancel = cancel.clone();
+    knotwork::cancel_waits_when(move || cancel.check().is_err(), work)
 }
 
 /// Runs `work`, which reports to [`show`], and takes the bar away.

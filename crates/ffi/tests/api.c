@@ -100,6 +100,22 @@ static void streams(void) {
     kw_stream_free(stream);
 }
 
+static void shared_handles(void) {
+    const kw_named options[] = {{"shared", {.tag = KW_BOOL, .integer = 1}}, {"lock_timeout", INT(0)}};
+    kw_graph *first, *second;
+    kw_tx *tx, *other;
+    OK(kw_open("shared", options, 2, &first));
+    OK(kw_open("shared", options, 2, &second));
+    OK(kw_write(first, &tx));
+    CHECK(kw_write(second, &other) == KW_LOCKED);
+    OK(kw_commit(tx));
+    kw_tx_free(tx);
+    OK(kw_write(second, &other));
+    kw_tx_free(other);
+    kw_graph_free(first);
+    kw_graph_free(second);
+}
+
 static void files(void) {
     const kw_named impatient = {"lock_timeout", INT(0)};
     kw_graph *graph, *second;
@@ -157,6 +173,7 @@ int main(void) {
     const char *orders[] = {"dtc", "dct", "tdc", "tcd", "cdt", "ctd"};
     for (size_t at = 0; at < COUNT(orders); at++) freeing_in(orders[at]);
     streams();
+    shared_handles();
     files();
     return 0;
 }

@@ -3,8 +3,8 @@
 import { type ErrorCode, KnotworkError } from "./values.js";
 import { decode, encode } from "./wire.js";
 
-/** Carries a message to `src/server.rs`, and brings its answer. */
-export type Transport = (message: Uint8Array) => Promise<Uint8Array>;
+/** Carries a message to `src/server.rs`, and brings its answer. One that `mayWait` must not hold a shared worker. */
+export type Transport = (message: Uint8Array, mayWait: boolean) => Promise<Uint8Array>;
 
 /** The longest delay that `setTimeout` takes. */
 const MAX_DELAY = 2 ** 31 - 1;
@@ -18,13 +18,22 @@ export class Connection {
   #isClosed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(readonly transport: Transport, readonly lockTimeout: number) {}
+  constructor(readonly transport: Transport, readonly lockTimeout: number, readonly isShared: boolean) {}
 
   /** The arguments are copied at once, and sent when `after` has settled. */
   async call<T>(message: readonly unknown[], after?: Promise<unknown>): Promise<T> {
     const bytes = encode(message, this.exactNumbers);
     await after;
-    const [code, result] = decode(await this.transport(bytes), this.exactNumbers) as [ErrorCode | null, T];
+    return this.#answer(await this.transport(bytes, false));
+  }
+
+  /** A call in which a shared handle waits for other processes. It queues with them in the engine. */
+  async callWaiting(message: readonly unknown[]): Promise<void> {
+    this.#answer(await this.transport(encode(message, this.exactNumbers), this.isShared));
+  }
+
+  #answer<T>(bytes: Uint8Array): T {
+    const [code, result] = decode(bytes, this.exactNumbers) as [ErrorCode | null, T];
     if (code !== null) throw new KnotworkError(code, String(result));
     return result;
   }

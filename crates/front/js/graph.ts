@@ -10,6 +10,8 @@ export interface Options {
   /** Every integer is a `bigint` and every float a `number`, in properties and parameters alike. */
   exactNumbers?: boolean;
   readOnly?: boolean;
+  /** Lets any number of processes write, by turns. All of them must set it. */
+  shared?: boolean;
   create?: boolean;
   discardLog?: boolean;
   pageSize?: number;
@@ -38,13 +40,13 @@ export async function connect(transport: Transport, source: unknown, options: Op
   const { exactNumbers = false, ...rest } = options;
   const snake = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
   const settings = Object.fromEntries(Object.entries(rest).map(([name, value]) => [snake(name), value]));
-  const connection = new Connection(transport, options.lockTimeout ?? 5);
+  const connection = new Connection(transport, options.lockTimeout ?? 5, options.shared === true);
   // Waiting for another process's lock must not hold a worker either, so it tries again and again.
   const deadline = performance.now() + 1000 * connection.lockTimeout;
-  if (connection.lockTimeout > 0) settings.lock_timeout = 0;
+  if (connection.lockTimeout > 0 && !connection.isShared) settings.lock_timeout = 0;
   for (;;) {
     try {
-      await connection.call([0, "open", source, settings]);
+      await connection.callWaiting([0, "open", source, settings]);
       break;
     } catch (error) {
       if (!failedWith(error, "Locked") || performance.now() >= deadline) throw error;
@@ -80,7 +82,8 @@ export class BaseGraph {
     const onEnd = writes ? connection.endTurn.bind(connection) : doNothing;
     if (writes) await connection.takeTurn();
     try {
-      await connection.call([number, "begin", writes]);
+      const message = [number, "begin", writes];
+      await (writes ? connection.callWaiting(message) : connection.call(message));
     } catch (error) {
       onEnd();
       throw error;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use knotwork::store::vfs::sync::{Mutex, RwLock};
-use knotwork::{Cancel, Graph};
+use knotwork::{Cancel, Graph, cancel_waits_when};
 
 use crate::fork::Origin;
 use crate::transaction::{Shared, State};
@@ -47,12 +47,16 @@ impl Database {
             .ok_or_else(|| Error::new(Code::Closed, CLOSED))
     }
 
-    /// Begins a transaction. One that `writes` may wait for another.
+    /// Begins a transaction. One that `writes` may wait for another, until the database is closed.
     pub fn begin(&self, writes: bool) -> Result<Transaction> {
         guarded(|| {
             let graph = self.graph()?;
             let state = if writes {
-                State::Write(graph.write()?.into())
+                let closing = self.closing.clone();
+                match cancel_waits_when(move || closing.check().is_err(), || graph.write()) {
+                    Err(_) if self.is_cancelled() => return Err(Error::new(Code::Closed, CLOSED)),
+                    begun => State::Write(begun?.into()),
+                }
             } else {
                 State::Read(graph.read()?.into())
             };

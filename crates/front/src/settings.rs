@@ -35,6 +35,7 @@ pub fn set_option(options: Options, name: &str, value: &Value) -> Result<Options
     let it = Setting(name, value);
     Ok(match name {
         "read_only" => options.read_only(it.get()?),
+        "shared" => options.shared(it.get()?),
         "create" => options.create(it.get()?),
         "discard_log" => options.discard_log(it.get()?),
         "page_size" => options.page_size(it.get()?),

@@ -10,7 +10,8 @@
 use std::sync::Arc;
 
 use knotwork_front::Server;
-use napi::bindgen_prelude::{AsyncTask, Buffer, Uint8Array};
+use napi::Env;
+use napi::bindgen_prelude::{AsyncTask, Buffer, Object, Uint8Array};
 use napi_derive::napi;
 
 /// One database.
@@ -35,6 +36,22 @@ impl Session {
     #[napi]
     pub fn send(&self, message: Uint8Array) -> AsyncTask<Exchange> {
         AsyncTask::new(Exchange { server: self.0.clone(), message: message.to_vec() })
+    }
+
+    /// The same on a thread of its own, for a call that may wait for a transaction which needs the pool.
+    #[napi]
+    pub fn send_on_thread<'env>(
+        &self,
+        env: &'env Env,
+        message: Uint8Array,
+    ) -> napi::Result<Object<'env>> {
+        let (server, message) = (self.0.clone(), message.to_vec());
+        let (deferred, promise) = env.create_deferred()?;
+        std::thread::Builder::new().spawn(move || {
+            let answer = server.answer(&message);
+            deferred.resolve(move |_| Ok(Buffer::from(answer)));
+        })?;
+        Ok(promise)
     }
 }
 

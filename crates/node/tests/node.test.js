@@ -30,6 +30,22 @@ test("more openers than workers all get the file", async () => {
   await failsWith("InvalidArgument", knotwork.open(undefined));
 });
 
+test("more shared handles than workers take turns", async () => {
+  const open = () => knotwork.open("shared.knot", { shared: true, lockTimeout: 60 });
+  const graphs = await Promise.all(Array.from({ length: 9 }, open));
+  const add = (graph) => graph.query("MERGE (c:Counter) SET c.n = coalesce(c.n, 0) + 1");
+  await Promise.all(graphs.flatMap((graph) => [add(graph), add(graph), add(graph)]));
+  assert.deepEqual((await graphs[0].query("MATCH (c) RETURN c.n")).rows, [[27]]);
+  await failsWith("Locked", knotwork.open("shared.knot", { lockTimeout: 0 }));
+
+  const holder = await graphs[0].write();
+  const waiting = failsWith("Closed", graphs[1].write());
+  await setTimeout(50);
+  await Promise.all([graphs[1].close(), waiting]);
+  await holder.commit();
+  await Promise.all(graphs.map((graph) => graph.close()));
+});
+
 test("files", async () => {
   const graph = await knotwork.open("files.knot", { durability: "group", groupCommit: [0.01, 5] });
   await graph.query("CREATE ()");

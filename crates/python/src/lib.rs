@@ -65,11 +65,11 @@ impl Database {
             let options = given.map("the options")?.into_iter().try_fold(Options::new(), set)?;
             Ok(path.map_or_else(|| options.open_in_memory(), |path| options.open(path))?)
         };
-        Ok(Self(front::Database::new(py.detach(|| guarded(open)).map_err(raise)?)))
+        Ok(Self(front::Database::new(Signals::while_waiting(py, || guarded(open))?)))
     }
 
     fn begin(&self, py: Python<'_>, writes: bool) -> PyResult<Transaction> {
-        py.detach(|| self.0.begin(writes)).map(Transaction).map_err(raise)
+        Signals::while_waiting(py, || self.0.begin(writes)).map(Transaction)
     }
 
     /// A query in a read transaction of its own.

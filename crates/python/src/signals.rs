@@ -5,8 +5,8 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
-use knotwork::Cancel;
 use knotwork::store::vfs::sync::Mutex;
+use knotwork::{Cancel, cancel_waits_when};
 use knotwork_front::{Code, Error, Result, guarded};
 use pyo3::prelude::*;
 
@@ -44,6 +44,16 @@ impl Signals {
         state.raised.is_some()
     }
 
+    /// Runs `work` without the GIL, and ends any wait of its for a lock if a handler raises.
+    pub(crate) fn while_waiting<T: Send>(
+        py: Python<'_>,
+        work: impl FnOnce() -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let signals = Self::new();
+        let watched = signals.clone();
+        signals.explain(py.detach(|| cancel_waits_when(move || watched.has_raised(), work)))
+    }
+
     /// The handler's exception, if there is one, and else the outcome.
     pub(crate) fn explain<T>(&self, outcome: Result<T>) -> PyResult<T> {
         self.state.lock().raised.take().map_or_else(|| outcome.map_err(crate::raise), Err)
@@ -62,6 +72,8 @@ pub(crate) fn interruptible<T: Send>(
     let watch = move || {
         std::thread::scope(|scope| {
             let (sender, outcome) = channel();
+            let stop = cancel.clone();
+            let work = || cancel_waits_when(move || stop.check().is_err(), work);
             let started = std::thread::Builder::new()
                 .spawn_scoped(scope, move || sender.send(guarded(work)).is_ok());
             started

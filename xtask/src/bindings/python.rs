@@ -27,7 +27,7 @@ pub(super) fn test(Job { folder, profile, tests }: Job<'_>, bench: bool) -> Resu
         )
     };
     run(
-        "-m pip install --quiet --no-compile pytest tzdata pyarrow pandas polars scipy networkx",
+        "-m pip install --quiet --no-compile pytest gunicorn tzdata pyarrow pandas polars scipy networkx",
         &built(folder, "whl")?,
     )?;
     run("-m pytest --quiet -p no:cacheprovider", &tests.join("crates/python/tests"))?;

@@ -90,3 +90,17 @@ fn reading_works_beside_a_writer_and_bad_usage_creates_nothing() {
             .contains("limit of 1 MiB")
     );
 }
+
+#[test]
+fn it_writes_beside_a_shared_handle_and_names_an_exclusive_one() {
+    let shell = Shell::with(&[("edges.txt", "1 2\n")]);
+    let graph = knotwork::Options::new().shared(true).open(shell.0.path().join("db")).unwrap();
+    shell.ok("import db edges.txt");
+    shell.ok("query db CREATE()");
+    assert_eq!(graph.read().unwrap().node_count().unwrap(), 3);
+    drop(graph);
+
+    let _exclusive = shell.graph();
+    let (_, refusal) = shell.run("query db CREATE()", 1);
+    assert!(refusal.contains(&format!("process {} ", std::process::id())), "{refusal}");
+}

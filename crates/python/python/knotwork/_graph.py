@@ -18,6 +18,7 @@ class Options(TypedDict, total=False):
     """As in Rust, with times in seconds and sizes in bytes."""
 
     read_only: bool
+    shared: bool
     create: bool
     discard_log: bool
     page_size: int

@@ -3,9 +3,10 @@
 mod args;
 
 use std::path::Path;
+use std::time::Duration;
 
 use knotwork::exchange::{FileSummary, Plan};
-use knotwork::{Graph, NodeId, Options};
+use knotwork::{NodeId, Options};
 
 pub(crate) use self::args::Args;
 use crate::database;
@@ -17,7 +18,7 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     crate::report::silence_caught_panics();
     let cache_bytes = args.memory / 5;
     let import = args.import()?.key_cache_bytes(cache_bytes).on_progress(show);
-    let options = Options::new().memory_budget(args.memory - cache_bytes);
+    let options = database::writing().memory_budget(args.memory - cache_bytes);
     let files = watch(|cancel| {
         load(&import.cancelled_by(cancel).survey()?, &args.db, options, args.update)
     })?;
@@ -39,17 +40,20 @@ fn load(plan: &Plan, path: &Path, options: Options, must_exist: bool) -> Result<
             Ok(files)
         }
         Err(error) => {
-            if !existed {
-                remove_if_unused(&graph);
+            if !existed && graph.close().is_ok() {
+                remove_if_unused(path);
             }
             Err(error.into())
         }
     }
 }
 
-/// Removes a database that a failed import made. The open handle keeps other writers out, and one
-/// that got in before it has left a node.
-fn remove_if_unused(graph: &Graph) {
+/// Removes a database that a failed import made. An exclusive handle keeps other writers out, and
+/// one that got in before it has left a node.
+fn remove_if_unused(path: &Path) {
+    let Ok(graph) = Options::new().create(false).lock_timeout(Duration::ZERO).open(path) else {
+        return;
+    };
     if !matches!(graph.read().and_then(|tx| tx.last_node_id()), Ok(NodeId(0))) {
         return;
     }

@@ -10,7 +10,7 @@ use super::values;
 use crate::database;
 use crate::output::{self, Cell, Format};
 use crate::report::{Failure, Result, note};
-use crate::watch::Interrupts;
+use crate::watch::{self, Interrupts};
 
 const HELP: &str = "\
 End a statement with a semicolon. Tab completes names, and Ctrl-C stops a statement.
@@ -26,8 +26,8 @@ pub(super) struct Session {
     path: PathBuf,
     /// The explicit transaction.
     transaction: Option<WriteTx>,
-    /// The database, and whether it is open for writing. That waits until it must be, so that other
-    /// processes can write meanwhile.
+    /// The database, and whether it is open for writing. That waits until it must be, so that a
+    /// program can open it exclusively meanwhile.
     open: Option<(Graph, bool)>,
     params: Params,
     options: QueryOptions,
@@ -67,7 +67,7 @@ impl Session {
         let open = match self.open.take() {
             Some((graph, can_write)) if can_write || !writable => (graph, can_write),
             _ if !self.path.try_exists().unwrap_or(true) => {
-                let created = Graph::open(&self.path)?;
+                let created = database::writing().open(&self.path)?;
                 note(format_args!("note: created {}", self.path.display()));
                 (created, true)
             }
@@ -77,6 +77,10 @@ impl Session {
             ),
         };
         Ok(&self.open.insert(open).0)
+    }
+
+    fn begin_writing(&mut self) -> Result<WriteTx> {
+        watch::ending_waits(&self.interrupts.cancel(), || Ok(self.graph(true)?.write()?))
     }
 
     /// Runs `read` on what a statement would see now.
@@ -91,7 +95,7 @@ impl Session {
         }
     }
 
-    /// Lets other processes write, unless a transaction is open.
+    /// Lets a program open it exclusively, unless a transaction is open.
     pub(super) fn release(&mut self) -> Result {
         let writer = self.open.take_if(|(_, can_write)| *can_write && self.transaction.is_none());
         Ok(writer.map_or(Ok(()), |(graph, _)| graph.close())?)
@@ -115,7 +119,10 @@ impl Session {
         match (&*word.trim_start_matches(':').to_ascii_lowercase(), rest, self.is_in_transaction())
         {
             _ if self.has_quit => {}
-            ("begin", "", false) => self.transaction = Some(self.graph(true)?.write()?),
+            ("begin", "", false) => {
+                let _working = self.interrupts.working();
+                self.transaction = Some(self.begin_writing()?);
+            }
             ("begin", "", true) => return refuse("a transaction is open already"),
             ("commit" | "rollback", "", false) => {
                 return refuse("no transaction is open; :begin starts one");
@@ -163,7 +170,7 @@ impl Session {
                 format,
             );
         }
-        let mut tx = self.graph(true)?.write()?;
+        let mut tx = self.begin_writing()?;
         // Nothing is shown until it is committed.
         let rows = tx.query_with(statement, params, &options)?.detach()?;
         tx.commit()?;
