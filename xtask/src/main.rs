@@ -49,7 +49,7 @@ enum Task {
         /// The layer
         #[arg(value_parser = ["pager", "wal", "btree", "vstore", "catalog", "concurrency", "storage", "algorithms", "peers"])]
         stage: String,
-        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines to run, `finding`, `kernels` or `queries`
+        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines and parts to run, or else `queries` or `processes`
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<String>,
     },
@@ -159,6 +159,13 @@ fn main() -> ExitCode {
             if stage == "peers" && arguments.first().is_some_and(|first| first == "queries") =>
         {
             cypher::race_from_python(&arguments[1..])
+        }
+        Task::Bench { stage, arguments }
+            if stage == "peers" && arguments.first().is_some_and(|first| first == "processes") =>
+        {
+            let script = workspace().join("benches/peers/sqlite_writers.py");
+            cypher::python_with_knotwork(&[])
+                .and_then(|mut python| run(python.arg(script).args(&arguments[1..])))
         }
         Task::Bench { stage, arguments } if stage == "peers" => python(&["python-graphblas"])
             .and_then(|python| {

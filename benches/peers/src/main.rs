@@ -1,8 +1,10 @@
 //! One workload on Knotwork and on each peer in turn, with every answer checked.
 //!
-//! Usage: `knotwork-peers OUTPUT_FOLDER [ENGINE | finding | kernels]...`. It writes `results.md`, `results.json` and
-//! `results.svg` there. Any failure is a panic: a bench that cannot run should stop.
+//! Usage: `knotwork-peers OUTPUT_FOLDER [ENGINE | PART]...`. Naming engines or parts leaves out the
+//! others. It writes `results.md`, `results.json` and `results.svg` there. Any failure is a panic: a
+//! bench that cannot run should stop.
 
+mod cold;
 mod engines;
 mod finding;
 mod kernels;
@@ -11,34 +13,90 @@ mod measure;
 mod report;
 mod sharing;
 mod workload;
+mod writers;
 
-use crate::engines::{Knotwork, Lmdb, Redb, Sqlite};
+use std::cell::LazyCell;
+
+use crate::engines::{Engine, Knotwork, KnotworkMap, Lmdb, LmdbMap, Redb, RedbMap, Sqlite};
+use crate::report::Results;
+use crate::workload::Workload;
+
+const ENGINES: [&str; 4] = [Knotwork::NAME, Lmdb::NAME, Redb::NAME, Sqlite::NAME];
+const PARTS: [&str; 8] =
+    ["graph", "cold", "latency", "threads", "growth", "key-value", "finding", "kernels"];
+
+/// The engines and parts that were named.
+struct Choice(Vec<String>);
+
+impl Choice {
+    fn names(&self, name: &str) -> bool {
+        self.0.iter().any(|named| named.eq_ignore_ascii_case(name))
+    }
+
+    fn has_engine(&self, engine: &str) -> bool {
+        self.names(engine) || !ENGINES.iter().any(|other| self.names(other))
+    }
+
+    fn has(&self, part: &str, engine: &str) -> bool {
+        self.has_engine(engine)
+            && (self.names(part) || !PARTS.iter().any(|other| self.names(other)))
+    }
+
+    /// For a part that has engines of its own.
+    fn has_whole(&self, part: &str) -> bool {
+        self.0.is_empty() || self.names(part)
+    }
+}
+
+fn on_the_graph<E: Engine>(choice: &Choice, workload: &LazyCell<Workload>, results: &mut Results) {
+    let (is_ours, is_lmdb) = (E::NAME == Knotwork::NAME, E::NAME == Lmdb::NAME);
+    type Part = fn(&std::path::Path, &Workload, &mut Results);
+    let parts: [(&str, bool, Part); 5] = [
+        ("graph", true, measure::run::<E>),
+        ("cold", is_ours || is_lmdb, cold::run::<E>),
+        ("latency", is_ours || is_lmdb, writers::latencies::<E>),
+        ("threads", is_ours, writers::threads),
+        ("growth", is_ours, writers::growth),
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("loaded");
+    for (name, applies, run) in parts {
+        if applies && choice.has(name, E::NAME) {
+            if !path.exists() {
+                measure::load::<E>(&path, workload, results);
+            }
+            run(&path, workload, results);
+        }
+    }
+}
 
 fn main() {
     let mut arguments = std::env::args().skip(1);
-    let (folder, only): (_, Vec<_>) =
-        (arguments.next().expect("an output folder"), arguments.collect());
-    let wanted =
-        |name: &str| only.is_empty() || only.iter().any(|only| only.eq_ignore_ascii_case(name));
-    let (workload, results) =
-        (std::cell::LazyCell::new(workload::Workload::new), &mut report::Results::default());
+    let (folder, choice) =
+        (arguments.next().expect("an output folder"), Choice(arguments.collect()));
+    let known = ENGINES.iter().chain(&PARTS).filter(|name| choice.names(name)).count();
+    assert_eq!(known, choice.0.len(), "the engines are {ENGINES:?}, and the parts {PARTS:?}");
+    let workload: LazyCell<Workload> = LazyCell::new(Workload::new);
+    let results = &mut Results::default();
 
-    macro_rules! each {
-        ($run:ident: $($engine:ident),+) => {$(
-            if wanted(stringify!($engine)) {
-                $run::run::<$engine>(&workload, results);
-            }
-        )+};
+    on_the_graph::<Knotwork>(&choice, &workload, results);
+    on_the_graph::<Lmdb>(&choice, &workload, results);
+    on_the_graph::<Redb>(&choice, &workload, results);
+    on_the_graph::<Sqlite>(&choice, &workload, results);
+    let maps: [fn(&mut Results); 3] =
+        [key_value::run::<KnotworkMap>, key_value::run::<LmdbMap>, key_value::run::<RedbMap>];
+    for (engine, run) in ENGINES.into_iter().zip(maps) {
+        if choice.has("key-value", engine) {
+            run(results);
+        }
     }
-    each!(measure: Knotwork, Lmdb, Redb, Sqlite);
-    each!(key_value: Knotwork, Lmdb, Redb);
-    if wanted("kernels") {
+    if choice.has_whole("kernels") {
         kernels::run(&workload, results);
     }
-    if wanted("finding") {
+    if choice.has_whole("finding") {
         finding::run(results);
     }
-    if wanted("Knotwork") {
+    if choice.has("graph", Knotwork::NAME) {
         measure::limits(&workload, results);
         sharing::run(&workload, results);
     }

@@ -45,7 +45,7 @@ pub fn best_of_turns<T: PartialEq + std::fmt::Debug>(
     best
 }
 
-fn ages(reader: &mut dyn Reader, nodes: &[u64]) -> Digest {
+pub fn ages(reader: &mut dyn Reader, nodes: &[u64]) -> Digest {
     Digest(nodes.len() as u64, nodes.iter().map(|&node| reader.age(node)).sum())
 }
 
@@ -61,13 +61,13 @@ fn two_hops(reader: &mut dyn Reader, nodes: &[u64]) -> Digest {
     one_hop(reader, &middles)
 }
 
-fn scan(reader: &mut dyn Reader, _: &[u64]) -> Digest {
+pub fn scan(reader: &mut dyn Reader, _: &[u64]) -> Digest {
     let mut digest = Digest::default();
     reader.scan(&mut digest);
     digest
 }
 
-type Job = fn(&mut dyn Reader, &[u64]) -> Digest;
+pub type Job = fn(&mut dyn Reader, &[u64]) -> Digest;
 
 fn reads(
     name: &'static str,
@@ -95,72 +95,59 @@ fn reads(
 
 /// A copy that is on the disk already, so that no engine's first sync pays for it. It is written in
 /// small pieces, since the kernel caches large writes in large units, which are slow to write into.
-fn copy(from: &Path, to: &Path) {
+pub fn copy(from: &Path, to: &Path) {
     let (bytes, mut file) = (std::fs::read(from).unwrap(), std::fs::File::create(to).unwrap());
     bytes.chunks(64 << 10).for_each(|piece| file.write_all(piece).unwrap());
     file.sync_all().unwrap();
 }
 
-pub fn run<E: Engine>(workload: &Workload, results: &mut Results) {
-    let folder = tempfile::tempdir().unwrap();
-    let (path, start) = (folder.path().join("loaded"), Instant::now());
-    E::load(&path, &workload.edges);
+/// By its blocks, since a peer's file may end in a hole.
+pub fn disk_bytes(path: &Path) -> f64 {
+    path.metadata().unwrap().blocks() as f64 * 512.0
+}
+
+/// Loads the graph into a file at `path`, which it leaves closed.
+pub fn load<E: Engine>(path: &Path, workload: &Workload, results: &mut Results) {
+    let start = Instant::now();
+    E::load(path, &workload.edges);
     results.add(Work::Load, E::NAME, EDGES as f64 / start.elapsed().as_secs_f64());
-    // Blocks, since a peer's file may end in a hole.
-    results.add(
-        Work::FileSize,
-        E::NAME,
-        path.metadata().unwrap().blocks() as f64 * 512.0 / EDGES as f64,
-    );
-    E::open(&path, 0, true).read(|reader| reads(E::NAME, reader, workload, results, true));
+    results.add(Work::FileSize, E::NAME, disk_bytes(path) / EDGES as f64);
+}
+
+pub fn run<E: Engine>(path: &Path, workload: &Workload, results: &mut Results) {
+    E::open(path, 0, true).read(|reader| reads(E::NAME, reader, workload, results, true));
 
     for (work, batch, durable) in [
         (Work::Batches, 10_000, true),
         (Work::DurableCommits, 1, true),
         (Work::UnsyncedCommits, 1, false),
     ] {
-        let run = |setup| {
+        for setup in 0..E::SETUPS {
             let scratch = tempfile::tempdir().unwrap();
-            copy(&path, &scratch.path().join("copy"));
-            let outcome =
-                inserts(E::open(&scratch.path().join("copy"), setup, durable), workload, batch);
-            eprintln!("{:<9} setup {setup}: {:.0}/s", E::NAME, outcome.0);
-            outcome
-        };
-        let (rate, mut times) = (0..E::SETUPS).map(run).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
-        results.add(work, E::NAME, rate);
-        if work == Work::DurableCommits {
-            times.sort();
-            for (work, share) in
-                [(Work::LatencyMedian, 50), (Work::Latency99, 99), (Work::LatencyWorst, 100)]
-            {
-                results.add(
-                    work,
-                    E::NAME,
-                    times[(times.len() - 1) * share / 100].as_secs_f64() * 1e3,
-                );
-            }
+            copy(path, &scratch.path().join("copy"));
+            let engine = E::open(&scratch.path().join("copy"), setup, durable);
+            results.add(work, E::NAME, inserts(engine, workload, batch));
         }
     }
 }
 
-/// Edges a second, and the time of each transaction.
-fn inserts(mut engine: impl Engine, workload: &Workload, batch: usize) -> (f64, Vec<Duration>) {
-    let (start, mut times, mut expected) = (Instant::now(), Vec::new(), Digest::default());
+/// Edges a second.
+fn inserts(mut engine: impl Engine, workload: &Workload, batch: usize) -> f64 {
+    let (start, mut count, mut expected) = (Instant::now(), 0, Digest::default());
     for edges in workload.further.chunks(batch) {
         let begun = Instant::now();
-        engine.insert((EDGES + times.len() * batch + 1) as u64, edges);
-        times.push(begun.elapsed());
+        engine.insert((EDGES + count + 1) as u64, edges);
+        count += batch;
         if begun - start >= WRITE_TIME && !engine.owes_a_checkpoint() {
             break;
         }
     }
-    let (count, seconds) = (times.len() * batch, start.elapsed().as_secs_f64());
+    let seconds = start.elapsed().as_secs_f64();
     [&workload.edges, &workload.further[..count]]
         .iter()
         .for_each(|edges| expected.add(edges.iter().map(|edge| edge.target.into())));
     assert_eq!(engine.read(|reader| scan(reader, &[])), expected);
-    (count as f64 / seconds, times)
+    count as f64 / seconds
 }
 
 /// What memory and the disk allow.

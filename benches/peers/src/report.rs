@@ -19,6 +19,16 @@ pub enum Work {
     TwoHops,
     Scan,
     FileSize,
+    ColdGets,
+    ColdHops,
+    ColdScan,
+    MapLoad,
+    MapFill,
+    MapSingles,
+    MapBatches,
+    MapRemovals,
+    MapClose,
+    MapSize,
     MapGet,
     MapRange,
     IndexLookup,
@@ -31,6 +41,9 @@ pub enum Work {
     LatencyMedian,
     Latency99,
     LatencyWorst,
+    EightWriters,
+    SmallGrowth,
+    LargeGrowth,
     BeginRead,
     TwoReaders,
     BesideWriter,
@@ -45,41 +58,58 @@ pub enum Work {
 }
 
 impl Work {
-    /// Its name, its unit, and how many times better than the best peer Knotwork aims to be.
-    fn describe(self) -> (&'static str, &'static str, Option<f64>) {
+    fn is_a_rate(self) -> bool {
+        self.describe().1.ends_with("/s")
+    }
+
+    /// Its name and its unit.
+    fn describe(self) -> (&'static str, &'static str) {
         match self {
-            Self::Load => ("Bulk load", "edges/s", Some(3.0)),
-            Self::Batches => ("Inserts, 10,000 a durable commit", "edges/s", Some(4.0)),
-            Self::DurableCommits => ("One-edge durable commits", "commits/s", Some(1.5)),
-            Self::UnsyncedCommits => ("One-edge commits, no sync", "commits/s", Some(1.5)),
-            Self::Get => ("Get a node's property", "ns", Some(2.0)),
-            Self::OneHop => ("One hop", "ns", Some(2.5)),
-            Self::TwoHops => ("Two hops from 1,000 nodes", "ms", Some(1.2)),
-            Self::Scan => ("Scan all adjacency", "ns/edge", Some(4.0)),
-            Self::FileSize => ("File size", "bytes/edge", Some(1.0 / 0.6)),
-            Self::MapGet => ("Key-value: random read", "ns", Some(1.0)),
-            Self::MapRange => ("Key-value: range of 100", "ns", Some(1.0)),
-            Self::IndexLookup => ("Index: lookup", "ns", Some(2.0)),
-            Self::IndexRange => ("Index: range of 100", "ns", Some(2.0)),
-            Self::TextAny => ("Text: any of three words", "µs", Some(1.0)),
-            Self::TextAll => ("Text: both of two words", "µs", Some(1.0)),
-            Self::TextPrefix => ("Text: a prefix", "µs", Some(1.0)),
-            Self::VectorsOneThread => ("Vectors: one thread", "ms", Some(1.0 / 1.5)),
-            Self::VectorsTwoThreads => ("Vectors: two threads", "ms", Some(1.0 / 1.5)),
-            Self::Bfs => ("Breadth-first search", "ms", Some(1.0)),
-            Self::PageRank => ("PageRank, 20 iterations", "ms", Some(1.0)),
-            Self::Components => ("Weak components", "ms", Some(1.0)),
-            Self::ShortestPaths => ("Shortest paths", "ms", Some(1.0)),
-            Self::Triangles => ("Triangles", "ms", Some(1.0)),
-            Self::BuildView => ("Build a view", "edges/s", None),
-            Self::ViewSize => ("A view's size", "bytes/edge", None),
-            Self::RefreshView => ("Refresh after 10 edges", "% of a build", None),
-            Self::LatencyMedian => ("Durable commit, p50", "ms", None),
-            Self::Latency99 => ("Durable commit, p99", "ms", None),
-            Self::LatencyWorst => ("Durable commit, worst", "ms", None),
-            Self::BeginRead => ("Begin and end a read", "ns", None),
-            Self::TwoReaders => ("Two readers against one", "ratio", None),
-            Self::BesideWriter => ("A reader beside a busy writer", "ratio", None),
+            Self::Load => ("Bulk load", "edges/s"),
+            Self::Batches => ("Inserts, 10,000 a durable commit", "edges/s"),
+            Self::DurableCommits => ("One-edge durable commits", "commits/s"),
+            Self::UnsyncedCommits => ("One-edge commits, no sync", "commits/s"),
+            Self::Get => ("Get a node's property", "ns"),
+            Self::OneHop => ("One hop", "ns"),
+            Self::TwoHops => ("Two hops from 1,000 nodes", "ms"),
+            Self::Scan => ("Scan all adjacency", "ns/edge"),
+            Self::FileSize => ("File size", "bytes/edge"),
+            Self::ColdGets => ("Not cached: open, and get 200 properties", "ms"),
+            Self::ColdHops => ("Not cached: open, and 200 hops", "ms"),
+            Self::ColdScan => ("Not cached: open, and scan all adjacency", "ms"),
+            Self::MapLoad => ("Key-value: load in order", "entries/s"),
+            Self::MapFill => ("Key-value: load at random", "entries/s"),
+            Self::MapSingles => ("Key-value: one-entry commits", "commits/s"),
+            Self::MapBatches => ("Key-value: puts, 1,000 a commit", "entries/s"),
+            Self::MapRemovals => ("Key-value: removals, 1,000 a commit", "entries/s"),
+            Self::MapClose => ("Key-value: closing after those", "ms"),
+            Self::MapSize => ("Key-value: file size", "bytes/entry"),
+            Self::MapGet => ("Key-value: random read", "ns"),
+            Self::MapRange => ("Key-value: range of 100", "ns"),
+            Self::IndexLookup => ("Index: lookup", "ns"),
+            Self::IndexRange => ("Index: range of 100", "ns"),
+            Self::TextAny => ("Text: any of three words", "µs"),
+            Self::TextAll => ("Text: both of two words", "µs"),
+            Self::TextPrefix => ("Text: a prefix", "µs"),
+            Self::VectorsOneThread => ("Vectors: one thread", "ms"),
+            Self::VectorsTwoThreads => ("Vectors: two threads", "ms"),
+            Self::Bfs => ("Breadth-first search", "ms"),
+            Self::PageRank => ("PageRank, 20 iterations", "ms"),
+            Self::Components => ("Weak components", "ms"),
+            Self::ShortestPaths => ("Shortest paths", "ms"),
+            Self::Triangles => ("Triangles", "ms"),
+            Self::BuildView => ("Build a view", "edges/s"),
+            Self::ViewSize => ("A view's size", "bytes/edge"),
+            Self::RefreshView => ("Refresh after 10 edges", "% of a build"),
+            Self::LatencyMedian => ("Durable commit, p50", "ms"),
+            Self::Latency99 => ("Durable commit, p99", "ms"),
+            Self::LatencyWorst => ("Durable commit, worst", "ms"),
+            Self::EightWriters => ("Eight threads of durable commits against one", "ratio"),
+            Self::SmallGrowth => ("The file after 2% more edges, against packed", "ratio"),
+            Self::LargeGrowth => ("The file after 20% more edges, against packed", "ratio"),
+            Self::BeginRead => ("Begin and end a read", "ns"),
+            Self::TwoReaders => ("Two readers against one", "ratio"),
+            Self::BesideWriter => ("A reader beside a busy writer", "ratio"),
         }
     }
 }
@@ -102,19 +132,21 @@ impl Results {
     /// The column for a CSR in memory, and for a bare write and sync.
     pub const LIMIT: &str = "Limit";
 
+    /// Of several figures for the same work and engine, the best counts.
     pub fn add(&mut self, work: Work, engine: &'static str, value: f64) {
         eprintln!(
-            "{engine:<9} {:<34} {:>10} {}",
+            "{engine:<9} {:<46} {:>10} {}",
             work.describe().0,
             rounded(value),
             work.describe().1
         );
-        self.0.entry(work).or_default().insert(engine, value);
+        let best = self.0.entry(work).or_default().entry(engine).or_insert(value);
+        *best = if work.is_a_rate() { best.max(value) } else { best.min(value) };
     }
 
     /// How many times better than the best peer Knotwork is, or than the limit if no peer does the work.
     fn lead(&self, work: Work) -> Option<f64> {
-        let (row, more_is_better) = (&self.0[&work], work.describe().1.ends_with("/s"));
+        let (row, more_is_better) = (&self.0[&work], work.is_a_rate());
         let has_no_peer = matches!(work, Work::VectorsOneThread | Work::VectorsTwoThreads);
         let rivals = if has_no_peer { &ENGINES[6..] } else { &ENGINES[1..6] };
         let (ours, peers) = (row.get(ENGINES[0])?, rivals.iter().filter_map(|peer| row.get(peer)));
@@ -141,62 +173,49 @@ impl Results {
             return String::new();
         }
         let mut table = format!(
-            "| Work | Unit | {} | Lead | Target |\n|---|---|{}\n",
+            "| Work | Unit | {} | Lead |\n|---|---|{}\n",
             engines.join(" | "),
-            "--:|".repeat(engines.len() + 2)
+            "--:|".repeat(engines.len() + 1)
         );
         for (&work, row) in rows {
-            let ((name, unit, target), lead) = (work.describe(), self.lead(work));
+            let ((name, unit), lead) = (work.describe(), self.lead(work));
             let cells = Vec::from_iter(
                 engines
                     .iter()
                     .map(|engine| row.get(engine).map_or(String::new(), |&value| rounded(value))),
             )
             .join(" | ");
-            let missed = if lead.zip(target).is_some_and(|(lead, target)| lead < target) {
-                ", **missed**"
-            } else {
-                ""
-            };
-            let [lead, target] = [lead, target]
-                .map(|ratio| ratio.map_or(String::new(), |ratio| format!("{ratio:.2}x")));
-            table += &format!("| {name} | {unit} | {cells} | {lead} | {target}{missed} |\n");
+            let lead = lead.map_or(String::new(), |ratio| format!("{ratio:.2}x"));
+            table += &format!("| {name} | {unit} | {cells} | {lead} |\n");
         }
         table
     }
 
     /// A bar for each lead, on a logarithmic scale that starts level with the best peer.
     fn chart(&self) -> String {
-        let rows: Vec<_> = self
-            .0
-            .keys()
-            .filter_map(|&work| Some((work.describe().0, self.lead(work)?, work.describe().2?)))
-            .collect();
+        let rows: Vec<_> =
+            self.0.keys().filter_map(|&work| Some((work.describe().0, self.lead(work)?))).collect();
         let (x, bottom) =
-            (|ratio: f64| 400.0 + 80.0 * ratio.clamp(0.25, 16.0).log2(), 44 + 26 * rows.len());
+            (|ratio: f64| 480.0 + 60.0 * ratio.clamp(0.125, 16.0).log2(), 44 + 26 * rows.len());
         let mut shapes = vec![
             format!(r#"<rect width="780" height="{}" fill="white"/>"#, bottom + 30),
-            r#"<text x="10" y="22" font-weight="bold">Knotwork against the best peer (tick: target)</text>"#.into(),
+            r#"<text x="10" y="22" font-weight="bold">Knotwork against the best peer</text>"#
+                .into(),
         ];
-        for ratio in [0.5, 1.0, 2.0, 4.0, 8.0, 16.0] {
+        for ratio in [0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0] {
             let (x, colour) = (x(ratio), if ratio == 1.0 { "#555" } else { "#ddd" });
             shapes.push(format!(r#"<path d="M{x} 36V{bottom}" stroke="{colour}"/><text x="{x}" y="{}" text-anchor="middle">{ratio}x</text>"#, bottom + 18));
         }
-        for ((name, lead, target), y) in rows.into_iter().zip((42..).step_by(26)) {
+        for ((name, lead), y) in rows.into_iter().zip((42..).step_by(26)) {
             let (left, width, colour) = (
                 x(lead).min(x(1.0)),
                 (x(lead) - x(1.0)).abs(),
-                if lead >= target { "#2a7ab0" } else { "#d9822b" },
+                if lead >= 1.0 { "#2a7ab0" } else { "#d9822b" },
             );
             shapes.push(format!(r#"<text x="10" y="{}">{name}</text><rect x="{left:.0}" y="{y}" width="{width:.0}" height="18" fill="{colour}"/>"#, y + 14));
             shapes.push(format!(
-                r#"<path d="M{:.0} {}v24" stroke="black" stroke-width="2"/>"#,
-                x(target),
-                y - 3
-            ));
-            shapes.push(format!(
                 r#"<text x="{:.0}" y="{}">{lead:.2}x</text>"#,
-                x(lead.max(target)) + 6.0,
+                x(lead.max(1.0)) + 6.0,
                 y + 14
             ));
         }
@@ -212,8 +231,8 @@ impl Results {
 
     pub fn write(&self, folder: &Path) {
         let row = |(&work, values): (&Work, _)| {
-            let (name, unit, target) = work.describe();
-            json!({ "work": name, "unit": unit, "values": values, "lead": self.lead(work), "target": target })
+            let (name, unit) = work.describe();
+            json!({ "work": name, "unit": unit, "values": values, "lead": self.lead(work) })
         };
         let json = format!("{:#}\n", self.0.iter().map(row).collect::<serde_json::Value>());
         std::fs::create_dir_all(folder).unwrap();

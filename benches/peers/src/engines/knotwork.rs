@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use knotwork_storage::store::{Map, Store, TreeKind};
+use knotwork_storage::store::{Map, Store, TreeId, TreeKind};
 use knotwork_storage::{AnyType, Dir, Durability, Graph, NodeId, PropId, ReadTx, TypeId, props};
 use knotwork_testkit::Rmat;
 
@@ -21,8 +21,30 @@ pub struct Knotwork {
 }
 
 impl Knotwork {
+    fn over(graph: Graph, durable: bool) -> Self {
+        let tx = graph.read().unwrap();
+        let [age, since] = ["age", "since"].map(|name| tx.prop_id(name).unwrap().unwrap());
+        let types = Rmat::TYPES.map(|name| tx.type_id(name).unwrap().unwrap());
+        let durability = if durable { Durability::Full } else { Durability::None };
+        Self { graph, durability, types, age, since, log_bytes: 0, commits: 0, checkpointed: false }
+    }
+
     pub fn reader(&self) -> impl Reader + Send + use<> {
         Snapshot { tx: self.graph.read().unwrap(), age: self.age, ids: Vec::new() }
+    }
+
+    /// Commits `edges`, and returns the id of the first.
+    pub fn commit(&self, edges: &[Edge]) -> u64 {
+        let mut tx = self.graph.write().unwrap();
+        let first_id = tx.last_edge_id().unwrap().0 + 1;
+        for (edge, id) in edges.iter().zip(first_id..) {
+            let (source, target) = (NodeId(edge.source.into()), NodeId(edge.target.into()));
+            let (ty, props) =
+                (self.types[usize::from(edge.ty)], props! { self.since => id as i64 - 1 });
+            assert_eq!(tx.create_edge(source, ty, target, props).unwrap().0, id);
+        }
+        tx.commit_with(self.durability).unwrap();
+        first_id
     }
 }
 
@@ -49,12 +71,11 @@ impl Engine for Knotwork {
     }
 
     fn open(path: &Path, _: usize, durable: bool) -> Self {
-        let graph = Graph::open(path).unwrap();
-        let tx = graph.read().unwrap();
-        let [age, since] = ["age", "since"].map(|name| tx.prop_id(name).unwrap().unwrap());
-        let types = Rmat::TYPES.map(|name| tx.type_id(name).unwrap().unwrap());
-        let durability = if durable { Durability::Full } else { Durability::None };
-        Self { graph, durability, types, age, since, log_bytes: 0, commits: 0, checkpointed: false }
+        Self::over(Graph::open(path).unwrap(), durable)
+    }
+
+    fn open_to_read(path: &Path, _: usize) -> Self {
+        Self::over(Graph::open_read_only(path).unwrap(), true)
     }
 
     fn read<T>(&self, job: impl FnOnce(&mut dyn Reader) -> T) -> T {
@@ -62,21 +83,7 @@ impl Engine for Knotwork {
     }
 
     fn insert(&mut self, first_id: u64, edges: &[Edge]) {
-        let mut tx = self.graph.write().unwrap();
-        for (edge, id) in edges.iter().zip(first_id..) {
-            let (source, target, ty) = (
-                NodeId(edge.source.into()),
-                NodeId(edge.target.into()),
-                self.types[usize::from(edge.ty)],
-            );
-            assert_eq!(
-                tx.create_edge(source, ty, target, props! { self.since => id as i64 - 1 })
-                    .unwrap()
-                    .0,
-                id
-            );
-        }
-        tx.commit_with(self.durability).unwrap();
+        assert_eq!(self.commit(edges), first_id);
         // Only a checkpoint makes the log shorter.
         self.commits += edges.len() as u64;
         if self.commits.is_multiple_of(100) {
@@ -114,18 +121,41 @@ impl Reader for Snapshot {
     }
 }
 
-impl KeyValue for Knotwork {
-    fn with_entries(
-        path: &Path,
-        entries: impl Iterator<Item = (Key, Value)>,
-        job: impl FnOnce(&mut dyn MapReader),
-    ) {
+pub struct KnotworkMap(Store, TreeId);
+
+impl KeyValue for KnotworkMap {
+    const NAME: &str = Knotwork::NAME;
+
+    fn open(path: &Path, _: usize) -> Self {
         let store = Store::open(path).unwrap();
         let mut tx = store.write().unwrap();
         let tree = tx.open_tree("map", TreeKind::Map).unwrap();
-        entries.for_each(|(key, value)| _ = tx.put(tree, &key, &value).unwrap());
         tx.commit().unwrap();
-        job(&mut store.read().unwrap().map(tree).unwrap());
+        Self(store, tree)
+    }
+
+    fn load(&mut self, entries: impl Iterator<Item = (Key, Value)>) {
+        let mut tx = self.0.write().unwrap();
+        let mut appender = tx.map_appender(self.1).unwrap();
+        entries.for_each(|(key, value)| appender.push(&mut tx, &key, &value).unwrap());
+        appender.finish(&mut tx).unwrap();
+        tx.commit().unwrap();
+    }
+
+    fn put(&mut self, entries: impl Iterator<Item = (Key, Value)>) {
+        let mut tx = self.0.write().unwrap();
+        entries.for_each(|(key, value)| _ = tx.put(self.1, &key, &value).unwrap());
+        tx.commit().unwrap();
+    }
+
+    fn remove(&mut self, keys: impl Iterator<Item = Key>) {
+        let mut tx = self.0.write().unwrap();
+        keys.for_each(|key| assert!(tx.delete(self.1, &key).unwrap()));
+        tx.commit().unwrap();
+    }
+
+    fn read<T>(&self, job: impl FnOnce(&mut dyn MapReader) -> T) -> T {
+        job(&mut self.0.read().unwrap().map(self.1).unwrap())
     }
 }
 

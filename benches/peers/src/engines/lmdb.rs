@@ -42,9 +42,21 @@ fn targets(page: &[u8]) -> impl ExactSizeIterator<Item = u64> {
     page.as_chunks().0.iter().map(|link: &Link| u64::from_be_bytes(link[4..12].try_into().unwrap()))
 }
 
+impl Lmdb {
+    fn with_flags(path: &Path, flags: std::ffi::c_uint) -> Self {
+        let env = Env::open(path, flags);
+        let (txn, links) = (env.begin(0), MDB_DUPSORT | MDB_DUPFIXED);
+        let tables = [(c"nodes", 0), (c"edges", 0), (c"forward", links), (c"reverse", links)];
+        let tables = tables.map(|(name, flags)| txn.table(name, MDB_INTEGERKEY | flags));
+        txn.commit();
+        Self { env, tables }
+    }
+}
+
 impl Engine for Lmdb {
     const NAME: &str = "LMDB";
     const SETUPS: usize = 2;
+    const READ_SETUPS: usize = 2;
 
     fn load(path: &Path, edges: &[Edge]) {
         let this = Self::open(path, 0, true);
@@ -79,12 +91,11 @@ impl Engine for Lmdb {
     }
 
     fn open(path: &Path, setup: usize, durable: bool) -> Self {
-        let env = Env::open(path, [0, MDB_WRITEMAP][setup] | if durable { 0 } else { MDB_NOSYNC });
-        let (txn, links) = (env.begin(0), MDB_DUPSORT | MDB_DUPFIXED);
-        let tables = [(c"nodes", 0), (c"edges", 0), (c"forward", links), (c"reverse", links)];
-        let tables = tables.map(|(name, flags)| txn.table(name, MDB_INTEGERKEY | flags));
-        txn.commit();
-        Self { env, tables }
+        Self::with_flags(path, [0, MDB_WRITEMAP][setup] | if durable { 0 } else { MDB_NOSYNC })
+    }
+
+    fn open_to_read(path: &Path, setup: usize) -> Self {
+        Self::with_flags(path, [0, MDB_NORDAHEAD][setup])
     }
 
     fn read<T>(&self, job: impl FnOnce(&mut dyn Reader) -> T) -> T {
@@ -149,20 +160,42 @@ impl Reader for Cursors<'_> {
     }
 }
 
-impl KeyValue for Lmdb {
-    fn with_entries(
-        path: &Path,
-        entries: impl Iterator<Item = (Key, Value)>,
-        job: impl FnOnce(&mut dyn MapReader),
-    ) {
-        let env = Env::open(path, 0);
+pub struct LmdbMap(Env, MDB_dbi);
+
+impl LmdbMap {
+    fn change(&self, change: impl FnOnce(&mut Cursor<'_>)) {
+        let txn = self.0.begin(0);
+        change(&mut txn.cursor(self.1));
+        txn.commit();
+    }
+}
+
+impl KeyValue for LmdbMap {
+    const NAME: &str = Lmdb::NAME;
+    const SETUPS: usize = 2;
+
+    fn open(path: &Path, setup: usize) -> Self {
+        let env = Env::open(path, [0, MDB_WRITEMAP][setup]);
         let txn = env.begin(0);
         let table = txn.table(c"map", 0);
-        let mut cursor = txn.cursor(table);
-        entries.for_each(|(key, value)| cursor.put(&key, &value, 0));
-        drop(cursor);
         txn.commit();
-        job(&mut env.begin(MDB_RDONLY).cursor(table));
+        Self(env, table)
+    }
+
+    fn load(&mut self, entries: impl Iterator<Item = (Key, Value)>) {
+        self.change(|cursor| entries.for_each(|(key, value)| cursor.put(&key, &value, MDB_APPEND)));
+    }
+
+    fn put(&mut self, entries: impl Iterator<Item = (Key, Value)>) {
+        self.change(|cursor| entries.for_each(|(key, value)| cursor.put(&key, &value, 0)));
+    }
+
+    fn remove(&mut self, keys: impl Iterator<Item = Key>) {
+        self.change(|cursor| keys.for_each(|key| cursor.remove(&key)));
+    }
+
+    fn read<T>(&self, job: impl FnOnce(&mut dyn MapReader) -> T) -> T {
+        job(&mut self.0.begin(MDB_RDONLY).cursor(self.1))
     }
 }
 

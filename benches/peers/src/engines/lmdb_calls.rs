@@ -72,6 +72,14 @@ impl Cursor<'_> {
         check(unsafe { mdb_cursor_put(self.0, &mut val(key), &mut val(value), flags) });
     }
 
+    pub fn remove(&mut self, key: &[u8]) {
+        // SAFETY: the cursor is live, and stands on the entry once it has been found.
+        unsafe {
+            check(mdb_cursor_get(self.0, &mut val(key), &mut val(&[]), MDB_SET));
+            check(mdb_cursor_del(self.0, 0));
+        }
+    }
+
     /// The value that `operation` leads to. It is empty if LMDB succeeds without giving one.
     #[inline]
     pub fn get(&mut self, key: &[u8], operation: MDB_cursor_op) -> Option<&[u8]> {

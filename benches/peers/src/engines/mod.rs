@@ -8,9 +8,9 @@ mod sqlite;
 
 use std::path::Path;
 
-pub use self::knotwork::Knotwork;
-pub use self::lmdb::Lmdb;
-pub use self::redb::Redb;
+pub use self::knotwork::{Knotwork, KnotworkMap};
+pub use self::lmdb::{Lmdb, LmdbMap};
+pub use self::redb::{Redb, RedbMap};
 pub use self::sqlite::{Sqlite, integers};
 use crate::workload::{Digest, Edge};
 
@@ -18,10 +18,15 @@ pub trait Engine: Sized {
     const NAME: &str;
     /// How many ways it can be set up for writing. Each is tried, and the best counts.
     const SETUPS: usize = 1;
+    /// The same for reading a file that the system has not cached.
+    const READ_SETUPS: usize = 1;
 
     /// Creates the graph at `path`, durably, and closes it.
     fn load(path: &Path, edges: &[Edge]);
     fn open(path: &Path, setup: usize, durable: bool) -> Self;
+    fn open_to_read(path: &Path, _setup: usize) -> Self {
+        Self::open(path, 0, true)
+    }
     /// Runs `job` in one read transaction.
     fn read<T>(&self, job: impl FnOnce(&mut dyn Reader) -> T) -> T;
     /// Commits `edges`, whose ids start at `first_id`.
@@ -45,14 +50,20 @@ pub trait Reader {
 pub type Key = [u8; 24];
 pub type Value = [u8; 150];
 
-/// An engine as a plain ordered map.
+/// An engine as a plain ordered map. Each change is one durable transaction.
 pub trait KeyValue {
-    /// Stores `entries` in the order given, and runs `job` in a read transaction.
-    fn with_entries(
-        path: &Path,
-        entries: impl Iterator<Item = (Key, Value)>,
-        job: impl FnOnce(&mut dyn MapReader),
-    );
+    const NAME: &str;
+    /// How many ways it can be set up. Each is tried, and the best counts.
+    const SETUPS: usize = 1;
+
+    fn open(path: &Path, setup: usize) -> Self;
+    /// Fills an empty map with entries whose keys ascend.
+    fn load(&mut self, entries: impl Iterator<Item = (Key, Value)>);
+    /// Stores `entries` in the order given.
+    fn put(&mut self, entries: impl Iterator<Item = (Key, Value)>);
+    fn remove(&mut self, keys: impl Iterator<Item = Key>);
+    /// Runs `job` in one read transaction.
+    fn read<T>(&self, job: impl FnOnce(&mut dyn MapReader) -> T) -> T;
 }
 
 pub trait MapReader {

@@ -125,19 +125,43 @@ impl Reader for Tables {
     }
 }
 
-impl KeyValue for Redb {
-    fn with_entries(
-        path: &Path,
-        entries: impl Iterator<Item = (Key, Value)>,
-        job: impl FnOnce(&mut dyn MapReader),
-    ) {
-        let database = Database::create(path).unwrap();
-        let txn = database.begin_write().unwrap();
-        let mut table = txn.open_table(MAP).unwrap();
-        entries.for_each(|(key, value)| _ = table.insert(&key, &value).unwrap());
-        drop(table);
+pub struct RedbMap(Database);
+
+impl RedbMap {
+    fn change(&self, change: impl FnOnce(&mut redb::Table<'_, &'static Key, &'static Value>)) {
+        let txn = self.0.begin_write().unwrap();
+        change(&mut txn.open_table(MAP).unwrap());
         txn.commit().unwrap();
-        job(&mut database.begin_read().unwrap().open_table(MAP).unwrap());
+    }
+}
+
+impl KeyValue for RedbMap {
+    const NAME: &str = Redb::NAME;
+
+    fn open(path: &Path, _: usize) -> Self {
+        Self(Database::create(path).unwrap())
+    }
+
+    fn load(&mut self, entries: impl Iterator<Item = (Key, Value)>) {
+        self.change(|table| {
+            let mut cursor = table.upper_bound_mut(std::ops::Bound::<&Key>::Unbounded).unwrap();
+            entries.for_each(|(key, value)| cursor.insert_before(&key, &value).unwrap());
+            cursor.close().unwrap();
+        });
+    }
+
+    fn put(&mut self, entries: impl Iterator<Item = (Key, Value)>) {
+        self.change(|table| {
+            entries.for_each(|(key, value)| _ = table.insert(&key, &value).unwrap())
+        });
+    }
+
+    fn remove(&mut self, keys: impl Iterator<Item = Key>) {
+        self.change(|table| keys.for_each(|key| assert!(table.remove(&key).unwrap().is_some())));
+    }
+
+    fn read<T>(&self, job: impl FnOnce(&mut dyn MapReader) -> T) -> T {
+        job(&mut self.0.begin_read().unwrap().open_table(MAP).unwrap())
     }
 }
 
