@@ -129,6 +129,11 @@ pub trait VfsFile: Debug + Send + Sync {
     /// nothing, and leaves any failure for that sync to report.
     fn start_sync(&self) {}
 
+    /// The same hint for some of the file's bytes.
+    fn start_sync_of(&self, bytes: Range<u64>) {
+        let _ = bytes;
+    }
+
     /// Gives the file the owner, group and permissions of `like`, durably. Where they cannot be
     /// matched, nobody gains access.
     fn copy_access(&self, like: &Path) -> io::Result<()> {

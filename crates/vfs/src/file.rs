@@ -89,6 +89,12 @@ impl File {
         self.inner.start_sync();
     }
 
+    /// See [`VfsFile::start_sync_of`].
+    #[doc(hidden)]
+    pub fn start_sync_of(&self, bytes: Range<u64>) {
+        self.inner.start_sync_of(bytes);
+    }
+
     /// See [`VfsFile::copy_access`].
     pub fn copy_access(&self, like: &Path) -> Result<()> {
         self.inner.copy_access(like).map_err(failed("set the permissions of", &self.path))

@@ -31,8 +31,10 @@ const MANY_PAGES: usize = 256;
 /// After finding another handle open, a writer makes this many commits before it looks again.
 const COMMITS_BETWEEN_LOOKS: u32 = 8;
 
-/// The disk is told to start on the pages of durable commits once there are this many.
-const PACE_PAGES: usize = 4096;
+/// The disk is told to start on the pages of durable commits each time the room that is left before
+/// the next checkpoint falls by this factor. Most pages are then written once, and few are left.
+const PACE_FACTOR: u64 = 3;
+const MOST_PACES: u32 = 4;
 
 impl Writer {
     /// Makes the open transaction the last commit. The caller gives the writer back and then
@@ -91,13 +93,13 @@ impl Writer {
             return self.commit_as_checkpoint().map(|()| (Some(start.elapsed()), None));
         }
         // All that can fail comes before the record, which is the point of no return.
-        let (keeps_pages, dirty_pages) = (self.keeps_pages(durability)?, self.pages.dirty_pages());
+        let keeps_pages = self.keeps_pages(durability)?;
         if keeps_pages { self.pages.prepare_to_keep() } else { self.pages.flush() }?;
         let sync = self.log.write(self.record.complete().unwrap_or_default(), durability)?;
         let pages =
             if keeps_pages { self.pages.commit_in_memory() } else { self.pages.commit()? };
         if !keeps_pages && durability == Durability::Full {
-            self.unpaced_pages += dirty_pages;
+            self.pace_write_back();
         }
         self.advance(pages, id, 0);
         Ok((None, sync))
@@ -132,9 +134,16 @@ impl Writer {
         }
     }
 
-    pub(super) fn pace_write_back(&mut self) {
-        if self.unpaced_pages >= PACE_PAGES {
-            self.unpaced_pages = 0;
+    fn pace_write_back(&mut self) {
+        let paces = |used: u64, limit: u64| {
+            (limit / limit.saturating_sub(used).max(1)).checked_ilog(PACE_FACTOR).unwrap_or(0)
+        };
+        let options = &self.files.options;
+        let young_bytes = self.pages.young_pages() * self.pages.page_size();
+        let due = paces(self.log.used_bytes(), options.log_limit_bytes())
+            .max(paces(young_bytes as u64, options.young_bytes() as u64))
+            .min(MOST_PACES);
+        if std::mem::replace(&mut self.paces, due) < due {
             self.upkeep.start_sync();
         }
     }

@@ -57,8 +57,8 @@ pub(crate) struct Writer {
     is_hidden: bool,
     /// How many commits are to pass before the next attempt to hide.
     commits_to_hide: u32,
-    /// How many pages durable commits have written since the disk was last told to start on them.
-    unpaced_pages: usize,
+    /// How often the disk has been told to start on the pages of the next checkpoint.
+    paces: u32,
     upkeep: Arc<Upkeep>,
     publisher: Arc<Publisher>,
     files: Arc<Files>,
@@ -87,7 +87,7 @@ impl Writer {
             standing: Standing::default(),
             is_hidden: false,
             commits_to_hide: 0,
-            unpaced_pages: 0,
+            paces: 0,
             upkeep: upkeep.clone(),
             publisher: publisher.clone(),
             files: publisher.files.clone(),

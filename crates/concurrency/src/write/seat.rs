@@ -164,7 +164,6 @@ impl Seat {
             Some(sharing) => sharing.end_turn(&mut writer),
             None => writer.reveal_if_written(),
         }
-        writer.pace_write_back();
         self.vacate(Some(writer));
     }
 

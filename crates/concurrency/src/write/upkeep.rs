@@ -8,7 +8,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use knotwork_vfs::sync::{Condvar, Mutex};
 
@@ -20,6 +20,12 @@ const TICK: Duration = Duration::from_millis(10);
 
 /// The writer counts as idle after this many ticks in which no transaction began.
 const IDLE_TICKS: u32 = 10;
+
+/// After handing the disk this much of the file, the thread rests for this many times as long as that
+/// took, which follows the number of dirty pages.
+const PART_BYTES: u64 = 1 << 20;
+const REST_FACTOR: u32 = 8;
+const LEAST_REST: Duration = Duration::from_millis(6);
 
 pub(super) struct Upkeep {
     state: Mutex<State>,
@@ -85,12 +91,30 @@ impl Upkeep {
         }
     }
 
+    /// Has the disk write the file's dirty pages a part at a time. A sync of the log would otherwise
+    /// queue behind all of them.
+    fn trickle(&self) {
+        let (file, mut rest) = (self.files.pager.file(), Duration::ZERO);
+        for offset in (0..file.size().unwrap_or(0)).step_by(PART_BYTES as usize) {
+            let start = Instant::now();
+            file.start_sync_of(offset..offset + PART_BYTES);
+            rest += start.elapsed() * REST_FACTOR;
+            if rest >= LEAST_REST {
+                let state = self.state.lock();
+                if state.is_closing || state.is_watching {
+                    return;
+                }
+                drop(self.wake.wait_for(state, std::mem::take(&mut rest).min(TICK)));
+            }
+        }
+    }
+
     fn run(&self) {
         let (mut state, mut seen, mut idle_ticks) = (self.state.lock(), 0, 0);
         while !state.is_closing {
             if std::mem::take(&mut state.owes_sync) {
                 drop(state);
-                self.files.pager.file().start_sync();
+                self.trickle();
             } else if state.is_watching {
                 drop(self.wake.wait_for(state, TICK));
                 let Some(seat) = self.seat.upgrade() else { return };

@@ -152,11 +152,19 @@ impl VfsFile for OsFile {
     }
 
     #[cfg(target_os = "linux")]
-    #[allow(unsafe_code)]
     fn start_sync(&self) {
-        // SAFETY: the descriptor is open, and no memory is passed. A length of zero means the whole
-        // file. With no flag to wait, the call does not take a write error away from `fdatasync`.
-        unsafe { libc::sync_file_range(self.file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
+        // A length of zero means the whole file.
+        self.start_sync_of(0..0);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[allow(unsafe_code)]
+    fn start_sync_of(&self, bytes: std::ops::Range<u64>) {
+        let (start, length) = (bytes.start as _, bytes.end.saturating_sub(bytes.start) as _);
+        let (descriptor, flags) = (self.file.as_raw_fd(), libc::SYNC_FILE_RANGE_WRITE);
+        // SAFETY: the descriptor is open, and no memory is passed. With no flag to wait, the call does
+        // not take a write error away from `fdatasync`.
+        unsafe { libc::sync_file_range(descriptor, start, length, flags) };
     }
 
     fn copy_access(&self, like: &Path) -> io::Result<()> {
