@@ -4,6 +4,7 @@
 
 mod contents;
 mod grown;
+mod shared;
 
 use std::collections::BTreeSet;
 
@@ -15,7 +16,7 @@ const KILLED: &[u8] = include_bytes!("v1/killed.db");
 const LOG: &[u8] = include_bytes!("v1/killed.db-wal");
 const PAGE_BYTES: usize = 512;
 
-fn open(files: &[(&str, &[u8])], read_only: bool) -> Graph {
+fn lay_out(files: &[(&str, &[u8])]) -> Fs {
     let fs = Fs::memory();
     for (name, bytes) in files {
         fs.open(name.as_ref(), OpenMode::Create { like: None })
@@ -23,7 +24,11 @@ fn open(files: &[(&str, &[u8])], read_only: bool) -> Graph {
             .write_at(bytes, 0)
             .unwrap();
     }
-    Options::new().fs(fs).read_only(read_only).open("db").unwrap()
+    fs
+}
+
+fn open(files: &[(&str, &[u8])], read_only: bool) -> Graph {
+    Options::new().fs(lay_out(files)).read_only(read_only).open("db").unwrap()
 }
 
 fn everything(tx: &ReadTx) -> Vec<String> {
