@@ -26,6 +26,9 @@ typedef struct kw_graph kw_graph;
 // What a record or a result points into.
 typedef struct kw_owner kw_owner;
 
+// A query whose rows are fetched in pieces. It has a snapshot of its own.
+typedef struct kw_stream kw_stream;
+
 // A transaction, for reading or for writing.
 typedef struct kw_tx kw_tx;
 
@@ -409,7 +412,7 @@ kw_status kw_cursor_next(struct kw_cursor *cursor,
 // Frees a cursor.
 void kw_cursor_free(struct kw_cursor *cursor);
 
-// Runs a Cypher statement to its end. Its options are "timeout", in seconds, and "memory", in bytes.
+// Runs a Cypher statement to its end. Its options are "timeout", in seconds, "memory", in bytes, and "threads".
 kw_status kw_query(const struct kw_tx *tx,
                    const char *statement,
                    const struct kw_named *params,
@@ -420,6 +423,23 @@ kw_status kw_query(const struct kw_tx *tx,
 
 // Frees a result.
 void kw_result_free(struct kw_result *result);
+
+// Starts a statement that only reads, on the newest commit. Its options are those of kw_query.
+kw_status kw_query_stream(const struct kw_graph *graph,
+                          const char *statement,
+                          const struct kw_named *params,
+                          size_t param_count,
+                          const struct kw_named *options,
+                          size_t option_count,
+                          struct kw_stream **stream);
+
+// Gives up to `capacity` more rows. The result has none only at the end.
+kw_status kw_stream_fetch(const struct kw_stream *stream,
+                          size_t capacity,
+                          struct kw_result **result);
+
+// Frees a stream, and lets go of its snapshot.
+void kw_stream_free(struct kw_stream *stream);
 
 // The message of this thread's last failure. It is valid until the next.
 const char *kw_error_message(void);
