@@ -1,8 +1,8 @@
 //! One workload on Knotwork and on each peer in turn, with every answer checked.
 //!
-//! Usage: `knotwork-peers OUTPUT_FOLDER [ENGINE | PART]...`. Naming engines or parts leaves out the
-//! others. It writes `results.md`, `results.json` and `results.svg` there. Any failure is a panic: a
-//! bench that cannot run should stop.
+//! Usage: `knotwork-peers OUTPUT_FOLDER [--runs=N] [ENGINE | PART]...`. Naming engines or parts leaves
+//! out the others. It writes the medians of the runs to `results.md`, `results.json` and `results.svg`
+//! there. Any failure is a panic: a bench that cannot run should stop.
 
 mod cold;
 mod engines;
@@ -21,6 +21,7 @@ use crate::engines::{Engine, Knotwork, KnotworkMap, Lmdb, LmdbMap, Redb, RedbMap
 use crate::report::Results;
 use crate::workload::Workload;
 
+const RUNS_FLAG: &str = "--runs=";
 const ENGINES: [&str; 4] = [Knotwork::NAME, Lmdb::NAME, Redb::NAME, Sqlite::NAME];
 const PARTS: [&str; 8] =
     ["graph", "cold", "latency", "threads", "growth", "key-value", "finding", "kernels"];
@@ -71,18 +72,27 @@ fn on_the_graph<E: Engine>(choice: &Choice, workload: &LazyCell<Workload>, resul
 }
 
 fn main() {
-    let mut arguments = std::env::args().skip(1);
-    let (folder, choice) =
-        (arguments.next().expect("an output folder"), Choice(arguments.collect()));
+    let mut arguments = std::env::args().skip(1).peekable();
+    let folder = arguments.next().expect("an output folder");
+    let count = arguments.next_if(|argument| argument.starts_with(RUNS_FLAG));
+    let count = count.map_or(1, |flag| flag[RUNS_FLAG.len()..].parse().expect("a number of runs"));
+    let choice = Choice(arguments.collect());
     let known = ENGINES.iter().chain(&PARTS).filter(|name| choice.names(name)).count();
     assert_eq!(known, choice.0.len(), "the engines are {ENGINES:?}, and the parts {PARTS:?}");
-    let workload: LazyCell<Workload> = LazyCell::new(Workload::new);
-    let results = &mut Results::default();
+    let (workload, mut runs): (LazyCell<Workload>, _) = (LazyCell::new(Workload::new), Vec::new());
+    for _ in 0..count {
+        let mut results = Results::default();
+        run_once(&choice, &workload, &mut results);
+        runs.push(results);
+        Results::median(&runs).write(folder.as_ref());
+    }
+}
 
-    on_the_graph::<Knotwork>(&choice, &workload, results);
-    on_the_graph::<Lmdb>(&choice, &workload, results);
-    on_the_graph::<Redb>(&choice, &workload, results);
-    on_the_graph::<Sqlite>(&choice, &workload, results);
+fn run_once(choice: &Choice, workload: &LazyCell<Workload>, results: &mut Results) {
+    on_the_graph::<Knotwork>(choice, workload, results);
+    on_the_graph::<Lmdb>(choice, workload, results);
+    on_the_graph::<Redb>(choice, workload, results);
+    on_the_graph::<Sqlite>(choice, workload, results);
     let maps: [fn(&mut Results); 3] =
         [key_value::run::<KnotworkMap>, key_value::run::<LmdbMap>, key_value::run::<RedbMap>];
     for (engine, run) in ENGINES.into_iter().zip(maps) {
@@ -91,14 +101,13 @@ fn main() {
         }
     }
     if choice.has_whole("kernels") {
-        kernels::run(&workload, results);
+        kernels::run(workload, results);
     }
     if choice.has_whole("finding") {
         finding::run(results);
     }
     if choice.has("graph", Knotwork::NAME) {
-        measure::limits(&workload, results);
-        sharing::run(&workload, results);
+        measure::limits(workload, results);
+        sharing::run(workload, results);
     }
-    results.write(folder.as_ref());
 }

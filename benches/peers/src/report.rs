@@ -144,6 +144,19 @@ impl Results {
         *best = if work.is_a_rate() { best.max(value) } else { best.min(value) };
     }
 
+    /// The median of each figure. All of `runs` did the same work.
+    pub fn median(runs: &[Self]) -> Self {
+        let mut medians = runs[0].0.clone();
+        for (work, row) in &mut medians {
+            for (engine, median) in row {
+                let mut values = Vec::from_iter(runs.iter().map(|run| run.0[work][engine]));
+                values.sort_by(f64::total_cmp);
+                *median = values[(runs.len() - 1) / 2].midpoint(values[runs.len() / 2]);
+            }
+        }
+        Self(medians)
+    }
+
     /// How many times better than the best peer Knotwork is, or than the limit if no peer does the work.
     fn lead(&self, work: Work) -> Option<f64> {
         let (row, more_is_better) = (&self.0[&work], work.is_a_rate());
