@@ -1,12 +1,12 @@
 """Random draws that the generators share."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]
-Random = np.random.Generator
+Array: TypeAlias = NDArray[Any]
+Random: TypeAlias = np.random.Generator
 
 SYLLABLES = [first + second for first in "bdfghjklmnprstvz" for second in "aeiou"]
 

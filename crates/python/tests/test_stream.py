@@ -48,5 +48,6 @@ def test_arrow_batches_hold_what_rows_would():
     table = graph.stream(text, {"rows": rows}).to_arrow()
     table.validate(full=True)
     assert table.equals(graph.query(text, {"rows": rows}).to_arrow())
-    assert [len(batch) for batch in graph.stream(text, {"rows": rows}).arrow_batches(9)] == [9, 9, 3]
+    batches = graph.stream(text, {"rows": rows}).arrow_batches(9)
+    assert [len(batch) for batch in batches] == [9, 9, 3]
     assert graph.stream(text, {"rows": []}).to_arrow().shape == (0, 9)

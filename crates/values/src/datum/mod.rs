@@ -17,7 +17,7 @@ pub use self::path::Path;
 use crate::time::Moment;
 use crate::{Error, ErrorKind, MAX_VALUE_DEPTH, Result};
 
-/// Its `Eq`, `Ord` and `Hash` are those of DISTINCT and ORDER BY; see [`compare`].
+/// Its `Eq`, `Ord` and `Hash` are those of DISTINCT and ORDER BY; the module `compare` has the rules.
 #[derive(Clone, Debug, Default)]
 pub enum Datum {
     #[default]
