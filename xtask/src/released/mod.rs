@@ -6,6 +6,7 @@
 mod api;
 mod command;
 mod header;
+mod processes;
 mod rust_programs;
 mod rustdoc;
 
@@ -34,11 +35,13 @@ enum Part {
     Node,
     /// The released browser tests; needs Chromium
     Wasm,
+    /// The released command, on a file that today's handles have open; builds that command
+    Processes,
 }
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Which; all but wasm by default
+    /// Which; all but wasm and processes by default
     #[arg(default_values = ["api", "manual", "command", "c", "python", "node"])]
     parts: Vec<Part>,
     /// Print the verbs and flags of this program instead, for a new release's file in xtask/released
@@ -64,6 +67,7 @@ pub fn run(arguments: &Arguments) -> Result {
                 Part::Python => bindings::test_with(Binding::Python, tree),
                 Part::Node => bindings::test_with(Binding::Node, tree),
                 Part::Wasm => bindings::test_with(Binding::Wasm, tree),
+                Part::Processes => processes::check(tree),
             };
             checked.map_err(|error| format!("{part:?} of release {release}: {error}"))?;
             println!("ok    {part:?} of release {release}");
