@@ -35,7 +35,7 @@ test("more shared handles than workers take turns", async () => {
   const graphs = await Promise.all(Array.from({ length: 9 }, open));
   const add = (graph) => graph.query("MERGE (c:Counter) SET c.n = coalesce(c.n, 0) + 1");
   await Promise.all(graphs.flatMap((graph) => [add(graph), add(graph), add(graph)]));
-  assert.deepEqual((await graphs[0].query("MATCH (c) RETURN c.n")).rows, [[27]]);
+  assert.deepEqual((await graphs[0].query("MATCH (c) RETURN c.n")).rows, [{ "c.n": 27 }]);
   await failsWith("Locked", knotwork.open("shared.knot", { lockTimeout: 0 }));
 
   const holder = await graphs[0].write();
