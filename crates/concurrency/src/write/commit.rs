@@ -24,7 +24,7 @@ pub struct Committed {
     pub checkpoint: Option<Duration>,
 }
 
-/// A commit that waits for a sync leaves its pages in memory only if it has this many. Writing fewer
+/// A commit with a sync of its own leaves its pages in memory only if it has this many. Writing fewer
 /// takes little time beside the sync, and spares the checkpoint.
 const MANY_PAGES: usize = 256;
 
@@ -57,10 +57,11 @@ impl Writer {
             };
             return Ok((Committed { id: self.base.name(), checkpoint: None }, pending));
         }
-        if durability != Durability::Full
-            && let Some(earlier) = self.unpublished()
-        {
-            // Publishing this commit would show the earlier ones before they are durable.
+        let earlier = self.unpublished();
+        let is_cheap = self.is_crowded(earlier.is_some())? || durability != Durability::Full;
+        if let Some(earlier) = earlier.filter(|_| is_cheap) {
+            // An unsynced commit is published at once, which would show the earlier ones before
+            // they are durable. Nor can the writer hide while they are pending.
             earlier.finish(&self.publisher)?;
         }
 
@@ -69,11 +70,12 @@ impl Writer {
         self.savepoints.clear();
         self.catalog.save(&mut self.pages)?;
         let announcement = self.publisher.announce(id.number)?;
-        let (checkpoint, sync) = self.write_commit(id, durability).inspect_err(|error| {
-            if let (false, Ok(registry)) = (is_unknown(error), self.publisher.registry()) {
-                registry.announce(self.base.commit.number);
-            }
-        })?;
+        let (checkpoint, sync) =
+            self.write_commit(id, durability, is_cheap).inspect_err(|error| {
+                if let (false, Ok(registry)) = (is_unknown(error), self.publisher.registry()) {
+                    registry.announce(self.base.commit.number);
+                }
+            })?;
         let pending = match sync {
             Some(end) => Some(self.pending(end, Some(announcement))),
             None => self.publisher.publish(&self.base).map(|()| None).map_err(unknown_outcome)?,
@@ -82,18 +84,20 @@ impl Writer {
     }
 
     /// Returns how long the checkpoint took if the commit is one, and else how far the log must be
-    /// synced before the commit returns, if at all.
+    /// synced before the commit returns, if at all. A commit `is_cheap` if it has no sync of its own
+    /// to pay for, so that writing its pages would be most of its cost.
     fn write_commit(
         &mut self,
         id: CommitId,
         durability: Durability,
+        is_cheap: bool,
     ) -> Result<(Option<Duration>, Option<Position>)> {
         if !self.record.complete().is_some_and(|record| self.log_has_room_for(record)) {
             let start = Instant::now();
             return self.commit_as_checkpoint().map(|()| (Some(start.elapsed()), None));
         }
         // All that can fail comes before the record, which is the point of no return.
-        let keeps_pages = self.keeps_pages(durability)?;
+        let keeps_pages = self.keeps_pages(is_cheap)?;
         if keeps_pages { self.pages.prepare_to_keep() } else { self.pages.flush() }?;
         let sync = self.log.write(self.record.complete().unwrap_or_default(), durability)?;
         let pages =
@@ -105,8 +109,20 @@ impl Writer {
         Ok((None, sync))
     }
 
+    /// Whether commits have been sharing syncs for a while, in a writer that could hide.
+    fn is_crowded(&mut self, overlaps: bool) -> Result<bool> {
+        self.overlaps = if overlaps { self.overlaps + 1 } else { 0 };
+        if self.overlaps < COMMITS_BETWEEN_LOOKS {
+            return Ok(false);
+        }
+        self.overlaps = 0;
+        let could_hide =
+            !self.files.options.shared && !self.is_hidden && self.pages.has_room_to_keep();
+        Ok(could_hide && !self.publisher.has_company()?)
+    }
+
     /// Whether the open transaction's pages are to stay in memory. If so, the writer is hidden.
-    fn keeps_pages(&mut self, durability: Durability) -> Result<bool> {
+    fn keeps_pages(&mut self, is_cheap: bool) -> Result<bool> {
         if self.files.options.shared || !self.pages.has_room_to_keep() {
             return Ok(false);
         } else if self.is_hidden {
@@ -114,9 +130,7 @@ impl Writer {
         }
         let is_large = self.pages.dirty_pages() >= MANY_PAGES;
         self.commits_to_hide = self.commits_to_hide.saturating_sub(1);
-        if (is_large || durability != Durability::Full && self.commits_to_hide == 0)
-            && self.unpublished().is_none()
-        {
+        if (is_large || is_cheap && self.commits_to_hide == 0) && self.unpublished().is_none() {
             self.is_hidden = self.publisher.try_hide()?;
             if self.is_hidden && self.upkeep.watch() {
                 return Ok(true);

@@ -57,6 +57,8 @@ pub(crate) struct Writer {
     is_hidden: bool,
     /// How many commits are to pass before the next attempt to hide.
     commits_to_hide: u32,
+    /// How many commits in a row have found an earlier one pending, since the last look for company.
+    overlaps: u32,
     /// How often the disk has been told to start on the pages of the next checkpoint.
     paces: u32,
     upkeep: Arc<Upkeep>,
@@ -87,6 +89,7 @@ impl Writer {
             standing: Standing::default(),
             is_hidden: false,
             commits_to_hide: 0,
+            overlaps: 0,
             paces: 0,
             upkeep: upkeep.clone(),
             publisher: publisher.clone(),

@@ -22,10 +22,12 @@ const TICK: Duration = Duration::from_millis(10);
 const IDLE_TICKS: u32 = 10;
 
 /// After handing the disk this much of the file, the thread rests for this many times as long as that
-/// took, which follows the number of dirty pages.
-const PART_BYTES: u64 = 1 << 20;
-const REST_FACTOR: u32 = 8;
-const LEAST_REST: Duration = Duration::from_millis(6);
+/// took, which follows the number of dirty pages. Longer rests would let one thread's commits dirty
+/// pages faster than they are written.
+const PART_BYTES: u64 = 512 << 10;
+const REST_FACTOR: u32 = 2;
+const HURRY_FACTOR: u32 = 4;
+const LEAST_REST: Duration = Duration::from_millis(1);
 
 pub(super) struct Upkeep {
     state: Mutex<State>,
@@ -104,7 +106,10 @@ impl Upkeep {
                 if state.is_closing || state.is_watching {
                     return;
                 }
-                drop(self.wake.wait_for(state, std::mem::take(&mut rest).min(TICK)));
+                // If the next pass is due already, the checkpoint is near and this one must hurry.
+                let rest =
+                    std::mem::take(&mut rest) / if state.owes_sync { HURRY_FACTOR } else { 1 };
+                drop(self.wake.wait_for(state, rest.min(TICK)));
             }
         }
     }

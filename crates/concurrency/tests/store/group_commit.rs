@@ -9,7 +9,7 @@ use knotwork_concurrency::{Durability, Error, Store, Submitted, TreeKind};
 
 use crate::{assert_sound, fill_of, on, rewrite};
 
-fn submit(store: &Store, fill: u8, durability: Durability) -> Submitted {
+pub(crate) fn submit(store: &Store, fill: u8, durability: Durability) -> Submitted {
     let mut tx = store.write().unwrap();
     let tree = tx.open_tree("m", TreeKind::Map).unwrap();
     for key in 0..40 {

@@ -5,6 +5,7 @@ use std::path::Path;
 use knotwork_concurrency::vfs::sim::{CallKind, Fault, SimVfs};
 use knotwork_concurrency::{Durability, Options};
 
+use crate::group_commit::submit;
 use crate::{assert_sound, fill_of, on, rewrite, small};
 
 fn unsynced(options: Options) -> Options {
@@ -81,4 +82,26 @@ fn threads_read_whole_commits_while_pages_move_to_the_file() {
         }
     });
     assert_sound(&store);
+}
+
+#[test]
+fn durable_commits_leave_them_once_many_have_overlapped_in_a_lone_handle() {
+    for has_company in [false, true] {
+        let disk = SimVfs::new(1);
+        disk.allow_maps();
+        let options = || on(&disk).log_limit(1 << 20).upkeep_thread(false);
+        let store = options().open("db").unwrap();
+        let _other = has_company.then(|| options().read_only(true).open("db").unwrap());
+        let pending =
+            Vec::from_iter((101..=112).map(|fill| submit(&store, fill, Durability::Full)));
+        assert!(is_in_file(&disk, 102));
+        assert_eq!(is_in_file(&disk, 112), has_company);
+        for (commit, fill) in pending.into_iter().zip(101..) {
+            commit.finish().unwrap();
+            assert!(fill_of(&store.read().unwrap()) >= fill);
+            let cut = on(&disk.image().after_power_cut(fill.into())).open("db").unwrap();
+            assert!(fill_of(&cut.read().unwrap()) >= fill);
+        }
+        assert_sound(&store);
+    }
 }
