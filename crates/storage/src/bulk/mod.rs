@@ -9,6 +9,7 @@ mod held;
 mod keys;
 mod links;
 mod nodes;
+mod planes;
 mod radix;
 mod scratch;
 mod sorter;

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use knotwork_concurrency::Store;
 use knotwork_types::Result;
-use zerocopy::IntoBytes;
 
+use super::planes::Planes;
 use super::radix;
 use super::scratch::Scratch;
 
@@ -17,26 +17,28 @@ const KEY_BYTES: usize = size_of::<u128>();
 
 /// Runs are written and read in blocks of this many keys.
 const BLOCK_KEYS: usize = 512;
-const BLOCK_BYTES: usize = BLOCK_KEYS * KEY_BYTES + Scratch::TRAILER_BYTES;
 
 #[derive(Debug)]
 pub(super) struct Sorter {
     /// The keys that are not in the file.
     pub(super) keys: Vec<u128>,
     file: Scratch,
-    /// Each run's blocks.
-    runs: Vec<Range<u64>>,
+    runs: Vec<Run>,
+    spilled_keys: u64,
 }
 
-/// A sorted run in the middle of being merged.
+/// Sorted keys, which are taken from the front.
+#[derive(Debug, Default)]
 struct Run {
     keys: std::vec::IntoIter<u128>,
-    blocks: Range<u64>,
+    /// Where in the file the rest lie, and in which form.
+    bytes: Range<u64>,
+    planes: Planes,
 }
 
 impl Sorter {
     pub(super) fn new(store: &Store) -> Self {
-        Self { keys: Vec::new(), file: Scratch::new(store), runs: Vec::new() }
+        Self { keys: Vec::new(), file: Scratch::new(store), runs: Vec::new(), spilled_keys: 0 }
     }
 
     /// How many keys make a run in `memory_bytes`: a whole number of blocks.
@@ -45,18 +47,23 @@ impl Sorter {
     }
 
     pub(super) fn count(&self) -> u64 {
-        self.runs.last().map_or(0, |run| run.end) * BLOCK_KEYS as u64 + self.keys.len() as u64
+        self.spilled_keys + self.keys.len() as u64
     }
 
     /// Moves a run's worth of keys to the file, sorting them with the help of `scratch`.
     pub(super) fn spill(&mut self, scratch: &mut Vec<u128>) -> Result<()> {
         const BLOCKS_PER_WRITE: usize = 32;
         radix::sort(&mut self.keys, scratch);
+        let (planes, mut packed) = (Planes::of(&self.keys), Vec::new());
+        let start = self.runs.last().map_or(0, |run| run.bytes.end);
+        let mut end = start;
         for keys in self.keys.chunks(BLOCKS_PER_WRITE * BLOCK_KEYS) {
-            self.file.append(keys.as_bytes().chunks(BLOCK_KEYS * KEY_BYTES))?;
+            packed.clear();
+            keys.chunks(BLOCK_KEYS).for_each(|block| planes.pack(block, &mut packed));
+            end = self.file.append(packed.chunks(BLOCK_KEYS * planes.bytes_per_key()))?.end;
         }
-        let first = self.runs.last().map_or(0, |run| run.end);
-        self.runs.push(first..first + (self.keys.len() / BLOCK_KEYS) as u64);
+        self.runs.push(Run { bytes: start..end, planes, ..Run::default() });
+        self.spilled_keys += self.keys.len() as u64;
         self.keys.clear();
         Ok(())
     }
@@ -64,14 +71,14 @@ impl Sorter {
     /// Passes every key to `take` in order, a block at a time.
     pub(super) fn drain(&mut self, mut take: impl FnMut(&[u128]) -> Result<()>) -> Result<()> {
         let (count, mut keys) = (self.count(), std::mem::take(&mut self.keys));
+        self.spilled_keys = 0;
         radix::sort(&mut keys, &mut Vec::new());
         if self.runs.is_empty() {
             return keys.chunks(BLOCK_KEYS).try_for_each(take);
         }
 
-        let file = &self.file;
-        let mut runs = vec![Run { keys: keys.into_iter(), blocks: 0..0 }];
-        runs.extend(self.runs.drain(..).map(|blocks| Run { keys: Default::default(), blocks }));
+        let (file, mut runs) = (&self.file, std::mem::take(&mut self.runs));
+        runs.push(Run { keys: keys.into_iter(), ..Run::default() });
         let mut tournament =
             Tournament::new(runs.iter_mut().map(|run| run.next(file)).collect::<Result<_>>()?);
         let mut block = [0; BLOCK_KEYS];
@@ -131,11 +138,14 @@ impl Run {
 
     #[inline(never)]
     fn read_block(&mut self, file: &Scratch) -> Result<Option<u128>> {
-        let Some(block) = self.blocks.next() else { return Ok(None) };
-        let mut keys = vec![0u128; BLOCK_KEYS + 1];
-        file.read(&mut keys.as_mut_bytes()[..BLOCK_BYTES], block * BLOCK_BYTES as u64)?;
-        keys.pop();
-        self.keys = keys.into_iter();
+        if self.bytes.is_empty() {
+            return Ok(None);
+        }
+        let size = BLOCK_KEYS * self.planes.bytes_per_key();
+        let mut block = vec![0; size + Scratch::TRAILER_BYTES];
+        file.read(&mut block, self.bytes.start)?;
+        self.bytes.start += block.len() as u64;
+        self.keys = self.planes.unpack(&block[..size], BLOCK_KEYS).into_iter();
         Ok(self.keys.next())
     }
 }
