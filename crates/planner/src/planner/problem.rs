@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use knotwork_storage::{Dir, LabelId};
+use knotwork_storage::{Dir, LabelId, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::access::Access;
@@ -10,7 +10,7 @@ use super::demand::Demand;
 use super::lower::{Setting, Wanted};
 use super::parts::Parts;
 use super::premises::note;
-use super::statistics::{EdgeSample, Elements, edge_sample};
+use super::statistics::{EdgeSample, Elements, edge_sample, neighbor_sample};
 use super::{Planner, costs, selectivity};
 use crate::Result;
 use crate::logical::{Expr, Kind, Pattern, PatternEdge, Slot, Symbol};
@@ -116,8 +116,8 @@ impl Problem {
     }
 }
 
-/// A sample of the edges of one type, and how many there are.
-type Sampled = (Arc<EdgeSample>, f64);
+/// A sample of the edges of one type, how many there are, and the type.
+type Sampled = (Arc<EdgeSample>, f64, Option<TypeId>);
 
 /// The ways in which an edge's source and target can be a pattern's left and right.
 fn turns(dir: Dir) -> &'static [[usize; 2]] {
@@ -130,7 +130,7 @@ fn turns(dir: Dir) -> &'static [[usize; 2]] {
 
 /// The labels that each sampled edge has at the pattern's left and right, and how many edges it stands for.
 fn sampled_ends(samples: &[Sampled], dir: Dir) -> impl Iterator<Item = ([&[LabelId]; 2], f64)> {
-    samples.iter().flat_map(move |(sample, count)| {
+    samples.iter().flat_map(move |(sample, count, _)| {
         let weight = count / sample.len() as f64;
         sample.iter().flat_map(move |ends| {
             turns(dir).iter().map(move |turn| (turn.map(|end| &ends[end][..]), weight))
@@ -222,13 +222,13 @@ impl Planner<'_> {
     fn samples(&mut self, edge: &PatternEdge) -> Result<Vec<Sampled>> {
         let (tx, mut samples) = (self.tx, Vec::new());
         if edge.hop.types.is_empty() {
-            samples.push((edge_sample(tx, None, tx.edge_count()?)?, tx.edge_count()? as f64));
+            samples.push((edge_sample(tx, None, tx.edge_count()?)?, tx.edge_count()? as f64, None));
         }
         for &ty in &edge.hop.types {
             let count = tx.type_count(self.name(ty))?;
             note(&mut self.premises.types, (ty, count));
             if let Some(id) = tx.type_id(self.name(ty))? {
-                samples.push((edge_sample(tx, Some(id), count)?, count as f64));
+                samples.push((edge_sample(tx, Some(id), count)?, count as f64, Some(id)));
             }
         }
         Ok(samples)
@@ -246,6 +246,35 @@ impl Planner<'_> {
             }
         }
         Ok(best)
+    }
+
+    /// How many ways there are to match `edge` with its `tested` ends, as their own nodes show.
+    fn count_from_nodes(
+        &self,
+        edge: &PatternEdge,
+        samples: &[Sampled],
+        ends: [Population; 2],
+        tested: &[usize],
+    ) -> Result<f64> {
+        let mut most = 0.0_f64;
+        for &end in tested {
+            let Some(label) = ends[end].label else { continue };
+            let dir = if end == 0 { edge.hop.dir } else { edge.hop.reversed().dir };
+            let far = ends[1 - end].label.filter(|_| tested.len() == 2);
+            let mut degree = 0.0;
+            for &(_, count, ty) in samples {
+                for (labels, weight) in
+                    neighbor_sample(self.tx, (label, dir, ty), count as u64)?.iter()
+                {
+                    if far.is_none_or(|far| labels.contains(&far)) {
+                        degree += weight;
+                    }
+                }
+            }
+            // A sample of nodes tends to miss the hubs, so the greater estimate is the better.
+            most = most.max(degree * ends[end].size);
+        }
+        Ok(most)
     }
 
     fn count_elements(
@@ -288,7 +317,7 @@ impl Planner<'_> {
             sampled.push((samples, likely.map(|nodes| nodes.size)));
         }
         for (edge, (samples, holders)) in pattern.edges.iter().zip(sampled) {
-            let size = self.at_least(samples.iter().map(|(_, count)| *count as u64).sum());
+            let size = self.at_least(samples.iter().map(|(_, count, _)| *count as u64).sum());
             let (ends, ways) =
                 ([nodes[&edge.left], nodes[&edge.right]], size * turns(edge.hop.dir).len() as f64);
             let count = |tested: &[usize]| {
@@ -301,17 +330,21 @@ impl Planner<'_> {
                     .filter(|(labels, _)| fits(labels))
                     .map(|(_, weight)| weight)
                     .sum();
-                // That the sample has none does not show that there are none.
+                if fitting > 0.0 {
+                    return Ok(fitting);
+                }
+                // That the samples have none does not show that there are none.
+                let seen = self.count_from_nodes(edge, &samples, ends, tested)?;
                 let unseen = tested
                     .iter()
                     .map(|&end| ends[end].size * (ways / any.size).max(1.0))
                     .fold(ways / 100.0, f64::min);
-                if fitting > 0.0 { fitting } else { unseen }
+                Ok::<_, crate::Error>(if seen > 0.0 { seen.min(ways) } else { unseen })
             };
             edges.push(EdgeCounts {
                 size,
-                at_end: [count(&[0]), count(&[1])],
-                matches: count(&[0, 1]),
+                at_end: [count(&[0])?, count(&[1])?],
+                matches: count(&[0, 1])?,
                 holders,
             });
         }

@@ -4,7 +4,7 @@
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use knotwork_storage::{EdgeId, LabelId, PropId, ReadTx, TypeId};
+use knotwork_storage::{Dir, EdgeId, LabelId, NodeId, PropId, ReadTx, TypeId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -13,6 +13,8 @@ use crate::Result;
 use crate::datum::Datum;
 
 const SAMPLED_EDGES: u64 = 48;
+const SAMPLED_NODES: u64 = 16;
+const SAMPLED_NEIGHBORS: usize = 2;
 const SAMPLED_VALUES: u64 = 128;
 /// A larger value is not read, and counts as different from all others.
 const MAX_VALUE_BYTES: u64 = 256;
@@ -20,7 +22,13 @@ const MAX_VALUE_BYTES: u64 = 256;
 const MAX_SAMPLES: usize = 1024;
 
 /// For some edges, the labels of the source and of the target.
-pub(super) type EdgeSample = Vec<[SmallVec<[LabelId; 2]>; 2]>;
+pub(super) type EdgeSample = Vec<[Labels; 2]>;
+
+/// For some edges of some nodes, the labels of the far end and how many edges of an average node it
+/// stands for.
+pub(super) type NeighborSample = Vec<(Labels, f64)>;
+
+type Labels = SmallVec<[LabelId; 2]>;
 
 /// The nodes with a label or the edges of a type, or all.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -56,17 +64,41 @@ impl<K: Eq + Hash, S> Samples<K, S> {
 /// Of the `count` edges of a type, or of all.
 pub(super) fn edge_sample(tx: &ReadTx, ty: Option<TypeId>, count: u64) -> Result<Arc<EdgeSample>> {
     tx.attachment::<Samples<Option<TypeId>, EdgeSample>>().get(ty, count, || {
-        let labels = |node| {
-            Ok::<_, crate::Error>(
-                tx.get_node(node)?.map(|node| node.labels().into()).unwrap_or_default(),
-            )
-        };
         let ends = |id| {
             let edge = tx.edge(EdgeId(id))?;
-            Ok([labels(edge.source())?, labels(edge.target())?])
+            Ok([labels(tx, edge.source())?, labels(tx, edge.target())?])
         };
         tx.sample_edges(ty, SAMPLED_EDGES)?.into_iter().map(ends).collect()
     })
+}
+
+/// Of the edges of a type, or of all, that the nodes with `label` have. It finds those that are too few
+/// among the `count` edges of their type to show in an [`edge_sample`].
+pub(super) fn neighbor_sample(
+    tx: &ReadTx,
+    (label, dir, ty): (LabelId, Dir, Option<TypeId>),
+    count: u64,
+) -> Result<Arc<NeighborSample>> {
+    let samples = tx.attachment::<Samples<(LabelId, Dir, Option<TypeId>), NeighborSample>>();
+    samples.get((label, dir, ty), count, || {
+        let (nodes, mut sample) = (tx.sample_nodes(Some(label), SAMPLED_NODES)?, Vec::new());
+        for node in nodes.iter().copied().map(NodeId) {
+            // A hub's self-loops would take long to count for both directions at once.
+            for dir in [Dir::Out, Dir::In].into_iter().filter(|&one| dir == one || dir == Dir::Both)
+            {
+                let degree = tx.degree(node, dir, ty)? as f64;
+                let weight = degree / degree.min(SAMPLED_NEIGHBORS as f64) / nodes.len() as f64;
+                for step in tx.neighbors(node, dir, ty)?.take(SAMPLED_NEIGHBORS) {
+                    sample.push((labels(tx, step?.neighbor)?, weight));
+                }
+            }
+        }
+        Ok(sample)
+    })
+}
+
+fn labels(tx: &ReadTx, node: NodeId) -> Result<Labels> {
+    Ok(tx.get_node(node)?.map(|node| node.labels().into()).unwrap_or_default())
 }
 
 /// The values of `property`, in order and with nulls, in some of the `count` elements.

@@ -219,3 +219,13 @@ fn two_counted_steps_do_not_use_one_self_loop_twice() {
         assert_eq!(row.into_values(), [count.into()], "{text}");
     }
 }
+
+#[test]
+fn edges_that_are_rare_in_their_type_are_estimated_from_their_nodes() {
+    let mut tx = graph_with(&[
+        "CREATE (c:Country) WITH c UNWIND range(1, 30000) AS i CREATE (:Message)-[:IN]->(c)",
+        "UNWIND [1, 2] AS c CREATE (city:City) WITH city UNWIND range(1, 20) AS i CREATE (:Person)-[:IN]->(city)",
+    ]);
+    let text = "EXPLAIN MATCH (p:Person)-[:IN]->(c:City) RETURN p, c";
+    assert_eq!(tx.query(text, params! {}).unwrap().plan().last().unwrap().estimate, Some(40.0));
+}
