@@ -47,9 +47,12 @@ pub struct kw_record {
 
 /// What a record or a result points into.
 #[derive(Debug)]
-pub struct kw_owner(
-    #[expect(dead_code, reason = "it is kept for what points into it")] pub(crate) Lender,
-);
+pub struct kw_owner {
+    #[expect(dead_code, reason = "it is kept for what points into it")]
+    pub(crate) lender: Lender,
+    /// A result's plan, step after step.
+    pub(crate) plan: Vec<knotwork::query::Value>,
+}
 
 /// The array must be as the header's rules say.
 unsafe fn values(props: *const kw_prop, count: usize) -> Result<Vec<(PropId, Value)>> {
@@ -81,7 +84,7 @@ fn record(labels: &[LabelId], row: &Properties<'_>) -> Result<Box<kw_record>> {
     let props = props.collect();
     let ((props, prop_count), (labels, label_count)) =
         (lender.keep(props), lender.keep(labels.iter().map(|label| label.0).collect()));
-    let owner = Box::new(kw_owner(lender));
+    let owner = Box::new(kw_owner { lender, plan: Vec::new() });
     Ok(Box::new(kw_record {
         labels,
         label_count,

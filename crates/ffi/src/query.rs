@@ -4,7 +4,7 @@ use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
 use knotwork::query::{Params, QueryOptions, Row, Value};
-use knotwork_front::{Result, Transaction, set_query_option};
+use knotwork_front::{PLAN_COLUMNS, Result, Transaction, plan_row, set_query_option};
 
 use crate::database::{free, kw_graph, kw_tx};
 use crate::elements::kw_owner;
@@ -39,7 +39,7 @@ pub(crate) fn table(columns: Vec<Value>, values: Vec<Value>) -> Box<kw_result> {
         column_count,
         values,
         row_count: count / column_count.max(1),
-        owner: Box::new(kw_owner(lender)),
+        owner: Box::new(kw_owner { lender, plan: Vec::new() }),
     })
 }
 
@@ -80,10 +80,25 @@ pub unsafe extern "C" fn kw_query(
         };
         let rows = given(tx)?.0.query(statement, &params, options)?;
         let (columns, mut values) = (rows.columns().iter().map(Value::from).collect(), Vec::new());
+        let plan = rows.plan().iter().flat_map(plan_row).collect();
         for row in rows {
             values.extend(row?.into_values());
         }
-        Ok(table(columns, values))
+        let mut result = table(columns, values);
+        result.owner.plan = plan;
+        Ok(result)
+    })
+}
+
+/// Gives the plan of a statement that kw_query ran under PROFILE or EXPLAIN, as a result of its own. It has a row
+/// for each step: depth, operator, details, estimate, rows and seconds.
+#[unsafe(no_mangle)]
+pub extern "C" fn kw_result_plan(
+    result: Option<&kw_result>,
+    plan: Option<&mut MaybeUninit<Box<kw_result>>>,
+) -> kw_status {
+    answer(plan, || {
+        Ok(table(PLAN_COLUMNS.map(Value::from).into(), given(result)?.owner.plan.clone()))
     })
 }
 

@@ -55,6 +55,13 @@ static void nodes_edges_and_keys(const kw_tx *tx) {
     CHECK(result->values[0].tag == KW_NODE && result->values[0].count == 3 && result->values[9].integer == 5);
     kw_result_free(result);
 
+    kw_result *plan;
+    OK(kw_query(tx, "PROFILE UNWIND [1, 2, 3] AS i RETURN sum(i)", NULL, 0, NULL, 0, &result));
+    OK(kw_result_plan(result, &plan));
+    kw_result_free(result);
+    CHECK(plan->column_count == 6 && !strcmp(plan->values[1].data, "Unwind") && plan->values[4].integer == 3);
+    kw_result_free(plan);
+
     CHECK(kw_delete_node(tx, other, false) == KW_CONSTRAINT);
     OK(kw_delete_edge(tx, edge));
     OK(kw_delete_node(tx, other, true));

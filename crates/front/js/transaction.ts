@@ -39,12 +39,25 @@ export interface StreamOptions extends QueryOptions {
   batchSize?: number;
 }
 
+/** One step of a plan. Only PROFILE gives `rows` and `seconds`. */
+export interface PlanStep {
+  /** How many steps it lies within. */
+  depth: number;
+  operator: string;
+  details: string;
+  estimate: number | null;
+  rows: Int | null;
+  seconds: number | null;
+}
+
 export interface Result {
   columns: string[];
   /** Each by the names of the columns. */
   rows: Properties[];
   /** Counts such as `nodesCreated`. It is empty if nothing changed. */
   summary: Record<string, number>;
+  /** Present under PROFILE or EXPLAIN. */
+  plan?: PlanStep[];
 }
 
 /** Ends the transactions that are collected while open. */
@@ -111,13 +124,14 @@ export class Transaction {
 
   /** Runs a Cypher statement to its end. */
   async query(text: string, params: Properties = {}, { timeout, memory, threads }: QueryOptions = {}): Promise<Result> {
-    type Answer = [string[], Value[][], Record<string, Int> | null];
-    const [columns, rows, counts] = await this.#call<Answer>("query", text, params, timeout, memory, false, threads);
+    type Answer = [string[], Value[][], Record<string, Int> | null, PlanStep[] | null];
+    const [columns, rows, counts, plan] = await this.#call<Answer>("query", text, params, timeout, memory, false, threads);
     const camel = (name: string): string => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
     return {
       columns,
       rows: rows.map((row) => byName(columns, row)),
       summary: Object.fromEntries(Object.entries(counts ?? {}).map(([name, count]) => [camel(name), Number(count)])),
+      ...(plan && { plan }),
     };
   }
 

@@ -10,7 +10,7 @@ use knotwork::{
 };
 
 use crate::plain::id;
-use crate::{Error, Result, Transaction, set_query_option};
+use crate::{Error, PLAN_COLUMNS, Result, Transaction, plan_row, set_query_option};
 
 type Map = BTreeMap<String, Value>;
 
@@ -262,7 +262,7 @@ fn neighbors(tx: &ReadTx, a: &mut Arguments) -> Result<Value> {
     .into())
 }
 
-/// The columns, the rows, and the counts of what changed, or null if nothing did.
+/// The columns, the rows, the counts of what changed and the plan. The last two are null if empty.
 fn result(rows: Rows<'_>, as_ids: bool) -> Result<Value> {
     let (columns, made) = (Value::from_iter(rows.columns()), rows.summary());
     let counts = [
@@ -278,12 +278,14 @@ fn result(rows: Rows<'_>, as_ids: bool) -> Result<Value> {
     ];
     let summary = (made != Default::default())
         .then(|| Value::map(counts.map(|(name, count)| (name, id(count)))));
+    let step = |step| Value::map(PLAN_COLUMNS.into_iter().zip(plan_row(step)));
+    let plan = (!rows.plan().is_empty()).then(|| Value::from_iter(rows.plan().iter().map(step)));
     let mut all = Vec::with_capacity(rows.size_hint().0);
     for row in rows {
         let row = Value::List(row?.into_values());
         all.push(if as_ids { ids_in(row) } else { row });
     }
-    Ok(Value::List(vec![columns, Value::List(all), summary.into()]))
+    Ok(Value::List(vec![columns, Value::List(all), summary.into(), plan.into()]))
 }
 
 /// The same, with each node as its id.

@@ -155,3 +155,12 @@ def test_an_export_does_not_overwrite_the_database(tmp_path):
             with pytest.raises(knotwork.InvalidArgumentError, match="overwrite"):
                 graph.read().export(tmp_path / name, "jsonl")
     assert knotwork.open(tmp_path / "own.knot").query("MATCH (n) RETURN count(n)").single() == 1
+
+
+def test_profile_gives_the_plan_beside_the_rows():
+    graph = knotwork.open_in_memory()
+    result = graph.query("PROFILE UNWIND [1, 2, 3] AS i RETURN sum(i)")
+    first = result.plan[0]
+    assert (result.single(), first["operator"], first["rows"]) == (6, "Unwind", 3)
+    assert isinstance(first["seconds"], float)
+    assert graph.query("RETURN 1").plan is None

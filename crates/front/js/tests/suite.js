@@ -112,6 +112,15 @@ export function suite({ Edge, Float }, open) {
     assert.equal((await tx.query(`CREATE () RETURN ${"[".repeat(190)}${"]".repeat(190)}`)).summary.nodesCreated, 1);
   });
 
+  test("PROFILE gives the plan beside the rows", async () => {
+    const graph = await open();
+    const { rows, plan } = await graph.query("PROFILE UNWIND [1, 2, 3] AS i RETURN sum(i) AS sum");
+    assert.deepEqual(rows, [{ sum: 6 }]);
+    assert.deepEqual([plan[0].operator, plan[0].rows, typeof plan[0].seconds], ["Unwind", 3, "number"]);
+    assert.equal("plan" in (await graph.query("RETURN 1")), false);
+    await graph.close();
+  });
+
   for (const end of ["commit", "rollback", "close"]) {
     test(`after ${end}, a transaction and its cursor are errors`, async () => {
       const graph = await open();

@@ -13,15 +13,21 @@ from ._values import Duration, Edge, IsoTime, Node, Path
 class Result:
     """All the rows of a query, in memory. Each is a list with a value for each column."""
 
-    __slots__ = ("columns", "rows", "summary")
+    __slots__ = ("columns", "plan", "rows", "summary")
 
     def __init__(
-        self, columns: list[str], rows: list[list[Any]], summary: dict[str, int] | None
+        self,
+        columns: list[str],
+        rows: list[list[Any]],
+        summary: dict[str, int] | None,
+        plan: list[dict[str, Any]] | None = None,
     ) -> None:
         self.columns = columns
         self.rows = rows
         self.summary = summary or {}
         """Counts such as `nodes_created`. It is empty if nothing changed."""
+        self.plan = plan
+        """The steps under PROFILE or EXPLAIN, and otherwise None."""
 
     def __iter__(self) -> Iterator[list[Any]]:
         return iter(self.rows)
