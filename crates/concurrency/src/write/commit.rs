@@ -62,7 +62,7 @@ impl Writer {
         if let Some(earlier) = earlier.filter(|_| is_cheap) {
             // An unsynced commit is published at once, which would show the earlier ones before
             // they are durable. Nor can the writer hide while they are pending.
-            earlier.finish(&self.publisher)?;
+            earlier.finish(&self.publisher).map_err(|error| self.as_poisoned(error))?;
         }
 
         let id = CommitId { epoch: self.epoch, number: self.pages.commit_no() };
@@ -107,6 +107,15 @@ impl Writer {
         }
         self.advance(pages, id, 0);
         Ok((None, sync))
+    }
+
+    /// A failed sync of earlier commits must not pass for an error that leaves the handle usable.
+    fn as_poisoned(&self, error: Error) -> Error {
+        if !self.log.is_poisoned() {
+            return error;
+        }
+        tracing::error!(%error, "the log could not be synced");
+        Error::Poisoned
     }
 
     /// Whether commits have been sharing syncs for a while, in a writer that could hide.

@@ -132,3 +132,21 @@ fn a_read_under_the_write_transaction_sees_what_that_builds_on() {
         pending.finish().unwrap();
     }
 }
+
+#[test]
+fn a_commit_whose_sync_of_earlier_ones_fails_says_that_the_handle_is_poisoned() {
+    for (durability, earlier) in [(Durability::None, 1), (Durability::Full, 8)] {
+        let disk = SimVfs::new(1);
+        disk.allow_maps();
+        let store = open(&disk, false);
+        let pending =
+            Vec::from_iter((0..earlier).map(|fill| submit(&store, fill, Durability::Full)));
+        disk.on_call(|call, _| (call.kind == CallKind::Sync).then_some(Fault::Io));
+        let mut tx = store.write().unwrap();
+        tx.open_tree("other", TreeKind::Map).unwrap();
+        assert!(matches!(tx.submit(durability), Err(Error::Poisoned)));
+        for commit in pending {
+            assert!(matches!(commit.finish(), Err(Error::CommitOutcomeUnknown { .. })));
+        }
+    }
+}
