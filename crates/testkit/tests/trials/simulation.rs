@@ -26,19 +26,21 @@ fn the_simulation_notices_each_missing_safeguard() {
     }
 }
 
-/// Enough for each sabotage to show in one of them.
-const COMPANY_SEEDS: u64 = 20;
-
 #[test]
 fn processes_that_work_side_by_side_lose_nothing() {
-    assert!((0..COMPANY_SEEDS).map(|seed| sim::company(seed, None)).sum::<u64>() > 3000);
+    assert!((0..20).map(|seed| sim::company(seed, None)).sum::<u64>() > 3000);
 }
 
 #[test]
 fn the_simulation_notices_a_missing_safeguard_between_processes() {
+    // The rarest to show needs a kill at the end of a turn, which about one seed in twenty has.
+    const MOST_SEEDS: u64 = 300;
     for sabotage in CompanySabotage::ALL {
-        let fails = |seed| std::panic::catch_unwind(|| sim::company(seed, Some(sabotage))).is_err();
-        assert!((0..COMPANY_SEEDS).any(fails), "{sabotage:?} went unnoticed");
+        let fails =
+            |&seed: &u64| std::panic::catch_unwind(|| sim::company(seed, Some(sabotage))).is_err();
+        let seed = (0..MOST_SEEDS).find(fails);
+        // Without the sabotage, that seed must pass.
+        sim::company(seed.unwrap_or_else(|| panic!("{sabotage:?} went unnoticed")), None);
     }
 }
 
