@@ -1,6 +1,6 @@
-//! The inner loop of vector search, in AVX2 where the processor has it and else portably.
+//! The inner loop of vector search, in AVX2 or NEON where the processor has it and else portably.
 //!
-//! Both add in the same order, in [`LANES`] separate sums, so they agree to the bit.
+//! All add in the same order, in [`LANES`] separate sums, so they agree to the bit.
 
 #![allow(unsafe_code)]
 
@@ -33,6 +33,11 @@ pub(crate) fn sums<const APART: bool>(a: &[f32], b: &[impl Float]) -> [f32; 2] {
     if std::arch::is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2.
         return unsafe { avx2_sums::<APART, _>(a, b) };
+    }
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    if std::arch::is_aarch64_feature_detected!("neon") {
+        // SAFETY: the processor has NEON.
+        return unsafe { neon_sums::<APART, _>(a, b) };
     }
     portable_sums::<APART>(a, b)
 }
@@ -92,6 +97,33 @@ fn avx2_sums<const APART: bool, F: Float>(a: &[f32], b: &[F]) -> [f32; 2] {
         let four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps::<1>(eight));
         let two = _mm_add_ps(four, _mm_movehl_ps(four, four));
         _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)))
+    };
+    add_rest::<APART>([total(sums[0]), total(sums[1])], a_rest, b_rest)
+}
+
+/// It multiplies and adds in two steps, since a fused one would round differently.
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+#[target_feature(enable = "neon")]
+fn neon_sums<const APART: bool, F: Float>(a: &[f32], b: &[F]) -> [f32; 2] {
+    use std::arch::aarch64::*;
+    const { assert!(size_of::<F>() == size_of::<f32>()) };
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut sums = [[vdupq_n_f32(0.0); 4]; 2];
+    for (a, b) in a.iter().zip(b) {
+        for quarter in 0..4 {
+            let (a, b) = (&a[4 * quarter..][..4], &b[4 * quarter..][..4]);
+            // SAFETY: each slice has the 16 bytes that are read, and bytes need no alignment.
+            let (a, b) = unsafe {
+                (vld1q_f32(a.as_ptr()), vreinterpretq_f32_u8(vld1q_u8(b.as_ptr().cast())))
+            };
+            let (left, right) = if APART { (vsubq_f32(a, b), vsubq_f32(a, b)) } else { (a, b) };
+            sums[0][quarter] = vaddq_f32(sums[0][quarter], vmulq_f32(left, right));
+            sums[1][quarter] = vaddq_f32(sums[1][quarter], vmulq_f32(b, b));
+        }
+    }
+    let total = |sums: [float32x4_t; 4]| {
+        let four = vaddq_f32(vaddq_f32(sums[0], sums[2]), vaddq_f32(sums[1], sums[3]));
+        vpadds_f32(vadd_f32(vget_low_f32(four), vget_high_f32(four)))
     };
     add_rest::<APART>([total(sums[0]), total(sums[1])], a_rest, b_rest)
 }
