@@ -3,13 +3,11 @@
 use std::io::{self, BufWriter, Write};
 
 use knotwork::store::check_overwrite;
-use knotwork::store::vfs::Fs;
+use knotwork::store::vfs::{Fs, Output};
 use knotwork::{Key, NodeId};
 use serde_json::Value as Json;
 
 use crate::report::{Failure, Result, escape};
-
-pub(crate) const STANDARD_OUTPUT: &str = "/dev/stdout";
 
 /// A table's columns are as wide as its first rows need, so that the rest can stream.
 const MEASURED_ROWS: usize = 1000;
@@ -75,7 +73,8 @@ impl Cell {
 
 /// Fails if the shell has pointed standard output at a file of a database.
 pub(crate) fn check_destination() -> Result {
-    match check_overwrite(&Fs::default(), STANDARD_OUTPUT.as_ref()) {
+    let Some(destination) = Output::name_of_standard_output() else { return Ok(()) };
+    match check_overwrite(&Fs::default(), &destination) {
         Err(refusal @ knotwork::Error::InvalidArgument { .. }) => {
             Err(Failure::Usage(refusal.to_string()))
         }

@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use knotwork::{exchange, query};
 
@@ -22,13 +21,13 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub(crate) fn exit(self) -> ExitCode {
+    pub(crate) fn exit(self) -> u8 {
         self.show();
-        ExitCode::from(match self {
+        match self {
             Self::Usage(_) => 2,
             Self::Work(_) | Self::Statement(_) => 1,
             Self::ClosedPipe => 0,
-        })
+        }
     }
 
     pub(crate) fn show(&self) {
@@ -108,9 +107,10 @@ pub(crate) fn escape(text: &str) -> String {
 /// The Parquet library panics on some damaged files. The import turns that into an error, which
 /// should be all that the user sees.
 pub(crate) fn silence_caught_panics() {
+    let is_parquet = |file: &str| file.split(['/', '\\']).any(|part| part.starts_with("parquet-"));
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|place| place.file().contains("/parquet-")) {
+        if !panic.location().is_some_and(|place| is_parquet(place.file())) {
             usual(panic);
         }
     }));

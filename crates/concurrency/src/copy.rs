@@ -13,7 +13,7 @@ use knotwork_vfs::{File, Fs, OpenMode, Process};
 
 use crate::files::create::{self, Creation};
 use crate::files::root::HeaderRoot;
-use crate::files::{COPY, Files, LOCK, LOG, log_file, overwrite, side_path};
+use crate::files::{COPY, Files, LOCK, LOG, log_file, overwrite, replace, side_path};
 use crate::read::detached;
 use crate::wait::Wait;
 use crate::{Options, Store, View};
@@ -58,12 +58,7 @@ fn write_copy(
 /// Removes what a compaction that did not finish left beside `database`.
 pub(crate) fn remove_abandoned(fs: &Fs, database: &Path) -> Result<()> {
     let copy = side_path(database, COPY);
-    let found = match fs.status(&copy) {
-        // The suffix makes the name too long to exist.
-        Err(error) if error.io_kind() == Some(std::io::ErrorKind::InvalidFilename) => None,
-        found => found?,
-    };
-    if found.is_some() {
+    if replace::has_copy(fs, database)? {
         // The copy goes last, since it is the sign that there may be others.
         [LOG, LOCK, ""].into_iter().try_for_each(|suffix| fs.remove(&side_path(&copy, suffix)))?;
     }
@@ -127,12 +122,12 @@ impl Options {
         }
         let (options, fs, path) =
             (self.clone().create(false).shared(false), &self.fs, self.fs.resolve(path.as_ref())?);
-        let (files, _writer_lock) = open_alone(&options, &path)?;
+        let (files, writer_lock) = open_alone(&options, &path)?;
         for suffix in [LOG, LOCK] {
             overwrite::check_side_file(fs, &path, suffix)?;
         }
         let (before_bytes, copy_path) = (files.pager.file().size()?, side_path(&path, COPY));
-        let replace = || {
+        let prepare = || {
             remove_abandoned(fs, &path)?;
             copy_alone(&files, &copy_path, keep)?;
             let copy = options.clone().discard_log(false).open(&copy_path)?;
@@ -140,7 +135,7 @@ impl Options {
             copy.close()?;
 
             // Nobody may open the new file until the old one's log is gone.
-            let (copy, _lock) = open_alone(&options, &copy_path)?;
+            let (copy, lock) = open_alone(&options, &copy_path)?;
             copy.pager.file().copy_access(&path)?;
             let after_bytes = copy.pager.file().size()?;
             if !fs.still_names(files.pager.file())? {
@@ -148,12 +143,15 @@ impl Options {
                 return Err(Error::Locked { path: path.clone(), reason });
             }
             fs.remove(&side_path(&path, LOCK))?;
-            fs.rename(&copy_path, &path)?;
-            fs.sync_directory(&path)?;
-            fs.remove(&log_file::path_for(&path))?;
-            Ok(Compacted { before_bytes, after_bytes })
+            Ok((after_bytes, (copy, lock)))
         };
-        replace().inspect_err(|_| drop(remove_abandoned(fs, &path)))
+        let clear_away = |_: &Error| drop(remove_abandoned(fs, &path));
+        let (after_bytes, _new) = prepare().inspect_err(clear_away)?;
+        let mut old = Some((files, writer_lock));
+        replace::with_copy(fs, &path, &mut old).inspect_err(clear_away)?;
+        fs.sync_directory(&path)?;
+        fs.remove(&log_file::path_for(&path))?;
+        Ok(Compacted { before_bytes, after_bytes })
     }
 }
 

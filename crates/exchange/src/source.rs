@@ -59,12 +59,14 @@ impl Spool {
 
     fn empty() -> io::Result<Self> {
         let (file, name) = NamedTempFile::new()?.into_parts();
-        let handle = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&file));
-        let (path, name) = match Path::new(&handle).exists() {
-            true => name.close().map(|()| (handle.into(), None))?,
-            false => (name.to_path_buf(), Some(name)),
-        };
-        Ok(Self { path, file, _name: name })
+        #[cfg(target_os = "linux")]
+        {
+            let handle = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&file));
+            if Path::new(&handle).exists() {
+                return name.close().map(|()| Self { path: handle.into(), file, _name: None });
+            }
+        }
+        Ok(Self { path: name.to_path_buf(), file, _name: Some(name) })
     }
 }
 

@@ -260,7 +260,7 @@ extern "C" {
 // Knotwork's version, such as "0.1.0". The text is never freed.
 const char *kw_version(void);
 
-// Opens the database at `path`, creating it if absent.
+// Opens the database at `path`, creating it if absent. On Windows the path is UTF-8.
 kw_status kw_open(const char *path,
                   const struct kw_named *options,
                   size_t count,

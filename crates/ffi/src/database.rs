@@ -1,8 +1,8 @@
 //! Opening and closing, and transactions.
 
-use std::ffi::{CStr, OsStr, c_char};
+use std::ffi::{CStr, c_char};
 use std::mem::MaybeUninit;
-use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use knotwork::Options;
 use knotwork_front::{Database, Transaction, set_option};
@@ -32,7 +32,20 @@ unsafe fn read_options(first: *const kw_named, count: usize) -> knotwork_front::
     named.iter().try_fold(Options::new(), |options, (name, value)| set_option(options, name, value))
 }
 
-/// Opens the database at `path`, creating it if absent.
+#[cfg(unix)]
+fn path_of(name: &CStr) -> knotwork_front::Result<&Path> {
+    use std::os::unix::ffi::OsStrExt;
+    Ok(std::ffi::OsStr::from_bytes(name.to_bytes()).as_ref())
+}
+
+#[cfg(not(unix))]
+fn path_of(name: &CStr) -> knotwork_front::Result<&Path> {
+    name.to_str()
+        .map(Path::new)
+        .map_err(|_| knotwork_front::Error::invalid("the path is not UTF-8"))
+}
+
+/// Opens the database at `path`, creating it if absent. On Windows the path is UTF-8.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn kw_open(
     path: *const c_char,
@@ -45,9 +58,7 @@ pub unsafe extern "C" fn kw_open(
         let (path, options) = unsafe {
             ((!path.is_null()).then(|| CStr::from_ptr(path)), read_options(options, count)?)
         };
-        Ok(Box::new(kw_graph(Database::new(
-            options.open(OsStr::from_bytes(given(path)?.to_bytes()))?,
-        ))))
+        Ok(Box::new(kw_graph(Database::new(options.open(path_of(given(path)?)?)?))))
     })
 }
 

@@ -68,7 +68,8 @@ impl PageWriter {
     pub fn trim(&mut self) {
         let spare = (self.slots.header().page_count..self.end).rev();
         let end = spare.take_while(|&no| self.space.free.contains(PageNo(no))).last();
-        let end = end.or((self.file_pages > self.end).then_some(self.end));
+        let is_longer = self.file_pages > self.end || self.pager.file().has_rigid_maps();
+        let end = end.or(is_longer.then_some(self.end));
         if let Some(end) = end.filter(|_| !self.poisoned) {
             self.shrink_to(end);
             self.committed_end = self.committed_end.min(end);

@@ -85,7 +85,7 @@ impl PageWriter {
         if self.file_pages < self.end {
             // The map must not reach past the file's end, and a call for each commit would be slow.
             let file_pages = self.end.saturating_add(GROWTH_PAGES);
-            self.pager.file().resize(self.pager.offset_of(file_pages))?;
+            self.pager.extend_to(file_pages)?;
             self.file_pages = file_pages;
         }
         self.cover_end()
@@ -150,10 +150,11 @@ impl PageWriter {
     /// Extends the file and the map to every page handed out, written or not.
     pub(crate) fn cover_end(&mut self) -> Result<()> {
         if self.file_pages < self.end {
-            self.pager.file().resize(self.pager.offset_of(self.end))?;
+            self.pager.extend_to(self.end)?;
             self.file_pages = self.end;
         }
         if self.pages.page_count != self.end {
+            self.pager.leave_room_to_map(self.end)?;
             self.pages.mapping = self.pager.mapping(self.end)?;
             self.pages.page_count = self.end;
         }

@@ -56,6 +56,7 @@ mod cache;
 mod checkpoint;
 mod flush;
 mod free_list;
+mod growth;
 mod handover;
 mod header;
 mod mapping;

@@ -1,8 +1,8 @@
 //! The data file and the two ways of reading it.
 
 use std::io::IoSlice;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use knotwork_types::{Error, PageNo, Result};
@@ -43,6 +43,8 @@ struct Shared {
     mapping: Mutex<Option<Arc<Mapping>>>,
     cache: Cache,
     resident: ResidentPages,
+    /// How many pages the file had when this handle first made it grow.
+    first_end: OnceLock<u32>,
 }
 
 impl std::fmt::Debug for Pager {
@@ -58,7 +60,8 @@ impl Pager {
         let cache = Cache::new(cache_bytes / page_size);
         let maps = AtomicBool::new(read_path == ReadPath::Mapped);
         let resident = ResidentPages::new(page_size);
-        Self(Arc::new(Shared { file, page_size, maps, mapping, cache, resident }))
+        let first_end = OnceLock::new();
+        Self(Arc::new(Shared { file, page_size, maps, mapping, cache, resident, first_end }))
     }
 
     /// The data file.
@@ -93,10 +96,21 @@ impl Pager {
         let mut mapping = self.mapping(page_count)?;
         if mapping.as_ref().map_or(Ok(false), |mapping| mapping.is_stale(self.file()))? {
             // Mapping the same descriptor again would show the same old file.
-            self.0.maps.store(false, Ordering::Relaxed);
-            (mapping, *self.0.mapping.lock()) = (None, None);
+            self.stop_mapping();
+            mapping = None;
         }
         Ok(Pages::new(self.clone(), mapping, page_count))
+    }
+
+    /// Has all [`Pages`] from now on read through the cache.
+    pub(crate) fn stop_mapping(&self) {
+        self.0.maps.store(false, Ordering::Relaxed);
+        *self.0.mapping.lock() = None;
+    }
+
+    /// The `end` that was given the first time.
+    pub(crate) fn first_end(&self, end: u32) -> u32 {
+        *self.0.first_end.get_or_init(|| end)
     }
 
     #[inline]
@@ -123,6 +137,10 @@ impl Pager {
         let Some(mapping) = mapped.or_else(|_| self.map(needed + needed / 16))? else {
             return Ok(None);
         };
+        if mapping.checked.len() < page_count as usize {
+            let first_missing = PageNo(mapping.checked.len() as u32);
+            return Err(self.corrupt(first_missing, "the file ends before it"));
+        }
         for (old, new) in current.iter().flat_map(|old| &old.checked).zip(&mapping.checked) {
             new.store(old.load(Ordering::Relaxed), Ordering::Relaxed);
         }
@@ -136,7 +154,7 @@ impl Pager {
         let size = usize::try_from(size).map_err(|_| too_large())?;
         let Some(map) = self.file().map(size)? else { return Ok(None) };
         // Zeroed memory is handed out lazily, so this costs the same for a file of any size.
-        let checked = <[AtomicU32]>::new_box_zeroed_with_elems(size / self.page_size());
+        let checked = <[AtomicU32]>::new_box_zeroed_with_elems(map.size() / self.page_size());
         map.set_read_ahead(false);
         let checked = checked.map_err(|_| too_large())?;
         Ok(Some(Mapping { map, checked, read_ahead: Default::default() }))

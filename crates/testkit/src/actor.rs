@@ -3,7 +3,6 @@
 //! An actor prints a number on a line for each thing that it has done, and panics at a wrong answer.
 
 use std::io::{BufRead, BufReader, Write};
-use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Duration;
@@ -11,10 +10,9 @@ use std::time::Duration;
 use knotwork_storage::{AnyType, Dir, Durability, Graph, NodeId, Options, ReadPath};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
-use rustix::process::{Pid, Signal, kill_process};
 
 use crate::bank::{self, Counts};
-use crate::{Rmat, ledger};
+use crate::{Rmat, ledger, process};
 
 /// Default pages, but checkpoints every few dozen commits.
 pub(crate) fn options() -> Options {
@@ -180,16 +178,14 @@ impl Actor {
 
     /// Stops it wherever it is, or lets it go on.
     pub(crate) fn set_stopped(&self, is_stopped: bool) {
-        let signal = if is_stopped { Signal::STOP } else { Signal::CONT };
-        kill_process(Pid::from_child(&self.child), signal).unwrap();
+        process::set_stopped(&self.child, is_stopped);
     }
 
-    /// Sends SIGKILL, and returns the last number that it printed and nobody had heard.
+    /// Kills it, and returns the last number that it printed and nobody had heard.
     pub(crate) fn kill(mut self) -> Option<u64> {
         self.child.kill().unwrap();
-        assert_eq!(
-            self.child.wait().unwrap().signal(),
-            Some(9),
+        assert!(
+            process::was_killed(self.child.wait().unwrap()),
             "the actor failed before it was killed"
         );
         std::iter::from_fn(|| self.hear()).last()

@@ -4,7 +4,6 @@
 //! and [`queries`] asks both the same questions. A wrong answer is a panic; an engine error is
 //! returned, since some callers cause those on purpose.
 
-#![forbid(unsafe_code)]
 #![allow(clippy::panic, clippy::unwrap_used, clippy::expect_used, reason = "this is test code")]
 
 pub mod actor;
@@ -14,6 +13,7 @@ pub mod fuzz;
 mod ledger;
 mod model;
 pub mod oracle;
+pub mod process;
 pub mod queries;
 mod rmat;
 mod rules;

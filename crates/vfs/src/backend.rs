@@ -80,7 +80,7 @@ pub trait Vfs: Debug + Send + Sync {
     /// Removes a name. Those who have the file open go on using it.
     fn remove(&self, path: &Path) -> io::Result<()>;
 
-    /// Moves a name in one step, replacing whatever `to` named.
+    /// Moves a name in one step, replacing whatever `to` named. Windows may refuse while that is open.
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()>;
 
     /// Moves a name, and fails with `AlreadyExists` if `to` names something.
@@ -146,9 +146,17 @@ pub trait VfsFile: Debug + Send + Sync {
 
     /// Maps the first `size` bytes for reading, if this back end can. `size` may be past the end
     /// of the file, and later writes should show through the map. The pager checks that they do.
+    /// On Windows the map ends where the file does.
     fn map(&self, size: usize) -> io::Result<Option<Map>> {
         let _ = size;
         Ok(None)
+    }
+
+    /// Whether a map ends where the file ended when it was made, and keeps the file from being cut
+    /// shorter than that.
+    #[doc(hidden)]
+    fn has_rigid_maps(&self) -> bool {
+        false
     }
 
     /// Memory that all who open this file share, `count` words long. The file is at least as long.

@@ -106,6 +106,12 @@ impl File {
         self.inner.map(size).map_err(failed("map", &self.path))
     }
 
+    /// See [`VfsFile::has_rigid_maps`].
+    #[doc(hidden)]
+    pub fn has_rigid_maps(&self) -> bool {
+        self.inner.has_rigid_maps()
+    }
+
     /// See [`VfsFile::share`].
     pub fn share(&self, count: usize) -> Result<SharedWords> {
         self.inner.share(count).map_err(failed("map", &self.path))

@@ -16,11 +16,11 @@ pub struct Fs(Arc<dyn Vfs>);
 
 impl Default for Fs {
     fn default() -> Self {
-        #[cfg(unix)]
+        #[cfg(any(unix, windows))]
         return Self::new(crate::OsVfs);
         #[cfg(all(target_family = "wasm", not(unix)))]
         return Self::memory();
-        #[cfg(not(any(unix, target_family = "wasm")))]
+        #[cfg(not(any(unix, windows, target_family = "wasm")))]
         compile_error!("Knotwork has no file-system back end for this platform");
     }
 }

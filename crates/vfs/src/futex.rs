@@ -42,10 +42,14 @@ fn call(
     unsafe { libc::syscall(libc::SYS_futex, low_half, operation, value, deadline, unused, mask) };
 }
 
-/// Where the system cannot wake a sleeper in another process, sleepers look again this often.
+/// Where the system cannot wake a sleeper in another process, sleepers keep looking at the word.
 #[cfg(not(target_os = "linux"))]
-pub fn sleep(_word: &AtomicU64, _seen: u64, _channel: u64, limit: Duration) {
-    std::thread::sleep(limit.min(Duration::from_micros(100)));
+pub fn sleep(word: &AtomicU64, seen: u64, _channel: u64, limit: Duration) {
+    const BETWEEN_LOOKS: Duration = Duration::from_micros(100);
+    let start = crate::host::Instant::now();
+    while word.load(std::sync::atomic::Ordering::SeqCst) == seen && start.elapsed() < limit {
+        std::thread::sleep(limit.min(BETWEEN_LOOKS));
+    }
 }
 
 /// Sleepers wake by themselves.

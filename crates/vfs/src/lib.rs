@@ -2,7 +2,7 @@
 //!
 //! | Back end | Use |
 //! |---|---|
-//! | [`OsVfs`] | Real files, with memory maps and open-file-description locks (Unix) |
+//! | [`OsVfs`] | Real files, with memory maps and byte-range locks, on Linux, macOS and Windows |
 //! | [`MemoryVfs`] | Databases that live and die with the process |
 //! | [`sim::SimVfs`] | A disk that fails, tears writes and loses power on demand |
 //!
@@ -31,7 +31,7 @@ pub mod host;
 mod lock_table;
 mod mapping;
 mod memory;
-#[cfg(unix)]
+#[cfg(any(unix, windows))]
 mod os;
 pub mod sim;
 #[doc(hidden)]
@@ -45,8 +45,8 @@ pub use fs::Fs;
 pub use knotwork_types::{Error, Result};
 pub use mapping::{Map, SharedWords};
 pub use memory::MemoryVfs;
-#[cfg(unix)]
+#[cfg(any(unix, windows))]
 pub use os::OsVfs;
-#[cfg(unix)]
+#[cfg(any(unix, windows))]
 #[doc(hidden)]
 pub use os::Output;

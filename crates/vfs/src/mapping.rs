@@ -11,9 +11,9 @@ use std::sync::atomic::AtomicU64;
 /// As with any mapped file, nothing but the engine may cut or overwrite the file while it is mapped.
 #[derive(Debug)]
 pub struct Map {
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     pub(crate) raw: memmap2::MmapRaw,
-    #[cfg(not(unix))]
+    #[cfg(not(any(unix, windows)))]
     raw: std::convert::Infallible,
 }
 
@@ -30,12 +30,19 @@ impl Map {
         }
     }
 
+    /// How many bytes it covers.
+    #[cfg(any(unix, windows))]
+    #[doc(hidden)]
+    pub fn size(&self) -> usize {
+        self.raw.len()
+    }
+
     /// The `len` bytes at `offset`, or `None` if they reach past the map.
     ///
     /// # Safety
     ///
     /// The bytes must lie inside the file, and nobody may write to them while they are borrowed.
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     #[inline]
     #[doc(hidden)]
     pub unsafe fn slice(&self, offset: usize, len: usize) -> Option<&[u8]> {
@@ -53,7 +60,7 @@ impl Map {
     /// # Safety
     ///
     /// The bytes must lie inside the file.
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     #[doc(hidden)]
     pub unsafe fn shows(&self, offset: usize, expected: &[u8]) -> bool {
         offset.checked_add(expected.len()).is_some_and(|end| end <= self.raw.len())
@@ -66,9 +73,14 @@ impl Map {
 }
 
 /// No back end on this platform makes a map.
-#[cfg(not(unix))]
+#[cfg(not(any(unix, windows)))]
 #[allow(clippy::missing_safety_doc)]
 impl Map {
+    #[doc(hidden)]
+    pub fn size(&self) -> usize {
+        match self.raw {}
+    }
+
     #[doc(hidden)]
     pub unsafe fn slice(&self, _offset: usize, _len: usize) -> Option<&[u8]> {
         match self.raw {}
@@ -87,7 +99,7 @@ pub struct SharedWords(Words);
 #[derive(Debug)]
 enum Words {
     Heap(Arc<[AtomicU64]>),
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     Mapped(memmap2::MmapRaw),
 }
 
@@ -97,7 +109,7 @@ impl SharedWords {
         Self(Words::Heap(words))
     }
 
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     pub(crate) fn from_map(map: memmap2::MmapRaw) -> Self {
         Self(Words::Mapped(map))
     }
@@ -112,7 +124,7 @@ impl Deref for SharedWords {
             Words::Heap(words) => words,
             // SAFETY: the mapping is writable, starts on a page boundary and lives as long as
             // `self`. Any bits are a valid `AtomicU64`, and all who share the words use atomics.
-            #[cfg(unix)]
+            #[cfg(any(unix, windows))]
             Words::Mapped(map) => unsafe {
                 std::slice::from_raw_parts(map.as_mut_ptr().cast(), map.len() / 8)
             },

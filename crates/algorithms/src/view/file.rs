@@ -4,6 +4,7 @@
 //! format's version, the *parts*, and the CRC-32 of all that. A part is its size in bytes, and then
 //! those, padded with zeros to a whole word. So every part is aligned, and is used where it lies.
 
+use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -204,9 +205,20 @@ fn contents(file: &File) -> Result<Bytes> {
     file.read_at(words.as_mut_bytes(), 0).map(|_| share(words))
 }
 
+fn put_in_place(fs: &Fs, draft: &Path, path: &Path) -> Result<()> {
+    match fs.rename(draft, path) {
+        // Windows does not replace a mapped file, but lets it be removed.
+        Err(error) if cfg!(windows) && error.io_kind() == Some(ErrorKind::PermissionDenied) => {
+            fs.remove(path).and_then(|()| fs.rename(draft, path))
+        }
+        renamed => renamed,
+    }
+}
+
 impl Csr {
     /// Writes the view with its columns to `path`, durably. It replaces an earlier view there in one
     /// step, so those who have mapped that can go on. It refuses to replace any other file.
+    /// On Windows a view that is mapped is replaced in two steps, between which there is none.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let (fs, path) = (Fs::default(), path.as_ref());
         let version = self.version.ok_or_else(|| {
@@ -229,7 +241,7 @@ impl Csr {
         let writer = Writer { file, offset: 0, buffer: Vec::new(), checksum: Default::default() };
         like.map_or(Ok(()), |like| writer.file.copy_access(like))
             .and_then(|()| writer.view(self, version))
-            .and_then(|()| fs.rename(&draft, path))
+            .and_then(|()| put_in_place(&fs, &draft, path))
             .inspect_err(|_| drop(fs.remove(&draft)))?;
         fs.sync_directory(path)
     }

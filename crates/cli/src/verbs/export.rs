@@ -1,9 +1,9 @@
 //! `knotwork export`: one commit of a database, as files.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use knotwork::exchange::{self, Export};
+use knotwork::store::vfs::{Fs, Output};
 
 use crate::output::{self, Cell, Format};
 use crate::report::{Failure, Result, note};
@@ -70,8 +70,9 @@ impl Args {
 
 /// Whether `out` is standard output under another name, such as `/dev/stdout`.
 fn is_standard_output(out: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|found| (found.dev(), found.ino()));
-    identity(out).is_some() && identity(out) == identity(output::STANDARD_OUTPUT.as_ref())
+    let identity = |path: &Path| Some(Fs::default().status(path).ok()??.id);
+    let standard = Output::name_of_standard_output().and_then(|name| identity(&name));
+    standard.is_some() && standard == identity(&Output::name_of(out))
 }
 
 pub(crate) fn run(args: &Args, format: Format) -> Result {

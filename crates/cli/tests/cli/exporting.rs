@@ -1,7 +1,9 @@
 //! `export`, pipes, interrupts and completions.
 
 use std::io::Write;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
+
+use knotwork_testkit::process::{interrupt, interruptible};
 
 use crate::Shell;
 
@@ -28,6 +30,7 @@ fn an_export_never_replaces_its_database() {
     let shell = Shell::with(&[("g.txt", "1 2\n")]);
     shell.ok("import db g.txt");
     assert!(shell.run("export db ./db", 2).1.contains("overwrite the database"));
+    #[cfg(target_os = "linux")]
     assert!(shell.run("export db /dev/full", 1).1.contains("cannot write /dev/full"));
     assert_eq!(shell.ok("export db - --output-format edgelist"), "1 2\n");
 }
@@ -37,8 +40,7 @@ fn an_interrupt_stops_an_import_and_leaves_nothing() {
     // With the pipe closed the rest would take minutes to load, and with it open it would never come.
     for closes_pipe in [true, false] {
         let shell = Shell::with(&[]);
-        let mut import = shell
-            .command("import db -")
+        let mut import = interruptible(&mut shell.command("import db -"))
             .stdin(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()
@@ -48,8 +50,7 @@ fn an_interrupt_stops_an_import_and_leaves_nothing() {
         let mut pipe = import.stdin.take().unwrap();
         pipe.write_all((text + &"c\n".repeat(1 << 20)).as_bytes()).unwrap();
         let _pipe = (!closes_pipe).then_some(pipe);
-        let kill = format!("kill -INT {}", import.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        interrupt(&import);
         let output = import.wait_with_output().unwrap();
         assert_eq!((output.status.code(), shell.file_count()), (Some(1), 0));
         assert_eq!(output.stderr, b"error: interrupted; nothing was changed\n");
@@ -69,7 +70,7 @@ fn standard_output_is_appended_to_under_any_name_but_never_into_a_database() {
         let file = std::fs::File::options().append(true).open(shell.0.path().join(file)).unwrap();
         shell.command(line).stdout(file).output().unwrap().status.code()
     };
-    for name in ["/dev/stdout", "/dev/fd/1"] {
+    for name in if cfg!(unix) { ["/dev/stdout", "/dev/fd/1"] } else { ["-"; 2] } {
         let line = format!("export db {name} --output-format edgelist");
         assert_eq!(appending_to("log", &line), Some(0));
     }

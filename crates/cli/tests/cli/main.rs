@@ -23,7 +23,7 @@ impl Shell {
     }
 
     fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_knotwork"));
+        let mut command = knotwork_testkit::process::command(env!("CARGO_BIN_EXE_knotwork"));
         command.current_dir(&self.0).args(line.split(' '));
         command
     }

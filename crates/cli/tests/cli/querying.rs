@@ -104,3 +104,11 @@ fn it_writes_beside_a_shared_handle_and_names_an_exclusive_one() {
     let (_, refusal) = shell.run("query db CREATE()", 1);
     assert!(refusal.contains(&format!("process {} ", std::process::id())), "{refusal}");
 }
+
+#[test]
+fn a_script_may_end_its_lines_as_windows_does() {
+    let script = ":param k=2\n:begin\nCREATE ({n: $k}); // one\n:commit\nMATCH (a)\nRETURN a.n\n  + 1 AS n;\nRETURN\n  nobody;\n";
+    let [unix, windows] = [script, &script.replace('\n', "\r\n")]
+        .map(|script| Shell::with(&[]).script("--format csv", script, 1));
+    assert_eq!((unix.0.as_str(), &unix), ("n\n3\n", &windows));
+}

@@ -9,6 +9,7 @@ use knotwork_vfs::{File, Fs, LockKind, Locks, OpenMode, process_id};
 
 use super::data_locks::{self, DataLocks};
 use super::holder::Holder;
+use super::replace;
 use crate::Options;
 use crate::wait::Wait;
 
@@ -44,7 +45,11 @@ pub(crate) fn open(options: &Options, path: &Path) -> Result<Opened> {
             }
             opened => opened?,
         };
-        let Some(locks) = unless_vanished(DataLocks::try_open(&file))? else {
+        let locks = unless_vanished(DataLocks::try_open(&file))?;
+        let is_being_replaced = locks.is_some() && replace::is_under_way(&options.fs, path)?;
+        let Some(locks) = locks.filter(|_| !is_being_replaced) else {
+            // On Windows, an open file would hold its replacement up.
+            drop(file);
             wait.pause(path, "it is being compacted or replaced")?;
             continue;
         };

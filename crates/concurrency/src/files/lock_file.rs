@@ -48,7 +48,7 @@ struct OwnSlots {
 }
 
 enum Attempt {
-    Attached(LockFile),
+    Attached(Box<LockFile>),
     /// Other handles use another lock file for the same data file.
     Divided,
     Again,
@@ -93,7 +93,7 @@ impl LockFile {
                 Err(error) => return Err(error),
             };
             match attempt {
-                Attempt::Attached(lock_file) => return Ok(Some(lock_file)),
+                Attempt::Attached(lock_file) => return Ok(Some(*lock_file)),
                 Attempt::Divided => return Ok(None),
                 Attempt::Again => {
                     wait.pause(&path, "another process is stuck opening or closing it")?
@@ -123,7 +123,7 @@ impl LockFile {
             first_root()?.into_iter().for_each(|root| Registry(&words).publish(root));
             claim.locks.try_lock(ATTACHED, LockKind::Shared)?;
         }
-        Ok(Attempt::Attached(Self { words, claim, slots: Mutex::default() }))
+        Ok(Attempt::Attached(Box::new(Self { words, claim, slots: Mutex::default() })))
     }
 
     pub(crate) fn token(&self) -> u64 {

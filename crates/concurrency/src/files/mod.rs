@@ -10,6 +10,7 @@ pub(crate) mod lock_file;
 pub(crate) mod log_file;
 pub(crate) mod overwrite;
 pub(crate) mod registry;
+pub(crate) mod replace;
 pub(crate) mod root;
 pub(crate) mod turns;
 

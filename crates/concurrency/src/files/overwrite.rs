@@ -1,6 +1,5 @@
 //! Keeping everything but the engine from writing over a database's files.
 
-use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::Path;
 
@@ -83,19 +82,18 @@ fn open_regular(fs: &Fs, path: &Path) -> Result<Option<File>> {
     }
 }
 
-#[cfg(unix)]
+/// The database whose side file `path` would be.
 fn without_side_suffix(path: &Path) -> Option<&Path> {
-    use std::os::unix::ffi::OsStrExt;
-    let name = path.as_os_str().as_bytes();
-    let stem = SIDE_SUFFIXES.iter().find_map(|suffix| name.strip_suffix(suffix.as_bytes()))?;
-    Some(OsStr::from_bytes(stem).as_ref())
-}
-
-#[cfg(not(unix))]
-fn without_side_suffix(path: &Path) -> Option<&Path> {
-    let name = path.to_str()?;
-    SIDE_SUFFIXES
-        .iter()
-        .find_map(|suffix| name.strip_suffix(suffix))
-        .map(|s| OsStr::new(s).as_ref())
+    /// There, a name usually means the same file in either case.
+    const IGNORES_CASE: bool = cfg!(any(windows, target_vendor = "apple"));
+    let name = path.as_os_str().as_encoded_bytes();
+    let stem = SIDE_SUFFIXES.iter().find_map(|suffix| {
+        let (stem, end) = name.split_at(name.len().checked_sub(suffix.len())?);
+        let suffix = suffix.as_bytes();
+        (end == suffix || IGNORES_CASE && end.eq_ignore_ascii_case(suffix)).then_some(stem)
+    })?;
+    #[cfg(unix)]
+    return Some(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(stem).as_ref());
+    #[cfg(not(unix))]
+    return Some(str::from_utf8(stem).ok()?.as_ref());
 }

@@ -74,6 +74,11 @@ impl Current {
         self.0.lock().snapshot = Some(snapshot);
     }
 
+    /// Lets go of all pages. The handle is closing, so no read will begin.
+    pub(crate) fn forget(&self) {
+        *self.0.lock() = State::default();
+    }
+
     /// What the latest private replay found, if there has been one.
     pub(crate) fn recovery(&self) -> Option<Recovery> {
         self.0.lock().detached.as_ref().and_then(|detached| detached.recovery)

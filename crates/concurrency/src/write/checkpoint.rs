@@ -109,6 +109,7 @@ impl Writer {
         self.shrink()?;
         self.checkpoint_last_commit(false)?;
         self.reclaim()?;
+        self.let_go_of_rigid_maps()?;
         self.pages.trim();
 
         // Someone may have deleted the database and made another under its name.

@@ -30,7 +30,7 @@ pub(crate) struct Publisher {
     own: AtomicU64,
     /// In a shared handle, how many of its commits are announced and not finished.
     announced: Mutex<usize>,
-    current: Arc<Current>,
+    pub(super) current: Arc<Current>,
     pub(super) files: Arc<Files>,
 }
 

@@ -4,9 +4,12 @@
 //! after much writing the free pages lie all over the file, and only a free tail can be cut off.
 //! Moving pages takes a commit, but that keeps the name of the one before, so saved views stay current.
 
+use std::sync::Arc;
+
 use knotwork_types::{PageNo, Result};
 
 use super::Writer;
+use crate::read::Snapshot;
 
 /// Pages are moved if at least this many are unused, and one in this many of the file's.
 const LEAST_UNUSED_PAGES: usize = 256;
@@ -45,6 +48,16 @@ impl Writer {
                 break;
             }
             self.publisher.publish(&self.base)?;
+        }
+        Ok(())
+    }
+
+    /// Windows does not shrink a file that is mapped. If a reader has a map too, the file stays as long
+    /// as it is until a later writer closes.
+    pub(super) fn let_go_of_rigid_maps(&mut self) -> Result<()> {
+        if self.files.pager.file().has_rigid_maps() {
+            self.base = Arc::new(Snapshot::with_pages(self.pages.unmap(), self.base.root())?);
+            self.publisher.current.forget();
         }
         Ok(())
     }

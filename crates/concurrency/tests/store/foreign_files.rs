@@ -32,7 +32,7 @@ fn a_file_that_cannot_be_opened_gets_a_reason_and_is_left_alone() {
         ("stub", Some(&sound[..100]), "truncated"),
         ("empty", Some(&[]), "is empty"),
         ("photo.jpg", Some(&jpeg), "not a Knotwork database"),
-        ("folder", None, "Is a directory"),
+        ("folder", None, "s a directory"),
         ("newer", Some(&newer), "format version 2"),
         ("stranger", Some(&sound), "another database"),
     ] {
@@ -83,6 +83,7 @@ fn a_later_releases_flags_are_cleared_by_a_writer_or_stop_it() {
     assert!(matches!(refusal, knotwork_concurrency::Error::NewerFormat { .. }));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_link_in_the_place_of_a_side_file_is_not_followed() {
     for side in ["db-lock", "db-wal", "db-knotwork-draft"] {
@@ -134,6 +135,7 @@ fn compaction_does_not_overwrite_a_file_that_has_replaced_its_own() {
         put(&small().open(path(name)).unwrap(), name, b"");
     }
     let replace = |_: &_| {
+        std::fs::rename(path("db"), path("old")).unwrap();
         std::fs::rename(path("restored"), path("db")).unwrap();
         Ok(())
     };

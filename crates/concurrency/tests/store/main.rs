@@ -3,11 +3,15 @@
 
 mod access;
 mod foreign_files;
+#[cfg(unix)]
 mod fork;
 mod group_commit;
 mod handles;
+#[cfg(unix)]
+mod imitation;
 mod model;
 mod readers;
+mod real_files;
 mod recovery;
 mod resident;
 mod rules;

@@ -133,7 +133,11 @@ fn other_names_for_the_file_lead_to_the_same_writer_lock() {
     let [path, soft, hard] = ["db", "soft", "hard"].map(|name| folder.path().join(name));
     let store = small().open(&path).unwrap();
     rewrite(&store, 1).unwrap();
+    #[cfg(unix)]
     std::os::unix::fs::symlink(&path, &soft).unwrap();
+    // A symbolic link takes a privilege there, but the name can be spelt in another case.
+    #[cfg(windows)]
+    let soft = soft.with_file_name("DB");
     std::fs::hard_link(&path, &hard).unwrap();
     assert_eq!(fill_of(&small().read_only(true).open(&soft).unwrap().read().unwrap()), 1);
     for name in [&path, &soft, &hard] {

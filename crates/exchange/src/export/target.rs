@@ -9,7 +9,7 @@ use knotwork_storage::store::vfs::{Fs, Output};
 use super::{Step, Stop};
 
 fn guard(path: &Path) -> Step {
-    check_overwrite(&Fs::default(), path).map_err(|error| match error {
+    check_overwrite(&Fs::default(), &Output::name_of(path)).map_err(|error| match error {
         knotwork_storage::Error::Io { source, .. } => Stop::Write(source),
         refusal => Stop::invalid(&refusal.to_string()),
     })

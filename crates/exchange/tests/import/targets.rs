@@ -1,8 +1,11 @@
 //! What an export may write over, and what it keeps of the file that it replaces.
 
 use std::fs;
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+#[cfg(unix)]
+use std::os::{
+    fd::AsRawFd,
+    unix::fs::{MetadataExt, PermissionsExt, chown, symlink},
+};
 
 use knotwork_exchange::{Export, Format};
 use knotwork_storage::{Cancel, Graph, props};
@@ -22,13 +25,26 @@ fn no_file_of_any_database_is_overwritten_under_any_name() {
     let mut targets = vec!["closed".to_owned(), "closed-wal".into(), "closed-lock".into()];
     for file in ["own", "own-wal", "own-lock"] {
         fs::hard_link(path(file), path(&format!("{file}.hard"))).unwrap();
-        symlink(file, path(&format!("{file}.soft"))).unwrap();
-        targets.extend(["", ".hard", ".soft"].map(|end| format!("tables/../{file}{end}")));
+        targets.extend(["", ".hard"].map(|end| format!("tables/../{file}{end}")));
+        #[cfg(unix)]
+        {
+            symlink(file, path(&format!("{file}.soft"))).unwrap();
+            targets.push(format!("tables/../{file}.soft"));
+        }
     }
-    symlink("closed-wal", path("dangling")).unwrap();
-    symlink("../own", path("tables/edges.csv")).unwrap();
+    #[cfg(unix)]
     let held = fs::File::open(path("own")).unwrap();
-    targets.extend(["dangling".into(), format!("/dev/fd/{}", held.as_raw_fd())]);
+    #[cfg(unix)]
+    {
+        symlink("closed-wal", path("dangling")).unwrap();
+        symlink("../own", path("tables/edges.csv")).unwrap();
+        targets.extend(["dangling".into(), format!("/dev/fd/{}", held.as_raw_fd())]);
+    }
+    #[cfg(windows)]
+    {
+        fs::hard_link(path("own"), path("tables/edges.csv")).unwrap();
+        targets.extend(["CLOSED-Wal", "closed-wal."].map(String::from));
+    }
 
     let tx = graph.read().unwrap();
     let files = targets.iter().map(|target| (Format::JsonLines, target.as_str()));
@@ -40,6 +56,7 @@ fn no_file_of_any_database_is_overwritten_under_any_name() {
     assert!(graph.verify().unwrap().is_empty());
 }
 
+#[cfg(unix)]
 #[test]
 fn a_descriptor_is_written_where_it_stands() {
     let site = Site::new();
@@ -54,6 +71,7 @@ fn a_descriptor_is_written_where_it_stands() {
     assert_eq!(fs::read_to_string(log).unwrap(), "earlier\n1 1\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn a_replaced_file_keeps_its_mode_and_owner() {
     let site = Site::new();

@@ -59,7 +59,7 @@ fn a_misplaced_page_is_noticed() {
 fn a_lost_write_is_noticed_although_a_rolled_back_page_lies_there() {
     let folder = tempfile::tempdir().unwrap();
     let (path, [page, spare]) = sample(folder.path());
-    let (_, mut writer) = open(&Fs::default(), &path, ReadPath::Mapped).unwrap();
+    let mut writer = open(&Fs::default(), &path, ReadPath::Mapped).unwrap().1;
     writer.free(page).unwrap();
     writer.commit_as_checkpoint([0; ROOT_BYTES]).unwrap();
     writer.reclaim(&[]);
@@ -72,6 +72,7 @@ fn a_lost_write_is_noticed_although_a_rolled_back_page_lies_there() {
     bytes[PAGE_BODY] = 1;
     writer.commit_as_checkpoint([0; ROOT_BYTES]).unwrap();
     assert_eq!((kept.no, kept.birth), (abandoned.no, abandoned.birth));
+    drop(writer);
     let place = kept.no.0 as usize * PAGE_SIZE..(kept.no.0 as usize + 1) * PAGE_SIZE;
     alter(&path, |bytes| bytes[place.clone()].copy_from_slice(&before[place]));
     assert_page_is_refused(&path, kept);

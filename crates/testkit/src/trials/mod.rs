@@ -9,7 +9,6 @@ mod sharing;
 mod size;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use tempfile::TempDir;
 
@@ -24,14 +23,15 @@ pub struct Trial {
 }
 
 macro_rules! trials {
-    ($($module:ident::$name:ident),+ $(,)?) => {
+    ($($(#[$only:meta])? $module:ident::$name:ident),+ $(,)?) => {
         /// Every trial, by name.
-        pub const ALL: &[(&str, fn(&Trial) -> String)] = &[$((stringify!($name), $module::$name)),+];
+        pub const ALL: &[(&str, fn(&Trial) -> String)] = &[$($(#[$only])? (stringify!($name), $module::$name)),+];
 
         /// Makes a small test of each trial, given the path of the actor program.
         #[macro_export]
         macro_rules! trial_tests {
             ($actor:expr) => {$(
+                $(#[$only])?
                 #[test]
                 fn $name() {
                     $crate::trials::Trial::run(stringify!($name), $actor.as_ref(), false);
@@ -48,6 +48,7 @@ trials! {
     processes::a_second_writer_waits_or_is_refused,
     processes::opening_races_with_the_last_close,
     processes::a_backup_under_writes_is_one_commit,
+    #[cfg(target_os = "linux")]
     processes::a_small_graph_fits_in_a_gigabyte_of_address_space,
     processes::a_lone_data_file_opens_where_nothing_can_be_written,
     sharing::money_moves_under_kills_and_stops,
@@ -80,7 +81,7 @@ impl Trial {
     }
 
     fn start(&self, role: &str, number: Option<u64>) -> Actor {
-        Actor::start(Command::new(&self.actor), role, &self.path(), number)
+        Actor::start(crate::process::command(&self.actor), role, &self.path(), number)
     }
 
     /// The size of the data file and the log together.

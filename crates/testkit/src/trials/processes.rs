@@ -1,7 +1,6 @@
 //! Several processes on one database.
 
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -11,7 +10,7 @@ use rand::{Rng, SeedableRng};
 
 use super::Trial;
 use crate::actor::{Actor, options};
-use crate::{assert_sound, ledger};
+use crate::{assert_sound, ledger, process};
 
 fn newest(trial: &Trial) -> u64 {
     ledger::check(&Graph::open_read_only(trial.path()).unwrap().read().unwrap())
@@ -140,6 +139,7 @@ pub(super) fn a_backup_under_writes_is_one_commit(trial: &Trial) -> String {
     format!("{backups} backups")
 }
 
+#[cfg(target_os = "linux")]
 pub(super) fn a_small_graph_fits_in_a_gigabyte_of_address_space(trial: &Trial) -> String {
     let mut limited = Command::new("sh");
     limited.args(["-c", "ulimit -v 1000000 && exec \"$@\"", "sh"]).arg(&trial.actor);
@@ -147,27 +147,48 @@ pub(super) fn a_small_graph_fits_in_a_gigabyte_of_address_space(trial: &Trial) -
     "200 commits under ulimit -v 1000000".into()
 }
 
+/// A command for an actor that permissions bind. Root may write anywhere, so its actor gives that up,
+/// and runs from `folder`, where it can be reached.
+#[cfg(unix)]
+fn without_privilege(trial: &Trial, folder: &Path) -> Command {
+    use std::os::unix::process::CommandExt;
+    const NOBODY: u32 = 65534;
+    if !rustix::process::geteuid().is_root() {
+        return process::command(&trial.actor);
+    }
+    // Were this process to write the copy, a child forked meanwhile would keep it from being run.
+    let copy = folder.join("actor");
+    assert!(Command::new("cp").arg(&trial.actor).arg(&copy).status().unwrap().success());
+    set_mode(folder, 0o755);
+    let mut command = process::command(copy);
+    command.uid(NOBODY).gid(NOBODY);
+    command
+}
+
+#[cfg(windows)]
+fn without_privilege(trial: &Trial, _: &Path) -> Command {
+    process::command(&trial.actor)
+}
+
+#[cfg(unix)]
+fn set_mode(path: &Path, mode: u32) {
+    std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(mode)).unwrap();
+}
+
+/// Windows has only a mark for a file that is read-only.
+#[cfg(windows)]
+fn set_mode(path: &Path, mode: u32) {
+    if path.is_file() {
+        let mut permissions = path.metadata().unwrap().permissions();
+        permissions.set_readonly(mode & 0o200 == 0);
+        std::fs::set_permissions(path, permissions).unwrap();
+    }
+}
+
 pub(super) fn a_lone_data_file_opens_where_nothing_can_be_written(trial: &Trial) -> String {
     let last = trial.start("write", Some(50)).finish();
-    let set_mode = |path: &std::path::Path, mode| {
-        std::fs::set_permissions(path, PermissionsExt::from_mode(mode)).unwrap()
-    };
-    // Root may write anywhere, so the reader gives that up, and runs from where it can be reached.
     let programs = tempfile::tempdir().unwrap();
-    let mut reader = Command::new(&trial.actor);
-    if trial.path().metadata().unwrap().uid() == 0 {
-        assert!(
-            Command::new("cp")
-                .arg(&trial.actor)
-                .arg(programs.path().join("actor"))
-                .status()
-                .unwrap()
-                .success()
-        );
-        set_mode(programs.path(), 0o755);
-        reader = Command::new(programs.path().join("actor"));
-        reader.uid(65534).gid(65534);
-    }
+    let reader = without_privilege(trial, programs.path());
     set_mode(&trial.path(), 0o444);
     set_mode(trial.folder.path(), 0o555);
     let mut reader = Actor::start(reader, "hold", &trial.path(), None);

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use knotwork_storage::store::vfs::{Fs, OpenMode};
 use knotwork_storage::{Durability, Error, Graph};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
@@ -64,6 +65,21 @@ fn queue_length(trial: &Trial) -> u64 {
     word(NEXT_TICKET) - word(NEXT_TICKET + 1)
 }
 
+/// On Windows, a process that is stopped inside a call about locks holds the others' calls up.
+fn stop_between_lock_calls(trial: &Trial, actor: &Actor) {
+    loop {
+        actor.set_stopped(true);
+        let locks = Fs::default().open(&trial.path(), OpenMode::Read).unwrap().locks().unwrap();
+        let (done, is_done) = std::sync::mpsc::channel();
+        let call = std::thread::spawn(move || done.send(locks.locked(0..1).unwrap()));
+        if is_done.recv_timeout(Duration::from_millis(200)).is_ok() {
+            return;
+        }
+        actor.set_stopped(false);
+        call.join().unwrap().unwrap();
+    }
+}
+
 pub(super) fn waiters_are_served_in_turn_and_the_absent_are_skipped(trial: &Trial) -> String {
     let graph = options().shared(true).open(trial.path()).unwrap();
     let mut actors: Vec<_> = (0..5).map(|_| trial.start("queue", None)).collect();
@@ -90,7 +106,7 @@ pub(super) fn waiters_are_served_in_turn_and_the_absent_are_skipped(trial: &Tria
     );
 
     let tx = line_up(&mut actors);
-    actors[0].set_stopped(true);
+    stop_between_lock_calls(trial, &actors[0]);
     actors.remove(1).kill();
     drop(tx);
     let last = actors[1..].iter_mut().map(Actor::next).max();

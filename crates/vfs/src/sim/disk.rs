@@ -9,7 +9,7 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use super::image::Inode;
-#[cfg(unix)]
+#[cfg(any(unix, windows))]
 use super::mirror::Mirror;
 use super::{Call, CallKind, Fault, Image};
 use crate::{FileId, FileStatus, OpenMode, SharedWords, Vfs, VfsFile, VfsLocks, memory};
@@ -29,7 +29,7 @@ struct Disk {
     calls: u64,
     hook: Option<Hook>,
     /// By inode. Absent unless files can be mapped.
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     mirrors: Option<std::collections::BTreeMap<u64, Mirror>>,
 }
 
@@ -78,7 +78,7 @@ impl Disk {
         self.image.inodes.entry(id).or_default()
     }
 
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     fn mirror(&self, id: u64) -> Option<&Mirror> {
         self.mirrors.as_ref()?.get(&id)
     }
@@ -96,7 +96,7 @@ impl SimVfs {
             rng: SmallRng::seed_from_u64(seed),
             calls: 0,
             hook: None,
-            #[cfg(unix)]
+            #[cfg(any(unix, windows))]
             mirrors: None,
         };
         Self { disk: Arc::new(Mutex::new(disk)), write_protected: false }
@@ -109,7 +109,7 @@ impl SimVfs {
     }
 
     /// Lets files be mapped from now on, as real ones can.
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     #[doc(hidden)]
     pub fn allow_maps(&self) {
         self.disk.lock().mirrors.get_or_insert_default();
@@ -117,7 +117,7 @@ impl SimVfs {
 
     /// Cuts the maps off from their files, and makes every page that they ever had readable again.
     /// Threads that stood for dead processes can then end without a signal.
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     #[doc(hidden)]
     pub fn abandon_maps(&self) -> io::Result<()> {
         let mirrors = self.disk.lock().mirrors.take();
@@ -279,7 +279,7 @@ impl VfsFile for SimFile {
             Some(Fault::Misplaced(elsewhere)) => (all, elsewhere, Ok(all)),
         };
         disk.inode(self.id).write(&data[..stored], offset)?;
-        #[cfg(unix)]
+        #[cfg(any(unix, windows))]
         if let Some(mirror) = disk.mirror(self.id) {
             mirror.write(&data[..stored], offset)?;
         }
@@ -298,7 +298,7 @@ impl VfsFile for SimFile {
             return Err(ErrorKind::StorageFull.into());
         }
         inode.resize(size)?;
-        #[cfg(unix)]
+        #[cfg(any(unix, windows))]
         if let Some(mirror) = disk.mirror(self.id) {
             mirror.resize(size)?;
         }
@@ -322,7 +322,7 @@ impl VfsFile for SimFile {
         FileId(self.id.into())
     }
 
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     fn map(&self, size: usize) -> io::Result<Option<crate::Map>> {
         use std::collections::btree_map::Entry;
         let mut disk = self.vfs.disk.lock();

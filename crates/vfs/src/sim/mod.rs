@@ -27,7 +27,7 @@
 mod disk;
 mod fault;
 mod image;
-#[cfg(unix)]
+#[cfg(any(unix, windows))]
 mod mirror;
 
 pub use disk::SimVfs;

@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
@@ -71,6 +72,85 @@ fn locks_belong_to_their_owner_not_the_process() {
 }
 
 #[test]
+fn locks_match_a_model_and_stop_no_read_or_write() {
+    const BYTES: [u64; 6] = [0, 1, 2, 7, 1 << 61, (1 << 62) + 5];
+    on_each_back_end(|fs, path| {
+        let file = fs.open(path, CREATE).unwrap();
+        let owners = [(); 3].map(|()| file.locks().unwrap());
+        let (mut model, mut rng) = (BTreeMap::new(), SmallRng::seed_from_u64(1));
+        for _ in 0..600 {
+            let (owner, byte) = (rng.random_range(0..3), BYTES[rng.random_range(0..BYTES.len())]);
+            let kind = if rng.random() { LockKind::Shared } else { LockKind::Exclusive };
+            let others = model.iter().filter(|((_, holder), _)| *holder != owner);
+            let others = Vec::from_iter(others.map(|(&(byte, _), &kind)| (byte, kind)));
+            let mut locked = Vec::from_iter(others.iter().map(|lock| lock.0));
+            locked.dedup();
+            assert_eq!(owners[owner].locked(0..3 << 61).unwrap(), locked);
+            if rng.random_bool(0.4) {
+                owners[owner].unlock(byte).unwrap();
+                model.remove(&(byte, owner));
+                continue;
+            }
+            let is_free = !others.contains(&(byte, LockKind::Exclusive))
+                && (kind == LockKind::Shared || !locked.contains(&byte));
+            assert_eq!(owners[owner].try_lock(byte, kind).unwrap(), is_free);
+            model.extend(is_free.then_some(((byte, owner), kind)));
+            file.write_at(b"knotwork", 0).unwrap();
+            assert_eq!(file.read_at(&mut [0; 8], 0).unwrap(), 8);
+        }
+    });
+}
+
+#[test]
+fn nobody_sees_another_owner_listing_the_locks() {
+    on_each_back_end(|fs, path| {
+        let file = fs.open(path, CREATE).unwrap();
+        std::thread::scope(|scope| {
+            for own in [10, 20, 30] {
+                let locks = file.locks().unwrap();
+                assert!(locks.try_lock(5, LockKind::Shared).unwrap());
+                scope.spawn(move || {
+                    for _ in 0..200 {
+                        assert!(locks.try_lock(own, LockKind::Exclusive).unwrap());
+                        let found = locks.locked(0..100).unwrap();
+                        assert!(found.iter().all(|byte| [5, 10, 20, 30].contains(byte)));
+                        locks.unlock(own).unwrap();
+                    }
+                });
+            }
+        });
+    });
+}
+
+#[test]
+#[allow(unsafe_code)]
+fn a_mapped_file_shows_writes_and_can_grow_and_lose_its_name() {
+    let (folder, fs) = (tempfile::tempdir().unwrap(), Fs::default());
+    let path = folder.path().join("file");
+    let file = fs.open(&path, CREATE).unwrap();
+    file.resize(100).unwrap();
+    let map = file.map(100).unwrap().unwrap();
+    file.resize(200_000).unwrap();
+    fs.remove(&path).unwrap();
+    assert_eq!(fs.open(&path, CREATE).unwrap().size().unwrap(), 0);
+    file.write_at(b"late", 70).unwrap();
+    // SAFETY: the range is inside the file, and nothing writes now.
+    assert_eq!(unsafe { map.slice(70, 4) }, Some(&b"late"[..]));
+    drop((map, file));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn a_new_name_replaces_nothing() {
+    on_each_back_end(|fs, path| {
+        let other = path.with_extension("other");
+        let _files = [path, &other].map(|path| fs.open(path, CREATE).unwrap());
+        let refusal = fs.rename_new(path, &other).unwrap_err();
+        assert_eq!(refusal.io_kind(), Some(std::io::ErrorKind::AlreadyExists));
+    });
+}
+
+#[test]
 fn shared_words_are_seen_by_every_handle() {
     on_each_back_end(|fs, path| {
         let file = fs.open(path, CREATE).unwrap();
@@ -82,6 +162,7 @@ fn shared_words_are_seen_by_every_handle() {
     });
 }
 
+#[cfg(unix)]
 #[test]
 #[allow(unsafe_code)]
 fn a_map_shows_later_growth() {
@@ -103,6 +184,7 @@ fn a_directory_that_cannot_be_synced_is_no_error() {
     Fs::default().sync_directory("/proc/absent/file".as_ref()).unwrap_err();
 }
 
+#[cfg(unix)]
 #[test]
 fn a_side_file_is_as_private_as_its_model() {
     use std::os::unix::fs::PermissionsExt;

@@ -59,10 +59,8 @@ fn remove_if_unused(path: &Path) {
     }
     // The data file goes last: until then nobody creates another database with these names.
     for path in database::files(graph.store().path()) {
-        if let Err(error) = std::fs::remove_file(&path)
-            && error.kind() != std::io::ErrorKind::NotFound
-        {
-            note(format_args!("warning: cannot remove {}: {error}", path.display()));
+        if let Err(error) = graph.store().fs().remove(&path) {
+            note(format_args!("warning: {error}"));
         }
     }
 }

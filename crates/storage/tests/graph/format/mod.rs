@@ -4,6 +4,7 @@
 
 mod contents;
 mod grown;
+mod portable;
 mod shared;
 
 use std::collections::BTreeSet;

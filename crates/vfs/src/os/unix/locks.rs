@@ -1,7 +1,8 @@
 //! Byte-range locks that belong to an open file description (`F_OFD_SETLK`).
 //!
 //! Classic POSIX locks belong to the process: two handles in one process would not exclude each
-//! other, and closing any descriptor of the file would drop them all.
+//! other, and closing any descriptor of the file would drop them all. Linux has these locks, and
+//! so has macOS, with the same rules.
 
 #![allow(unsafe_code)]
 

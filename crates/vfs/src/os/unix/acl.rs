@@ -4,6 +4,8 @@
 //! access check that the narrowing here relies on. Linux stores a longer list in an extended
 //! attribute, laid out as in `linux/posix_acl_xattr.h`.
 
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux stores such lists"))]
+
 use std::collections::BTreeMap;
 
 /// Whom an entry is for. The order is the one in which Linux wants the entries.

@@ -4,14 +4,12 @@ use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-pub(super) fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
+use super::{directory_of, sync_with_metadata};
 
 /// Syncs the directory that holds `path`.
 pub(super) fn sync(path: &Path) -> io::Result<()> {
     let synced = match File::open(directory_of(path)) {
-        Ok(directory) => directory.sync_all(),
+        Ok(directory) => sync_with_metadata(&directory),
         // A directory of mode 0733 takes new files, but cannot be opened.
         Err(error) if error.kind() == ErrorKind::PermissionDenied => sync_file_system(path),
         Err(error) => return Err(error),
@@ -33,5 +31,5 @@ fn sync_file_system(path: &Path) -> io::Result<()> {
     #[cfg(target_os = "linux")]
     return Ok(rustix::fs::syncfs(&file)?);
     #[cfg(not(target_os = "linux"))]
-    return file.sync_all();
+    return sync_with_metadata(&file);
 }
