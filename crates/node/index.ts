@@ -1,11 +1,11 @@
 // Knotwork for Node. All work on a database is done on the worker pool.
 
-import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 
 import type { Connection } from "../front/js/connection.js";
 import { BaseGraph, connect, type Options } from "../front/js/graph.js";
 import { KnotworkError } from "../front/js/values.js";
+import { loadAddon } from "./prebuilt.js";
 
 export * from "../front/js/api.js";
 
@@ -15,7 +15,7 @@ interface Session {
   cancel(): void;
 }
 
-const { Session } = createRequire(import.meta.url)("./knotwork.node") as { Session: new () => Session };
+const { Session } = loadAddon() as { Session: new () => Session };
 
 function plain(path: string | URL): string {
   if (typeof path !== "string" && !(path instanceof URL)) throw new KnotworkError("InvalidArgument", "expected a path");

@@ -9,6 +9,7 @@ mod stream;
 mod values;
 mod view;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use knotwork::Options;
@@ -122,8 +123,14 @@ impl Transaction {
     }
 }
 
+#[pyfunction]
+fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| knotwork_cli::run(arguments))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_class::<Database>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<Transaction>()

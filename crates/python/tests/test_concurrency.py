@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import knotwork
 import pytest
 
+POSIX = pytest.mark.skipif(os.name != "posix", reason="it needs fork or signals")
 ENDLESS = "UNWIND range(1, 1000000000000000) AS i CALL { RETURN 1 AS one } RETURN count(*)"
 ADD = "MERGE (c:Counter) SET c.n = coalesce(c.n, 0) + 1"
 
@@ -45,12 +46,12 @@ def test_ctrl_c_stops_a_query_and_keeps_nothing(text):
     signal.signal(signal.SIGINT, signal.default_int_handler)
     tx = knotwork.open_in_memory().write()
     with pytest.raises(KeyboardInterrupt):
-        threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         tx.query(text)
     assert tx.query("MATCH (n) RETURN n").rows == []
 
 
-@pytest.mark.parametrize("start", ["fork", "spawn"])
+@pytest.mark.parametrize("start", [pytest.param("fork", marks=POSIX), "spawn"])
 def test_processes_write_in_turn_and_read_beside_a_writer(start, tmp_path):
     path = tmp_path / "db"
     with multiprocessing.get_context(start).Pool(3) as pool:
@@ -61,6 +62,7 @@ def test_processes_write_in_turn_and_read_beside_a_writer(start, tmp_path):
         assert pool.apply(read_count, [path]) == 16
 
 
+@POSIX
 def test_a_forked_child_cannot_use_its_parents_handle(tmp_path):
     graph = knotwork.open(tmp_path / "db")
 
@@ -74,6 +76,7 @@ def test_a_forked_child_cannot_use_its_parents_handle(tmp_path):
     assert graph.query(ADD).summary["nodes_created"] == 1
 
 
+@POSIX
 def test_a_signal_handler_can_close_the_graph_under_a_query():
     graph = knotwork.open_in_memory()
     tx = graph.write()
@@ -85,6 +88,7 @@ def test_a_signal_handler_can_close_the_graph_under_a_query():
     pytest.raises(knotwork.ClosedError, tx.commit)
 
 
+@POSIX
 @pytest.mark.parametrize("in_memory", [False, True])
 def test_a_forked_child_does_not_wait_for_its_parents_threads(in_memory, tmp_path):
     graph = knotwork.open_in_memory() if in_memory else knotwork.open(tmp_path / "db")
@@ -107,6 +111,7 @@ def test_a_forked_child_does_not_wait_for_its_parents_threads(in_memory, tmp_pat
     assert process.exitcode == 0
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_rows_that_pass_the_memory_limit_give_an_error_near_it():
     script = """if True:
         import knotwork

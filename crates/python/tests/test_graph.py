@@ -2,7 +2,7 @@ import gc
 import itertools
 import pickle
 from array import array
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 import knotwork
@@ -53,7 +53,7 @@ def test_a_block_commits_or_rolls_back():
         -(2**63),
         2.0,
         datetime(2024, 10, 27, 2, 30, fold=1, tzinfo=ZoneInfo("Europe/Oslo")),
-        datetime(1, 1, 1, tzinfo=UTC),
+        datetime(1, 1, 1, tzinfo=timezone.utc),
         timedelta(microseconds=-1),
         Duration(-13, 1, -500_000_000),
         Duration(nanoseconds=36 * 3600 * 10**9),

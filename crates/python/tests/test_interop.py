@@ -94,7 +94,7 @@ def test_the_other_packages_are_optional():
 def test_the_manuals_examples(tmp_path):
     examples = re.findall(
         r"```python\n(.*?)```",
-        (Path(__file__).parents[3] / "docs/python.md").read_text(),
+        (Path(__file__).parents[3] / "docs/python.md").read_text("utf-8"),
         re.DOTALL,
     )
     assert len(examples) > 1

@@ -14,8 +14,9 @@ import knotwork
 import pytest
 
 
+@pytest.mark.skipif(os.name != "posix", reason="gunicorn needs fork")
 def test_the_manuals_web_server(tmp_path):
-    manual = (Path(__file__).parents[3] / "docs/processes.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/processes.md").read_text("utf-8")
     (tmp_path / "app.py").write_text(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1])
     command = re.search(r"`(gunicorn .*?)`", manual)[1].split()
     with socket.create_server(("127.0.0.1", 0)) as listener:
@@ -70,7 +71,7 @@ def test_ctrl_c_ends_a_wait(shared, tmp_path):
     signal.signal(signal.SIGINT, signal.default_int_handler)
     holder = knotwork.open(tmp_path / "db", shared=True).write()
     with pytest.raises(KeyboardInterrupt):
-        threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         knotwork.open(tmp_path / "db", shared=shared, lock_timeout=3600).query("CREATE ()")
     holder.commit()
 

@@ -9,7 +9,7 @@ const COMPILE: &str = "cc -std=c11 -Wall -Wextra -Wpedantic -Werror -fanalyzer -
 const VALGRIND: &str = "valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect \
                         --show-leak-kinds=definite,indirect";
 
-pub(super) fn test(Job { folder, profile, tests }: Job<'_>) -> Result<Program> {
+pub(super) fn test(Job { folder, profile, tests, .. }: Job<'_>) -> Result<Program> {
     for verb in ["build", "test"] {
         crate::run(cargo().args([
             verb,

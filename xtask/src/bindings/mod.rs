@@ -4,7 +4,8 @@ mod c;
 mod javascript;
 mod python;
 
-use std::ffi::OsString;
+use std::env::consts::EXE_SUFFIX;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -28,6 +29,12 @@ pub struct Arguments {
     /// Cargo's profile; `quick` compiles fastest
     #[arg(long, default_value = "release")]
     profile: String,
+    /// Build the wheel from the sdist, and so test that too
+    #[arg(long)]
+    sdist: bool,
+    /// Test this wheel or npm archive instead of building one
+    #[arg(long, value_name = "FILE", conflicts_with = "sdist")]
+    archive: Option<PathBuf>,
     /// Also time Python's queries beside Ladybug's
     #[arg(long)]
     bench: bool,
@@ -44,6 +51,15 @@ struct Job<'a> {
     profile: &'a str,
     /// The tree whose tests and manual are used.
     tests: &'a Path,
+    origin: Origin<'a>,
+}
+
+/// Where a package comes from.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin<'a> {
+    Checkout,
+    Sdist,
+    Archive(&'a Path),
 }
 
 impl Job<'_> {
@@ -60,7 +76,8 @@ impl Job<'_> {
 /// Runs the tests of another tree on today's binding.
 pub fn test_with(binding: Binding, tests: &Path) -> Result {
     let scratch = tempfile::tempdir()?;
-    let program = Job { folder: scratch.path(), profile: "quick", tests }.test(binding, false)?;
+    let job = Job { folder: scratch.path(), profile: "quick", tests, origin: Origin::Checkout };
+    let program = job.test(binding, false)?;
     ["write", "check"]
         .into_iter()
         .try_for_each(|verb| start(&program, verb, &scratch.path().join("values.knot")))
@@ -72,10 +89,16 @@ fn start(program: &Program, verb: &str, file: &Path) -> Result {
 
 pub fn run(arguments: &Arguments) -> Result {
     let (scratch, mut programs) = (tempfile::tempdir()?, Vec::new());
+    let archive = arguments.archive.as_deref().map(std::path::absolute).transpose()?;
+    let origin = match &archive {
+        Some(archive) => Origin::Archive(archive),
+        None if arguments.sdist => Origin::Sdist,
+        None => Origin::Checkout,
+    };
     for &binding in &arguments.bindings {
         let folder = &scratch.path().join(format!("{binding:?}"));
         std::fs::create_dir_all(folder)?;
-        let job = Job { folder, profile: &arguments.profile, tests: &crate::workspace() };
+        let job = Job { folder, profile: &arguments.profile, tests: &crate::workspace(), origin };
         programs.push((binding, job.test(binding, arguments.bench)?));
         println!("ok    {binding:?}");
     }
@@ -139,6 +162,18 @@ fn run_in(folder: &Path, words: &str, more: &[&Path]) -> Result {
     crate::run(
         Command::new(words.next().unwrap_or_default()).args(words).args(more).current_dir(folder),
     )
+}
+
+/// A command that runs in `folder` as on a user's machine, which has no Rust.
+fn without_rust(program: impl AsRef<OsStr>, folder: &Path) -> Result<Command> {
+    let has_rust = |folder: &PathBuf| {
+        ["cargo", "rustc"].iter().any(|tool| folder.join(format!("{tool}{EXE_SUFFIX}")).exists())
+    };
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let path = std::env::join_paths(std::env::split_paths(&path).filter(|at| !has_rust(at)))?;
+    let mut command = Command::new(program);
+    command.env("PATH", path).env_remove("CARGO").current_dir(folder);
+    Ok(command)
 }
 
 /// The file in `folder` that has this extension.

@@ -1,34 +1,34 @@
 //! Python: a wheel, in a new environment.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{Job, Program, built, run_in, source};
+use super::{Job, Origin, Program, built, source, without_rust};
 use crate::Result;
 
-pub(super) fn test(Job { folder, profile, tests }: Job<'_>, bench: bool) -> Result<Program> {
-    let maturin = crate::python(&["maturin"])?.with_file_name("maturin");
-    let mut build = Command::new(maturin);
-    crate::run(
-        build
-            .args(["build", "--quiet", "--profile", profile, "--out"])
-            .arg(folder)
-            .current_dir(source("crates/python")),
-    )?;
-    run_in(folder, "python3 -m venv .", &[])?;
-    let python = folder.join("bin/python");
+fn build_wheel(Job { folder, profile, origin, .. }: Job<'_>) -> Result<PathBuf> {
+    let mut build = Command::new(crate::python(&["maturin"])?.with_file_name("maturin"));
+    build.args(["build", "--quiet", "--profile", profile, "--out"]).arg(folder);
+    build.args((origin == Origin::Sdist).then_some("--sdist"));
+    crate::run(build.current_dir(source("crates/python")))?;
+    built(folder, "whl")
+}
+
+pub(super) fn test(job: Job<'_>, bench: bool) -> Result<Program> {
+    let Job { folder, tests, .. } = job;
+    let wheel = match job.origin {
+        Origin::Archive(wheel) => wheel.to_owned(),
+        Origin::Checkout | Origin::Sdist => build_wheel(job)?,
+    };
+    crate::run(&mut crate::new_environment(folder))?;
+    let python = crate::python_in(folder);
     let run = |words: &str, last: &Path| {
-        crate::run(
-            Command::new(&python)
-                .args(words.split(' '))
-                .arg(last)
-                .env("PYTHONDONTWRITEBYTECODE", "1")
-                .current_dir(folder),
-        )
+        let mut command = without_rust(&python, folder)?;
+        crate::run(command.args(words.split(' ')).arg(last).env("PYTHONDONTWRITEBYTECODE", "1"))
     };
     run(
         "-m pip install --quiet --no-compile pytest gunicorn tzdata pyarrow pandas polars scipy networkx",
-        &built(folder, "whl")?,
+        &wheel,
     )?;
     run("-m pytest --quiet -p no:cacheprovider", &tests.join("crates/python/tests"))?;
     if bench {

@@ -3,13 +3,14 @@
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple, Self, TypedDict, Unpack
+from typing import Any, Literal, NamedTuple, TypedDict
 
 from . import _native
 from ._errors import ReadOnlyError
 from ._result import Result
 from ._stream import Stream
 from ._transaction import Props, Transaction
+from ._typing import Self, Unpack
 
 File = str | os.PathLike[str]
 

@@ -1,11 +1,12 @@
 """A query whose rows are read in pieces."""
 
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any
 
 from . import _native
 from ._errors import InvalidArgumentError
 from ._result import plain
+from ._typing import Self
 
 ROWS_A_BATCH = 1024
 ROWS_AN_ARROW_BATCH = 65536

@@ -3,11 +3,12 @@
 import os
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, Self, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from . import _native, _networkx
 from ._errors import InvalidArgumentError
 from ._result import Result
+from ._typing import Self
 from ._values import Edge, Node
 from ._view import View
 

@@ -5,6 +5,7 @@ A time becomes Python's own type whenever that can hold it exactly, and else an 
 """
 
 import re
+import sys
 from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -180,14 +181,23 @@ def decode(tag: int, content: Any) -> Any:
     return {NODE: Node, EDGE: Edge}.get(tag, Path)(*content)
 
 
+def _spelt_for_python(text: str) -> str:
+    """Python 3.10 reads a time only as it would write it, with six decimals and no Z."""
+    if sys.version_info < (3, 11):
+        text = re.sub(r"\.\d+", lambda found: found[0].ljust(7, "0")[:7], text)
+        text = text.replace("Z", "+00:00")
+    return text
+
+
 def _time(tag: int, text: str) -> date | time | None:
     try:
         if SUBMICROSECOND.search(text):
             return None
         if tag != ZONED:
-            return (date if tag == DATE else time if tag >= TIME else datetime).fromisoformat(text)
+            kind = date if tag == DATE else time if tag >= TIME else datetime
+            return kind.fromisoformat(_spelt_for_python(text))
         written, zone = text[:-1].split("[")
-        seen = datetime.fromisoformat(written)
+        seen = datetime.fromisoformat(_spelt_for_python(written))
         zoned = seen.astimezone(ZoneInfo(zone))
     except (ValueError, KeyError, OverflowError, OSError):
         return None
