@@ -6,6 +6,7 @@ mod bindings;
 mod conformance;
 mod cypher;
 mod packages;
+mod platforms;
 mod released;
 mod scale;
 mod sim;
@@ -31,6 +32,8 @@ enum Task {
     Released(released::Arguments),
     /// Package the crates, and use them and the command from outside the checkout
     Packages,
+    /// Test for Windows and Arm under emulation, and compile for macOS, MSVC and musl
+    Platforms(platforms::Arguments),
     /// Check the command against public data sets with known answers
     Conformance {
         /// The folder that holds the data sets
@@ -124,12 +127,24 @@ fn build(package: &str, program: &str) -> Result<PathBuf> {
     Ok(std::env::current_exe()?.with_file_name(program))
 }
 
+/// Makes a virtual environment, with the interpreter that `PYTHON` names or else the system's.
+fn new_environment(folder: &Path) -> Command {
+    let usual = if cfg!(windows) { "python" } else { "python3" };
+    let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or_else(|| usual.into()));
+    command.args(["-m", "venv"]).arg(folder);
+    command
+}
+
+fn python_in(environment: &Path) -> PathBuf {
+    environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" })
+}
+
 /// A Python that has `packages`, in an environment of its own under `target`.
 fn python(packages: &[&str]) -> Result<PathBuf> {
     let environment = workspace().join("target/python");
-    let python = environment.join("bin/python");
+    let python = python_in(&environment);
     if !python.exists() {
-        run(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+        run(&mut new_environment(&environment))?;
     }
     run(Command::new(&python).args(["-m", "pip", "install", "--quiet"]).args(packages))?;
     Ok(python)
@@ -146,6 +161,9 @@ fn main() -> ExitCode {
         Task::Tidy => tidy::run(),
         Task::Released(arguments) => released::run(&arguments),
         Task::Packages => packages::run(),
+        // The tally stays the last line.
+        Task::Platforms(arguments) if platforms::run(&arguments) => Ok(()),
+        Task::Platforms(_) => return ExitCode::FAILURE,
         Task::Bindings(arguments) => bindings::run(&arguments),
         Task::Tck { kit, filter } => match tck::run(&kit, &filter) {
             // The tally stays the last line.
