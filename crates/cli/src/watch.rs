@@ -6,8 +6,6 @@ use std::sync::{Arc, OnceLock};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use knotwork::{Cancel, Progress};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
 
 use crate::report::{Failure, Result};
 
@@ -26,11 +24,31 @@ pub(crate) fn above_bar(write: impl FnOnce()) {
     bar().suspend(write);
 }
 
-fn failed(error: std::io::Error) -> Failure {
-    Failure::Work(format!("cannot watch for interrupts: {error}"))
+/// Has an interrupt set `interrupted`, or end the process if that is set already.
+#[cfg(unix)]
+fn listen(interrupted: &Arc<AtomicBool>) -> std::io::Result<()> {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_default(signal, interrupted.clone())?;
+        signal_hook::flag::register(signal, interrupted.clone())?;
+    }
+    Ok(())
+}
+
+#[cfg(windows)]
+fn listen(interrupted: &Arc<AtomicBool>) -> Result<(), ctrlc::Error> {
+    /// What a program that does not handle Ctrl-C ends with.
+    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
+    let interrupted = interrupted.clone();
+    ctrlc::set_handler(move || {
+        if interrupted.swap(true, Relaxed) {
+            std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed());
+        }
+    })
 }
 
 /// Notes the first interrupt during work. A second one, or any at another time, ends the process.
+/// A process has only one of these.
 pub(crate) struct Interrupts {
     interrupted: Arc<AtomicBool>,
 }
@@ -41,10 +59,8 @@ pub(crate) struct Working(Arc<AtomicBool>);
 impl Interrupts {
     pub(crate) fn new() -> Result<Self> {
         let interrupted = Arc::new(AtomicBool::new(true));
-        for signal in [SIGINT, SIGTERM] {
-            flag::register_conditional_default(signal, interrupted.clone()).map_err(failed)?;
-            flag::register(signal, interrupted.clone()).map_err(failed)?;
-        }
+        listen(&interrupted)
+            .map_err(|error| Failure::Work(format!("cannot watch for interrupts: {error}")))?;
         Ok(Self { interrupted })
     }
 

@@ -9,8 +9,8 @@ use knotwork_types::Result;
 use crate::{PageWriter, Pager, Pages};
 
 /// The room ahead is as much as this handle has grown the file, so that short-lived writers beside a
-/// long reader waste little. It is at least this many pages, and past that at most this share.
-const LEAST_ROOM_PAGES: u32 = 64;
+/// long reader waste little. Past this many pages, it is at most this share of the file.
+const SMALL_ROOM_PAGES: u32 = 64;
 const MOST_ROOM_SHARE: u32 = 8;
 
 impl Pager {
@@ -24,7 +24,7 @@ impl Pager {
     pub(crate) fn leave_room_to_map(&self, end: u32) -> Result<()> {
         if self.file().has_rigid_maps() && self.file().size()? <= self.offset_of(end) {
             let grown = end.saturating_sub(self.first_end(end));
-            let room = grown.min(end / MOST_ROOM_SHARE).max(LEAST_ROOM_PAGES);
+            let room = grown.min(SMALL_ROOM_PAGES.max(end / MOST_ROOM_SHARE));
             // A nearly full disk may have no such room, which only costs more maps.
             let _ = self.extend_to(end.saturating_add(room));
         }

@@ -138,8 +138,8 @@ impl Pager {
             return Ok(None);
         };
         if mapping.checked.len() < page_count as usize {
-            let first_missing = PageNo(mapping.checked.len() as u32);
-            return Err(self.corrupt(first_missing, "the file ends before it"));
+            // A writer that closed has cut off the commit's free tail, and a rigid map ends there.
+            return Ok(None);
         }
         for (old, new) in current.iter().flat_map(|old| &old.checked).zip(&mapping.checked) {
             new.store(old.load(Ordering::Relaxed), Ordering::Relaxed);

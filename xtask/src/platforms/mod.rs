@@ -16,8 +16,6 @@ const ARM: &str = "aarch64-unknown-linux-gnu";
 const CHECKED: [&str; 3] =
     ["aarch64-apple-darwin", "x86_64-pc-windows-msvc", "x86_64-unknown-linux-musl"];
 
-/// The largest that Arm has, so that nothing passes by assuming 4 KiB.
-const ARM_PAGE_BYTES: &str = "65536";
 /// It limits the address space, and the emulator alone takes more.
 const NOT_UNDER_QEMU: &str = "a_small_graph_fits_in_a_gigabyte_of_address_space";
 /// The test that writes this platform's files to a folder, and reads those of the others there.
@@ -141,7 +139,9 @@ fn under_qemu(toolchain: &Toolchain) -> Result<Command> {
     let packages = ["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"];
     debian_packages(&[COMPILER, EMULATOR], &packages)?;
     let mut tests = emulated(toolchain, ARM, COMPILER, EMULATOR)?;
-    tests.env("QEMU_LD_PREFIX", "/usr/aarch64-linux-gnu").env("QEMU_PAGESIZE", ARM_PAGE_BYTES);
+    // `QEMU_PAGESIZE` cannot stand in for Arm's larger pages: with it, a map ends where its file
+    // ended when it was made, and a read of what the file has gained since is a fault.
+    tests.env("QEMU_LD_PREFIX", "/usr/aarch64-linux-gnu");
     tests.env(RUNNER_VARIABLE, EMULATOR).args(["--skip", NOT_UNDER_QEMU]);
     Ok(tests)
 }

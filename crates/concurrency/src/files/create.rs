@@ -99,6 +99,7 @@ pub(crate) fn create(
     let build = || {
         if fs.status(path)?.is_none() {
             super::log_file::check_absent(options, path)?;
+            replace::check_no_orphan(fs, path)?;
             fill(draft)?;
             // Filling can take minutes, and other programs know nothing of the draft's lock.
             match fs.rename_new(&draft_path, path) {

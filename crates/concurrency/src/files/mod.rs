@@ -3,7 +3,8 @@
 pub(crate) mod create;
 pub(crate) mod data_locks;
 pub(crate) mod holder;
-#[cfg(test)]
+// The model checker's threads cannot unwind under Wine, and what it checks is the same everywhere.
+#[cfg(all(test, unix))]
 mod interleavings;
 pub(crate) mod journal;
 pub(crate) mod lock_file;

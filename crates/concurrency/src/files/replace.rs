@@ -7,7 +7,7 @@
 
 use std::path::Path;
 
-use knotwork_types::Result;
+use knotwork_types::{Error, Result};
 use knotwork_vfs::{Fs, OpenMode};
 
 use super::{COPY, data_locks, side_path};
@@ -35,6 +35,18 @@ pub(crate) fn is_under_way(fs: &Fs, database: &Path) -> Result<bool> {
         Err(error) if error.io_kind() == Some(std::io::ErrorKind::NotFound) => Ok(false),
         Err(error) => Err(error),
     }
+}
+
+/// Refuses to create `database` beside a copy. On FAT a rename is not atomic, so after a power cut that
+/// copy may be all there is, and opening would clear it away.
+pub(crate) fn check_no_orphan(fs: &Fs, database: &Path) -> Result<()> {
+    if cfg!(windows) && has_copy(fs, database)? {
+        let (copy, database) = (side_path(database, COPY), database.display());
+        let advice =
+            format!("{database} is missing; rename {} to that, or delete it", copy.display());
+        return Err(Error::invalid(advice));
+    }
+    Ok(())
 }
 
 /// Whether a compaction, live or dead, has a copy beside `database`.

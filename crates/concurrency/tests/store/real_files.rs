@@ -63,13 +63,29 @@ fn closing_gives_back_the_room_that_was_left_for_growth() {
 }
 
 #[test]
-fn short_lived_writers_beside_a_long_reader_grow_the_file_at_an_even_pace() {
+fn short_lived_writers_beside_an_idle_reader_do_not_grow_the_file() {
     let folder = tempfile::tempdir().unwrap();
     let (path, options) = (folder.path().join("db"), Options::new().page_size(512));
     put(&options.open(&path).unwrap(), "large", &vec![1; 2 << 20]);
-    let _held = options.clone().read_only(true).open(&path).unwrap().read().unwrap();
-    (0..20).for_each(|_| put(&options.open(&path).unwrap(), "a", b""));
-    assert!(path.metadata().unwrap().len() < 4 << 20);
+    let idle = options.clone().read_only(true).open(&path).unwrap();
+    let before = path.metadata().unwrap().len();
+    (0..40).for_each(|_| put(&options.open(&path).unwrap(), "a", b""));
+    assert!(path.metadata().unwrap().len() < before + 100 * 512);
+    assert_eq!(keys(&idle), ["a", "large"]);
+}
+
+#[test]
+fn a_commit_is_read_after_closing_has_cut_off_its_free_tail() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("db");
+    let writer = small().open(&path).unwrap();
+    // It keeps the lock file, and so what was last published there, and has no map.
+    let _idle = small().read_only(true).read_path(ReadPath::Cached).open(&path).unwrap();
+    put(&writer, "a", &[1; 50_000]);
+    (0..3).for_each(|_| put(&writer, "a", b""));
+    writer.close().unwrap();
+    assert!(path.metadata().unwrap().len() < 50_000);
+    assert_eq!(keys(&small().read_only(true).open(&path).unwrap()), ["a"]);
 }
 
 #[test]
@@ -116,4 +132,14 @@ fn nobody_opens_a_database_whose_copy_is_about_to_replace_it() {
     drop(copy);
     assert_eq!(keys(&small().open(&path).unwrap()), ["a"]);
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[cfg(windows)]
+#[test]
+fn no_database_is_created_beside_a_copy_that_may_be_all_there_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("db-knotwork-copy");
+    put(&small().open(&copy).unwrap(), "a", b"");
+    let refusal = small().open(folder.path().join("db")).unwrap_err().to_string();
+    assert!(refusal.contains("db-knotwork-copy") && copy.exists(), "{refusal}");
 }

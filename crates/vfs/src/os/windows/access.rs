@@ -1,7 +1,7 @@
 //! Giving a new file the access control list of another.
 //!
 //! A file's list is its own entries and then those that it inherits from its folder, unless it is
-//! *protected* from inheriting. Beside its model, a new file can do the same. Elsewhere, it gets all the
+//! *protected* from inheriting. Beside its model, a new file gets the very same list. Elsewhere, it gets all the
 //! model's entries as its own and is protected, so that the other folder lets nobody else in.
 //!
 //! A new file belongs to its maker, since giving one away takes a privilege. The model's owner keeps
@@ -28,11 +28,10 @@ use windows_sys::Win32::Security::{
     SetSecurityDescriptorDacl, UNPROTECTED_DACL_SECURITY_INFORMATION,
 };
 use windows_sys::Win32::Storage::FileSystem::{
-    CREATE_NEW, CreateFileW, FILE_ATTRIBUTE_NORMAL, FILE_FLAG_OPEN_REPARSE_POINT,
-    FILE_SHARE_DELETE, FILE_SHARE_READ, FILE_SHARE_WRITE, READ_CONTROL,
+    CREATE_NEW, CreateFileW, FILE_ATTRIBUTE_NORMAL, FILE_FLAG_OPEN_REPARSE_POINT, READ_CONTROL,
 };
 
-use super::open::with_rights;
+use super::open::{SHARE_ALL, with_rights};
 use super::{canonicalize, check, directory_of, is_one_of, names};
 
 const DESCRIPTOR_REVISION: u32 = 1;
@@ -109,11 +108,10 @@ fn list_for_copy(model: &[u8], is_protected: bool) -> Option<Vec<u8>> {
         (entry, rest) = rest.split_at_checked(number_at(rest, SIZE)?.into())?;
         let mut entry = entry.to_vec();
         let flags = entry.get_mut(FLAGS)?;
-        let is_inherited = *flags & INHERITED_ACE as u8 != 0;
-        *flags &= !(INHERITED_ACE as u8);
-        if is_protected || !is_inherited {
-            entries.push(entry);
+        if is_protected {
+            *flags &= !(INHERITED_ACE as u8);
         }
+        entries.push(entry);
     }
     // Otherwise one who may only read the model could not finish a backup of it.
     if is_protected && !entries.iter().any(|entry| *entry == OWNER_ENTRY) {
@@ -159,7 +157,7 @@ impl Access {
             match CreateFileW(
                 name.as_ptr(),
                 GENERIC_READ | GENERIC_WRITE,
-                FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
+                SHARE_ALL,
                 &raw const attributes,
                 CREATE_NEW,
                 FILE_ATTRIBUTE_NORMAL | FILE_FLAG_OPEN_REPARSE_POINT,
@@ -208,9 +206,9 @@ mod tests {
     }
 
     #[test]
-    fn inherited_entries_are_left_to_the_folder_or_made_the_files_own() {
+    fn inherited_entries_stay_so_beside_the_model_and_elsewhere_become_the_files_own() {
         let model = list(&[entry(11, 0), entry(18, INHERITED_ACE as u8)]);
-        assert_eq!(list_for_copy(&model, false), Some(list(&[entry(11, 0)])));
+        assert_eq!(list_for_copy(&model, false).as_ref(), Some(&model));
         let protected = list(&[entry(11, 0), entry(18, 0), OWNER_ENTRY]);
         assert_eq!(list_for_copy(&model, true).as_ref(), Some(&protected));
         assert_eq!(list_for_copy(&protected, true).as_ref(), Some(&protected));

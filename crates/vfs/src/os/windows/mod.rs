@@ -22,6 +22,7 @@ use std::fs;
 use std::io::{self, ErrorKind, IoSlice};
 use std::os::windows::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use memmap2::MmapOptions;
 use windows_sys::Win32::Foundation::{ERROR_USER_MAPPED_FILE, GENERIC_READ, WIN32_ERROR};
@@ -40,6 +41,8 @@ struct OsFile {
     file: fs::File,
     path: PathBuf,
     id: FileId,
+    /// A handle takes one call at a time, so syncs have their own, and hold up no read or write.
+    syncer: OnceLock<Option<fs::File>>,
 }
 
 /// The outcome of a call that returns zero when it fails.
@@ -61,13 +64,18 @@ impl OsFile {
         if !open::is_on_disk(&file) {
             return Err(not_regular());
         }
-        Ok(Box::new(Self { id: open::id_of(&file)?, file, path: path.to_owned() }))
+        Ok(Box::new(Self {
+            id: open::id_of(&file)?,
+            file,
+            path: path.to_owned(),
+            syncer: OnceLock::new(),
+        }))
     }
 
     /// Another handle on the file, with other `rights`.
     fn reopen(&self, rights: u32) -> io::Result<fs::File> {
         let file = open::with_rights(&self.path, rights, 0)?;
-        if open::id_of(&file)? == self.id { Ok(file) } else { Err(replaced()) }
+        if open::id_of(&file)? == self.id() { Ok(file) } else { Err(replaced()) }
     }
 }
 
@@ -162,7 +170,8 @@ impl VfsFile for OsFile {
     }
 
     fn sync(&self) -> io::Result<()> {
-        sync_with_metadata(&self.file)
+        let syncer = self.syncer.get_or_init(|| open::again_for_writing(&self.file));
+        sync_with_metadata(syncer.as_ref().unwrap_or(&self.file))
     }
 
     fn copy_access(&self, like: &Path) -> io::Result<()> {
@@ -173,7 +182,8 @@ impl VfsFile for OsFile {
     }
 
     fn id(&self) -> FileId {
-        self.id
+        // On FAT, a rename can change it.
+        open::id_of(&self.file).unwrap_or(self.id)
     }
 
     fn map(&self, size: usize) -> io::Result<Option<Map>> {

@@ -3,22 +3,27 @@
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::os::windows::fs::OpenOptionsExt;
-use std::os::windows::io::AsRawHandle;
+use std::os::windows::io::{AsRawHandle, FromRawHandle};
 use std::path::{Component, Path, Prefix};
 use std::time::Duration;
 
 use windows_sys::Win32::Foundation::{
-    ERROR_SHARING_VIOLATION, GENERIC_READ, GENERIC_WRITE, WIN32_ERROR,
+    ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION, GENERIC_READ, GENERIC_WRITE,
+    INVALID_HANDLE_VALUE, WIN32_ERROR,
 };
 use windows_sys::Win32::Storage::FileSystem::{
-    BY_HANDLE_FILE_INFORMATION, FILE_ATTRIBUTE_DIRECTORY, FILE_FLAG_BACKUP_SEMANTICS, FILE_ID_INFO,
+    BY_HANDLE_FILE_INFORMATION, FILE_ATTRIBUTE_DIRECTORY, FILE_ATTRIBUTE_READONLY,
+    FILE_FLAG_BACKUP_SEMANTICS, FILE_ID_INFO, FILE_SHARE_DELETE, FILE_SHARE_READ, FILE_SHARE_WRITE,
     FILE_TYPE_DISK, FILE_WRITE_DATA, FileIdInfo, GetFileInformationByHandle,
-    GetFileInformationByHandleEx, GetFileType, READ_CONTROL, WRITE_DAC,
+    GetFileInformationByHandleEx, GetFileType, READ_CONTROL, ReOpenFile, WRITE_DAC,
 };
 
 use super::access::Access;
 use super::{check, is_one_of};
 use crate::{FileId, FileStatus};
+
+/// Others may read, write and delete the file, as they may when the standard library opens it.
+pub(super) const SHARE_ALL: u32 = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
 
 /// Tries `call` again, for two seconds, while it fails with one of `codes`. Virus scanners and
 /// indexers open a new file for a moment, and keep others out meanwhile.
@@ -45,7 +50,26 @@ pub(super) fn with_rights(path: &Path, rights: u32, flags: u32) -> io::Result<Fi
 }
 
 pub(super) fn existing(path: &Path, is_writable: bool) -> io::Result<File> {
-    with_rights(path, if is_writable { GENERIC_READ | GENERIC_WRITE } else { GENERIC_READ }, 0)
+    // Access is denied, too, in the moment in which another process renames or removes the file.
+    const PAUSES_MS: [u64; 3] = [1, 5, 25];
+    let rights = if is_writable { GENERIC_READ | GENERIC_WRITE } else { GENERIC_READ };
+    for pause in PAUSES_MS.map(Duration::from_millis) {
+        match with_rights(path, rights, 0) {
+            Err(error) if is_one_of(&error, &[ERROR_ACCESS_DENIED]) => std::thread::sleep(pause),
+            opened => return opened,
+        }
+    }
+    with_rights(path, rights, 0)
+}
+
+/// A second, independent handle on `file`, whatever has become of its name.
+pub(super) fn again_for_writing(file: &File) -> Option<File> {
+    // SAFETY: the handle is open, and no memory is passed.
+    match unsafe { ReOpenFile(file.as_raw_handle(), GENERIC_WRITE, SHARE_ALL, 0) } {
+        INVALID_HANDLE_VALUE => None,
+        // SAFETY: the call has just made this handle, so nothing else owns it.
+        handle => Some(unsafe { File::from_raw_handle(handle) }),
+    }
 }
 
 /// A file that did not exist, with the access of `like`.
@@ -144,7 +168,8 @@ pub(super) fn status(path: &Path) -> io::Result<FileStatus> {
     let found = information(&file)?;
     Ok(FileStatus {
         id: id_of(&file)?,
-        writable: OpenOptions::new().access_mode(FILE_WRITE_DATA).open(path).is_ok(),
+        writable: found.dwFileAttributes & FILE_ATTRIBUTE_READONLY == 0
+            && OpenOptions::new().access_mode(FILE_WRITE_DATA).open(path).is_ok(),
         is_regular: found.dwFileAttributes & FILE_ATTRIBUTE_DIRECTORY == 0,
         is_linked: found.nNumberOfLinks > 1,
     })
