@@ -1,6 +1,8 @@
 //! The real registry and the real page writer, under every interleaving that `loom` finds of a reader
 //! with a writer that commits, reclaims and checkpoints.
 
+#![expect(clippy::unwrap_used, reason = "these are tests, though not for every system")]
+
 use std::sync::Arc;
 
 use knotwork_btree::ByteTree;

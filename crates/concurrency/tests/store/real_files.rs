@@ -82,7 +82,11 @@ fn a_commit_is_read_after_closing_has_cut_off_its_free_tail() {
     // It keeps the lock file, and so what was last published there, and has no map.
     let _idle = small().read_only(true).read_path(ReadPath::Cached).open(&path).unwrap();
     put(&writer, "a", &[1; 50_000]);
-    (0..3).for_each(|_| put(&writer, "a", b""));
+    // Each checkpoint frees pages, so that the last commit lies at the front of the file.
+    for _ in 0..3 {
+        put(&writer, "a", b"");
+        writer.checkpoint().unwrap();
+    }
     writer.close().unwrap();
     assert!(path.metadata().unwrap().len() < 50_000);
     assert_eq!(keys(&small().read_only(true).open(&path).unwrap()), ["a"]);
