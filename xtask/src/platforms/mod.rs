@@ -16,8 +16,12 @@ const ARM: &str = "aarch64-unknown-linux-gnu";
 const CHECKED: [&str; 3] =
     ["aarch64-apple-darwin", "x86_64-pc-windows-msvc", "x86_64-unknown-linux-musl"];
 
-/// It limits the address space, and the emulator alone takes more.
-const NOT_UNDER_QEMU: &str = "a_small_graph_fits_in_a_gigabyte_of_address_space";
+const NOT_UNDER_QEMU: [&str; 2] = [
+    // It limits the address space, and the emulator alone takes more.
+    "a_small_graph_fits_in_a_gigabyte_of_address_space",
+    // QEMU 7.2 fails an assertion of its own when the child of a threaded program starts threads.
+    "a_child_has_group_commits_of_its_own",
+];
 /// The test that writes this platform's files to a folder, and reads those of the others there.
 const FIXTURES_TEST: &str = "the_files_of_every_platform_open";
 const FIXTURES_VARIABLE: &str = "KNOTWORK_TEST_FIXTURES";
@@ -142,7 +146,7 @@ fn under_qemu(toolchain: &Toolchain) -> Result<Command> {
     // `QEMU_PAGESIZE` cannot stand in for Arm's larger pages: with it, a map ends where its file
     // ended when it was made, and a read of what the file has gained since is a fault.
     tests.env("QEMU_LD_PREFIX", "/usr/aarch64-linux-gnu");
-    tests.env(RUNNER_VARIABLE, EMULATOR).args(["--skip", NOT_UNDER_QEMU]);
+    tests.env(RUNNER_VARIABLE, EMULATOR).args(NOT_UNDER_QEMU.map(|name| format!("--skip={name}")));
     Ok(tests)
 }
 
