@@ -3,7 +3,7 @@
 mod tally;
 mod toolchain;
 
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use knotwork_testkit::process::RUNNER_VARIABLE;
 
@@ -16,6 +16,8 @@ const ARM: &str = "aarch64-unknown-linux-gnu";
 const CHECKED: [&str; 3] =
     ["aarch64-apple-darwin", "x86_64-pc-windows-msvc", "x86_64-unknown-linux-musl"];
 
+/// Longer than the tests take to build.
+const WINE_IDLE_SECONDS: u32 = 1800;
 const NOT_UNDER_QEMU: [&str; 2] = [
     // It limits the address space, and the emulator alone takes more.
     "a_small_graph_fits_in_a_gigabyte_of_address_space",
@@ -132,6 +134,11 @@ fn under_wine(toolchain: &Toolchain) -> Result<Command> {
         let source = workspace().join("xtask/src/platforms/bcryptprimitives.c");
         crate::run(Command::new(COMPILER).args(["-shared", "-o"]).args([random_source, source]))?;
     }
+    // Left alone, the server ends soon after the last program, and fails one that starts just then.
+    // The status is a failure if one runs already.
+    let mut server = Command::new("wineserver");
+    server.arg(format!("--persistent={WINE_IDLE_SECONDS}")).envs(environment);
+    server.stdout(Stdio::null()).stderr(Stdio::null()).status()?;
     let mut tests = emulated(toolchain, WINDOWS, COMPILER, "wine")?;
     tests.envs(environment);
     Ok(tests)
