@@ -155,7 +155,7 @@ impl Plan {
             Operation::Write(Write::Create(_)) => bare("Create"),
             Operation::Write(Write::Set(_)) => bare("Set"),
             Operation::Write(Write::Delete { .. }) => bare("Delete"),
-            Operation::Write(Write::Schema(_)) => bare("Change schema"),
+            Operation::Write(Write::Schema(..)) => bare("Change schema"),
         }
     }
 

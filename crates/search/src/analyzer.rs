@@ -23,6 +23,35 @@ pub enum Split {
     Words,
     /// At everything that is not a letter or a digit.
     LettersAndDigits,
+    /// For source code: also inside an identifier, at underscores, digits and changes of case. So
+    /// `ThreadPoolExecutor` is found by `executor`, and by `threadpoolexecutor` too.
+    Identifiers,
+    /// At white space only.
+    Whitespace,
+    /// Nowhere: the whole text is one term.
+    Whole,
+}
+
+/// In the order of their stored numbers.
+const SPLITS: [Split; 5] =
+    [Split::Words, Split::LettersAndDigits, Split::Identifiers, Split::Whitespace, Split::Whole];
+
+/// A word of a text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Token {
+    /// How many words come before it, stop words included.
+    pub position: u32,
+    /// Its term.
+    pub term: String,
+    /// The term that it has when typed without its accents, if that is another.
+    pub other: Option<String>,
+}
+
+impl Token {
+    /// The one or two terms that it can be found by.
+    pub fn into_terms(self) -> impl Iterator<Item = String> {
+        [self.term].into_iter().chain(self.other)
+    }
 }
 
 /// How text becomes terms. By default it folds case and accents, and neither stems nor drops words.
@@ -104,52 +133,58 @@ impl Analyzer {
 
     /// The terms of a document, in order. None is empty.
     pub fn terms(&self, text: &str) -> Vec<String> {
-        let mut terms = Vec::new();
-        self.analyze(text, Purpose::Document, |term, other| {
-            terms.extend([term].into_iter().chain(other))
-        });
-        terms
+        self.tokens(text).into_iter().flat_map(Token::into_terms).collect()
+    }
+
+    /// The words of a document. Their positions do not always ascend.
+    #[doc(hidden)]
+    pub fn tokens(&self, text: &str) -> Vec<Token> {
+        self.analyze(text, Purpose::Document)
+    }
+
+    /// The words to look for.
+    #[doc(hidden)]
+    pub fn query_tokens(&self, text: &str) -> Vec<Token> {
+        self.analyze(text, Purpose::Query)
     }
 
     /// For each word to look for, the one or two terms that it can be found by.
     #[doc(hidden)]
     pub fn query_terms(&self, text: &str) -> Vec<Vec<String>> {
-        let mut words = Vec::new();
-        self.analyze(text, Purpose::Query, |term, other| {
-            words.push([term].into_iter().chain(other).collect())
-        });
-        words
+        self.query_tokens(text).into_iter().map(|token| token.into_terms().collect()).collect()
+    }
+
+    /// `text` with its case and accents folded as a term's are, and an identifier's parts joined.
+    #[doc(hidden)]
+    pub fn fold(&self, text: &str) -> String {
+        let mut folded = fold::case(text);
+        folded.retain(|c| c != '_' || self.split != Split::Identifiers);
+        if self.keeps_accents { folded } else { fold::accents(&folded) }
     }
 
     /// The starts of terms to look for: folded, but neither stemmed nor dropped.
     #[doc(hidden)]
     pub fn prefixes(&self, text: &str) -> Result<Vec<String>> {
-        let mut prefixes = Vec::new();
-        self.analyze(text, Purpose::Prefix, |prefix, _| prefixes.push(prefix));
+        let text = if self.split == Split::Whole { text.trim_start() } else { text };
+        let prefixes =
+            Vec::from_iter(self.analyze(text, Purpose::Prefix).into_iter().map(|token| token.term));
         let longest = prefixes.iter().map(String::len).max().unwrap_or_default();
         Error::check_limit("a prefix's size in bytes", longest, MAX_PREFIX_BYTES).map(|()| prefixes)
     }
 
-    /// Gives `take` the term of each word, and any second one.
-    fn analyze(&self, text: &str, purpose: Purpose, mut take: impl FnMut(String, Option<String>)) {
-        let folded = fold::case(text);
-        let mut rest = &folded[..];
-        while !rest.is_empty() {
-            let (spaced, tail) = rest.split_at(rest.find(fold::is_unspaced).unwrap_or(rest.len()));
-            let (unspaced, tail) =
-                tail.split_at(tail.find(|c| !fold::is_unspaced(c)).unwrap_or(tail.len()));
-            let add = |word| {
-                self.terms_of(word, purpose).into_iter().for_each(|(term, other)| take(term, other))
-            };
-            match self.split {
-                Split::Words => spaced.unicode_words().for_each(add),
-                Split::LettersAndDigits => spaced
-                    .split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c))
-                    .for_each(add),
+    fn analyze(&self, text: &str, purpose: Purpose) -> Vec<Token> {
+        let mut words = Words { analyzer: self, purpose, tokens: Vec::new(), position: 0 };
+        match self.split {
+            Split::Words | Split::LettersAndDigits => words.add_text(&fold::case(text)),
+            Split::Whitespace => {
+                fold::case(text).split_whitespace().for_each(|word| words.add(word))
             }
-            grams(unspaced, purpose).into_iter().for_each(|gram| take(gram, None));
-            rest = tail;
+            Split::Whole => words.add(&fold::case(text)),
+            Split::Identifiers => text
+                .split(|c| !is_in_word(c) && c != '_')
+                .for_each(|name| words.add_identifier(name)),
         }
+        words.tokens
     }
 
     /// A stemmer needs the accents. Someone who leaves them out may get another stem, so a word has
@@ -192,7 +227,7 @@ impl Analyzer {
     #[doc(hidden)]
     pub fn read(from: &mut Decoder<'_>) -> Option<Self> {
         let [VERSION, split, keeps_accents @ (0 | 1)] = from.array()? else { return None };
-        let split = *[Split::Words, Split::LettersAndDigits].get(usize::from(split))?;
+        let split = *SPLITS.get(usize::from(split))?;
         let stemmer = Some(from.text()?).filter(|code| !code.is_empty());
         let stemmer = stemmer.map(str::parse).transpose().ok()?;
         let words = (0..from.varint()?).map(|_| from.text().map(str::to_owned));
@@ -205,9 +240,84 @@ impl Analyzer {
     }
 }
 
-/// A document has each character and each pair. A query needs only the pairs, if it has any.
-fn grams(run: &str, purpose: Purpose) -> Vec<String> {
-    let letters: Vec<_> = run.chars().collect();
-    let singles = letters.iter().filter(|_| purpose == Purpose::Document || letters.len() == 1);
-    singles.map(char::to_string).chain(letters.windows(2).map(String::from_iter)).collect()
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || is_combining_mark(c)
+}
+
+/// The tokens of a text so far.
+struct Words<'a> {
+    analyzer: &'a Analyzer,
+    purpose: Purpose,
+    tokens: Vec<Token>,
+    position: u32,
+}
+
+impl Words<'_> {
+    /// Adds a word whose case is folded.
+    fn add(&mut self, word: &str) {
+        if let Some((term, other)) = self.analyzer.terms_of(word, self.purpose) {
+            self.tokens.push(Token { position: self.position, term, other });
+        }
+        self.position = self.position.saturating_add((!word.is_empty()).into());
+    }
+
+    fn add_text(&mut self, mut folded: &str) {
+        while !folded.is_empty() {
+            let (spaced, tail) =
+                folded.split_at(folded.find(fold::is_unspaced).unwrap_or(folded.len()));
+            let (unspaced, tail) =
+                tail.split_at(tail.find(|c| !fold::is_unspaced(c)).unwrap_or(tail.len()));
+            match self.analyzer.split {
+                Split::Words => spaced.unicode_words().for_each(|word| self.add(word)),
+                _ => spaced.split(|c| !is_in_word(c)).for_each(|word| self.add(word)),
+            }
+            self.add_unspaced(unspaced);
+            folded = tail;
+        }
+    }
+
+    /// A document has each character and each pair. A query needs only the pairs, if it has any.
+    fn add_unspaced(&mut self, run: &str) {
+        let (letters, first) = (Vec::from_iter(run.chars()), self.position);
+        let has_singles = self.purpose == Purpose::Document || letters.len() == 1;
+        for size in if has_singles { 1..=2 } else { 2..=2 } {
+            self.tokens.extend(letters.windows(size).zip(0..).map(|(gram, at)| Token {
+                position: first.saturating_add(at),
+                term: gram.iter().collect(),
+                other: None,
+            }));
+        }
+        self.position = first.saturating_add(letters.len() as u32);
+    }
+
+    /// Adds the parts of an identifier. A document has them joined too, in the place of the first.
+    fn add_identifier(&mut self, name: &str) {
+        let (parts, first) = (identifier_parts(name), self.position);
+        if parts.len() > 1 && self.purpose == Purpose::Document {
+            self.add(&fold::case(&parts.concat()));
+            self.position = first;
+        }
+        parts.iter().for_each(|part| self.add_text(&fold::case(part)));
+    }
+}
+
+/// `parseHTTPHeader_v2` has the parts `parse`, `HTTP`, `Header`, `v` and `2`.
+fn identifier_parts(name: &str) -> Vec<&str> {
+    let mut parts = Vec::new();
+    for run in name.split('_').filter(|run| !run.is_empty()) {
+        let letters = Vec::from_iter(run.char_indices().filter(|&(_, c)| !is_combining_mark(c)));
+        let mut start = 0;
+        for (index, &(at, letter)) in letters.iter().enumerate().skip(1) {
+            let before = letters[index - 1].1;
+            let is_followed_by_lower =
+                letters.get(index + 1).is_some_and(|next| next.1.is_lowercase());
+            if letter.is_numeric() != before.is_numeric()
+                || letter.is_uppercase() && (!before.is_uppercase() || is_followed_by_lower)
+            {
+                parts.push(&run[std::mem::replace(&mut start, at)..at]);
+            }
+        }
+        parts.push(&run[start..]);
+    }
+    parts
 }

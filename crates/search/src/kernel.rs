@@ -42,6 +42,50 @@ pub(crate) fn sums<const APART: bool>(a: &[f32], b: &[impl Float]) -> [f32; 2] {
     portable_sums::<APART>(a, b)
 }
 
+/// A number that a list or a vector holds, as memory or a page has it.
+pub trait Number: Copy {
+    /// Its value.
+    fn widened(self) -> f64;
+}
+
+impl<F: Float> Number for F {
+    #[inline(always)]
+    fn widened(self) -> f64 {
+        self.get().into()
+    }
+}
+
+impl Number for f64 {
+    #[inline(always)]
+    fn widened(self) -> f64 {
+        self
+    }
+}
+
+/// The same two sums in 64 bits, for lists of one length. If `APART`, the second is left at zero.
+#[inline]
+pub fn wide_sums<const APART: bool>(a: &[impl Number], b: &[impl Number]) -> [f64; 2] {
+    #[inline(always)]
+    fn total(a: &[impl Number], b: &[impl Number], term: impl Fn(f64, f64) -> f64) -> f64 {
+        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+        let mut lanes = [0.0; LANES];
+        for (a, b) in a.iter().zip(b) {
+            for lane in 0..LANES {
+                lanes[lane] += term(a[lane].widened(), b[lane].widened());
+            }
+        }
+        let rest = a_rest.iter().zip(b_rest).map(|(a, b)| term(a.widened(), b.widened()));
+        lanes.into_iter().chain(rest).sum()
+    }
+    knotwork_types::cpu::vectorized(
+        #[inline(always)]
+        || {
+            let first = total(a, b, |a, b| if APART { (a - b) * (a - b) } else { a * b });
+            [first, if APART { 0.0 } else { total(b, b, |b, _| b * b) }]
+        },
+    )
+}
+
 /// The terms of the two sums.
 #[inline(always)]
 fn terms<const APART: bool>(a: f32, b: f32) -> [f32; 2] {

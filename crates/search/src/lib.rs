@@ -20,11 +20,20 @@ mod bm25;
 mod fold;
 mod kernel;
 mod language;
+#[doc(hidden)]
+pub mod lucene;
+mod named;
+#[doc(hidden)]
+pub mod quantize;
 mod top;
 mod vector;
 
+#[doc(hidden)]
+pub use analyzer::Token;
 pub use analyzer::{Analyzer, MAX_PREFIX_BYTES, Split};
 pub use bm25::{Bm25, Scorer};
+#[doc(hidden)]
+pub use kernel::{Number, wide_sums};
 pub use knotwork_types::{Error, Result};
 pub use language::Language;
 pub use top::TopK;

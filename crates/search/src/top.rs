@@ -20,10 +20,17 @@ impl TopK {
         Self { k, kept: Vec::new(), floor: f64::NEG_INFINITY }
     }
 
+    /// Whether an id with this score could still be among the best.
+    #[inline]
+    #[doc(hidden)]
+    pub fn could_keep(&self, score: f64) -> bool {
+        score >= self.floor
+    }
+
     /// Considers `id`.
     #[inline]
     pub fn offer(&mut self, id: u64, score: f64) {
-        if score >= self.floor {
+        if self.could_keep(score) {
             // Adding zero makes -0.0 the same as 0.0.
             self.kept.push((id, score + 0.0));
             if self.kept.len() / 2 > self.k {

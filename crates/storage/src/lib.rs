@@ -31,6 +31,8 @@
 //! | `graph/index/NAME`, `graph/keys/NAME` | Values in order-preserving form, id | |
 //! | `graph/order_fwd/NAME` and two more | Node, ordinal, neighbour, edge id | |
 //! | `graph/terms/NAME`, `graph/postings/NAME` | Term; its number, id, count, length | The term's number |
+//! | `graph/positions/NAME` | Element id | Its terms' numbers, in order |
+//! | `graph/codes/NAME` and two more | Partition, block | One-bit codes of vectors |
 //! | `graph/degrees` | Node id | Degrees by type; only with the degree cache |
 //!
 //! The first two are the rows. All others are derived from them, in the same transaction. What
@@ -86,6 +88,8 @@ pub use knotwork_concurrency::{
 };
 pub use knotwork_search::{Analyzer, Bm25, Language, Metric, Split};
 #[doc(hidden)]
+pub use knotwork_search::{Number, wide_sums};
+#[doc(hidden)]
 pub use knotwork_types::cpu;
 pub use knotwork_types::{
     Cancel, CommitId, CommitNo, DatabaseId, EdgeId, Element, ElementId, Error, LabelId, NodeId,
@@ -97,7 +101,9 @@ pub use options::{Endpoints, Options};
 pub use props::{PatchStep, PropPatch, Props};
 pub use read::ReadTx;
 pub use scan::{Ids, Rows};
-pub use search::{Hit, MAX_QUERY_TERMS, TextQuery, VectorQuery};
+pub use search::{Hit, MAX_QUERY_TERMS, Search, TextQuery, VectorQuery};
+#[doc(hidden)]
+pub use search::{Numbers, NumbersReader};
 pub use select::{EdgeRef, EdgeSelection, SelectedEdges, SelectionToken};
 pub use stats::Stats;
 pub use traverse::{Path, Step, Traversal};

@@ -5,6 +5,7 @@ use knotwork_types::{DatabaseId, Decoder, Error, Result, varint};
 
 use crate::attachments::Attachments;
 use crate::index::definition::Cache;
+use crate::index::vectors::Layouts;
 use crate::{Options, StorageMetrics};
 
 /// Every name that the graph uses in its store starts with this.
@@ -69,6 +70,7 @@ pub(crate) struct Schema {
     pub(crate) inline_map_bytes: usize,
     pub(crate) options: Options,
     pub(crate) definitions: Cache,
+    pub(crate) layouts: Layouts,
     pub(crate) attachments: Attachments,
 }
 
@@ -104,6 +106,7 @@ impl Schema {
             degrees: view.tree(DEGREES)?,
             options: options.clone(),
             definitions: Cache::default(),
+            layouts: Layouts::default(),
             attachments: Attachments::default(),
         }))
     }
@@ -137,6 +140,7 @@ impl Schema {
             inline_map_bytes,
             options: options.clone(),
             definitions: Cache::default(),
+            layouts: Layouts::default(),
             attachments: Attachments::default(),
         })
     }

@@ -158,6 +158,12 @@ impl<'tx> Properties<'tx> {
         self.find(name)?.map(|value| self.decode(value)).transpose()
     }
 
+    /// Whether it has a property that is not null, which is found without reading a large value.
+    #[doc(hidden)]
+    pub fn has(&self, name: impl AsName<PropId>) -> Result<bool> {
+        Ok(!matches!(self.find(name)?, None | Some(Stored::Scalar(stored::Scalar::Null))))
+    }
+
     /// A string or bytes property as a stream, which holds little of it in memory at a time.
     pub fn reader(&self, name: impl AsName<PropId>) -> Result<Option<ValueReader<'tx>>> {
         match self.find(name)? {

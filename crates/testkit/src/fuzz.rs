@@ -8,8 +8,9 @@ use std::sync::OnceLock;
 
 use knotwork_storage::store::vfs::{Fs, OpenMode, sim::SimVfs};
 use knotwork_storage::{
-    AnyType, DeleteMode, Dir, Durability, EdgeId, EdgeSelection, ExpandOpts, Graph, Lookup, Metric,
-    NodeId, ReadTx, Result, Step, TextQuery, VectorQuery, props,
+    Analyzer, AnyType, DeleteMode, Dir, Durability, EdgeId, EdgeSelection, Error, ExpandOpts,
+    Graph, Index, Lookup, Metric, NodeId, ReadTx, Result, Scope, Search, Step, TextQuery,
+    VectorQuery, props,
 };
 use knotwork_wal::{Identity, Log, LogOptions, LogReader};
 use rand::SeedableRng;
@@ -214,6 +215,8 @@ fn read(tx: &ReadTx) -> (Vec<NodeId>, Vec<EdgeId>) {
         let _ = (index.count(&lookup), index.scan(&Lookup::new()).map(|scan| scan.rev().count()));
     }
     let _ = tx.search_nodes("words", &TextQuery::any("rope").prefix("k"));
+    let _ = tx.search_nodes("words", &TextQuery::any("\"rope knot\"~2 k*t~").lucene());
+    let _ = tx.search(Search::<NodeId>::new().vector("vectors", [1.0; crate::values::DIMENSIONS]));
     let _ = tx.nearest("A", &VectorQuery::new("p5", [1.0; 32], Metric::Dot));
     let _ = tx.select_edges(&EdgeSelection::new().ordinals(0..)).map(Iterator::count);
     let _ =
@@ -239,4 +242,45 @@ fn write(graph: &Graph, nodes: &[NodeId], edges: &[EdgeId]) -> Result<()> {
     let node = loader.create_node("A", props! {})?;
     (0..20).try_for_each(|_| loader.create_edge(node, "X", node, props! {}).map(drop))?;
     loader.commit().map(drop)
+}
+
+/// Any text as a query in Lucene's syntax. It must be refused, or give finite scores in order.
+pub fn lucene(text: &str) {
+    const ANALYZERS: [&str; 3] = ["english", "code", "keyword"];
+    static GRAPH: OnceLock<Graph> = OnceLock::new();
+    let graph = GRAPH.get_or_init(|| {
+        let (graph, rng) = (Graph::open_in_memory().unwrap(), &mut SmallRng::seed_from_u64(1));
+        let mut tx = graph.write().unwrap();
+        for name in ANALYZERS {
+            tx.create_index(
+                name,
+                Index::text(Scope::label("D"), ["a", "b"], Analyzer::named(name).unwrap()),
+            )
+            .unwrap();
+        }
+        for _ in 0..20 {
+            tx.create_node(
+                "D",
+                props! { "a" => crate::values::words(rng), "b" => vec!["a b", "b a a"] },
+            )
+            .unwrap();
+        }
+        tx.commit().map(|_| graph).unwrap()
+    });
+    for (index, query) in ANALYZERS.into_iter().zip([
+        TextQuery::any(text),
+        TextQuery::all(text),
+        TextQuery::any(text),
+    ]) {
+        match graph.read().unwrap().search(Search::<NodeId>::new().text(index, query.lucene())) {
+            Ok(hits) => assert!(
+                hits.is_sorted_by(|a, b| a.score >= b.score)
+                    && hits.iter().all(|hit| hit.score.is_finite())
+            ),
+            Err(error) => assert!(
+                matches!(error, Error::InvalidArgument { .. } | Error::Limit { .. }),
+                "{error}"
+            ),
+        }
+    }
 }

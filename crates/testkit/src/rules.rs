@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 
 use knotwork_storage::{
-    Analyzer, Constraint, EdgeId, Field, FieldType, Index, Language, NodeId, Scope, Value,
+    Analyzer, Constraint, EdgeId, Field, FieldType, Index, Language, Metric, NodeId, Scope, Value,
 };
 
 use crate::model::{Edge, Model, Node, PropMap};
+use crate::values::DIMENSIONS;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Rule {
@@ -14,9 +15,10 @@ pub(crate) enum Rule {
     Constraint(Constraint),
 }
 
-pub(crate) fn all() -> [(&'static str, Rule); 14] {
+pub(crate) fn all() -> [(&'static str, Rule); 16] {
     let (label, ty, index, constraint) =
         (Scope::label, Scope::edge_type, Rule::Index, Rule::Constraint);
+    let vectors = |scope, metric| index(Index::vector(scope, "e", metric, Some(DIMENSIONS as u32)));
     let fields = [Field::optional("at", FieldType::Number), Field::optional("p0", FieldType::Any)];
     [
         ("one", index(Index::property(label("A"), ["p0"]))),
@@ -27,9 +29,15 @@ pub(crate) fn all() -> [(&'static str, Rule); 14] {
         ("order y", index(Index::order("Y", "at"))),
         (
             "words",
-            index(Index::text(label("A"), ["p0", "p1"], Analyzer::new().stem(Language::English))),
+            index(Index::text(
+                Scope::labels(["A", "C"]),
+                ["p0", "p1"],
+                Analyzer::new().stem(Language::English),
+            )),
         ),
         ("edge words", index(Index::text(ty("Y"), ["p1"], Analyzer::new().ignore(["the"])))),
+        ("vectors", vectors(Scope::labels(["A", "B", "C"]), Metric::Cosine)),
+        ("edge vectors", vectors(Scope::edge_types(["X", "Y"]), Metric::Euclidean)),
         ("unique", constraint(Constraint::unique(label("A"), ["u"]))),
         ("unique pair", constraint(Constraint::unique(ty("Y"), ["u", "at"]))),
         ("required", constraint(Constraint::required(label("C"), "p0"))),
@@ -103,6 +111,15 @@ pub(crate) fn compare_all(a: &[Value<'_>], b: &[Value<'_>]) -> Ordering {
         .unwrap_or(a.len().cmp(&b.len()))
 }
 
+/// Those of a vector or a list of numbers.
+pub(crate) fn numbers(value: &Value<'_>) -> Option<Vec<f64>> {
+    match value {
+        Value::Vector(floats) => Some(floats.iter().map(|&float| float.into()).collect()),
+        Value::List(items) => items.iter().map(Value::as_float).collect(),
+        _ => None,
+    }
+}
+
 /// Null where the property is absent.
 pub(crate) fn value_of(props: &PropMap, name: &str) -> Value<'static> {
     props.get(name).cloned().unwrap_or_default()
@@ -115,13 +132,13 @@ pub(crate) fn values_of(props: &PropMap, names: &[String]) -> Vec<Value<'static>
 impl Model {
     /// The id and properties of each element in `scope`.
     pub(crate) fn members(&self, scope: &Scope) -> Vec<(u64, &PropMap)> {
-        let nodes = self.nodes.iter().filter(
-            |(_, node)| matches!(scope, Scope::Label(label) if node.labels.contains(label)),
-        );
+        let nodes = self.nodes.iter().filter(|(_, node)| {
+            !scope.is_edges() && scope.names().iter().any(|label| node.labels.contains(label))
+        });
         let edges = self
             .edges
             .iter()
-            .filter(|(_, edge)| matches!(scope, Scope::Type(ty) if edge.ty == *ty));
+            .filter(|(_, edge)| scope.is_edges() && scope.names().contains(&edge.ty));
         nodes
             .map(|(id, node)| (id.0, &node.props))
             .chain(edges.map(|(id, edge)| (id.0, &edge.props)))
@@ -157,6 +174,14 @@ impl Model {
     }
 
     fn keeps(&self, rule: &Rule, within: &Scope, id: u64, props: &PropMap) -> bool {
+        if let Rule::Index(Index::Vector { scope, property, .. }) = rule
+            && scope.is_edges() == within.is_edges()
+            && scope.names().contains(&within.names()[0])
+        {
+            let value = value_of(props, property);
+            return value == Value::Null
+                || numbers(&value).is_some_and(|numbers| numbers.len() == DIMENSIONS);
+        }
         let (Rule::Constraint(constraint), has) =
             (rule, |name: &str| props.get(name).is_some_and(|value| *value != Value::Null))
         else {

@@ -10,6 +10,9 @@ use crate::model::PropMap;
 
 const WORDS: [&str; 8] = ["the", "knot", "knots", "Knotted", "rope", "ropé", "sail", "結び目"];
 
+/// Those of the property `e`, nearly always.
+pub(crate) const DIMENSIONS: usize = 3;
+
 fn any(rng: &mut impl Rng) -> Value<'static> {
     // Either side of both inline limits, and of several chunks.
     let size = [0, 3, 3, 47, 48, 49, 130, 900][rng.random_range(0..8)];
@@ -69,6 +72,12 @@ pub(crate) fn long_text(rng: &mut impl Rng) -> String {
 
 pub(crate) fn value(name: &str, rng: &mut impl Rng) -> Value<'static> {
     match (name, rng.random_range(0..60)) {
+        ("e", 0..40) => {
+            Value::Vector((0..DIMENSIONS).map(|_| rng.random_range(-2..3_i8).into()).collect())
+        }
+        ("e", 40..58) => {
+            Vec::from_iter((0..DIMENSIONS).map(|_| rng.random_range(-9.0..9.0))).into()
+        }
         ("at", 0) => f64::NAN.into(),
         ("at", _) | ("p0" | "p1" | "u", 0..20) => ordinal(rng),
         ("p0" | "p1" | "u", 20..35) => long_text(rng).into(),
@@ -79,7 +88,7 @@ pub(crate) fn value(name: &str, rng: &mut impl Rng) -> Value<'static> {
 }
 
 pub(crate) fn property_name(rng: &mut impl Rng) -> String {
-    let common = ["p0", "p0", "p1", "p1", "at", "at", "u"].get(rng.random_range(0..10));
+    let common = ["p0", "p0", "p1", "p1", "at", "at", "u", "e", "e"].get(rng.random_range(0..12));
     common.map_or_else(|| format!("p{}", rng.random_range(0..12)), |name| name.to_string())
 }
 

@@ -32,11 +32,30 @@ pub fn prefetch(bytes: &[u8]) {
 #[inline(always)]
 pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
-        // SAFETY: the processor has AVX2.
+    if std::arch::is_x86_feature_detected!("avx2") && std::arch::is_x86_feature_detected!("popcnt")
+    {
+        // SAFETY: the processor has both.
         return unsafe { avx2::run(work) };
     }
     work()
+}
+
+/// Keeps a loop that adds to `sum` from being vectorised on x86-64. AVX2 cannot count bits, and the
+/// compiler's way round that is slower for a few words than the plain instruction.
+#[inline(always)]
+#[doc(hidden)]
+pub fn keep_scalar(sum: &mut u32) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!(
+            "/* {0:e} */",
+            inout(reg) * sum,
+            options(pure, nomem, nostack, preserves_flags)
+        );
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = sum;
 }
 
 /// Appends `map(base + n)` for each of the `count` little-endian integers `n` of `width` bytes at
@@ -123,7 +142,7 @@ mod avx2 {
 
     use super::{SHUFFLES, extend_by_fours};
 
-    #[target_feature(enable = "avx2")]
+    #[target_feature(enable = "avx2,popcnt")]
     pub(super) fn run<R>(work: impl FnOnce() -> R) -> R {
         work()
     }

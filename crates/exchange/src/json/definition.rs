@@ -1,7 +1,7 @@
 //! Key spaces, indexes and constraints as JSON.
 
 use knotwork_storage::{
-    Analyzer, Constraint, Error, Field, FieldType, Index, KeyKind, ReadTx, Scope, Split,
+    Analyzer, Constraint, Error, Field, FieldType, Index, KeyKind, Metric, ReadTx, Scope, Split,
 };
 use serde_json::value::RawValue;
 use serde_json::{Value as Json, json};
@@ -29,6 +29,26 @@ const FIELD_TYPES: [(&str, FieldType); 14] = [
     ("duration", FieldType::Duration),
     ("list", FieldType::List),
 ];
+
+const SPLITS: [(&str, Split); 5] = [
+    ("words", Split::Words),
+    ("letters-and-digits", Split::LettersAndDigits),
+    ("identifiers", Split::Identifiers),
+    ("whitespace", Split::Whitespace),
+    ("whole", Split::Whole),
+];
+
+const METRICS: [(&str, Metric); 3] =
+    [("cosine", Metric::Cosine), ("dot", Metric::Dot), ("euclidean", Metric::Euclidean)];
+
+fn name_of<T: PartialEq>(table: &[(&'static str, T)], value: T) -> Option<&'static str> {
+    table.iter().find(|known| known.1 == value).map(|known| known.0)
+}
+
+fn named<T: Copy>(table: &[(&str, T)], name: &str, what: &str) -> Result<T, Fault> {
+    let known = table.iter().find(|known| known.0 == name);
+    known.map(|known| known.1).ok_or_else(|| format!("{} is no {what}", quoted(name)))
+}
 
 /// All that a graph defines besides its nodes and edges.
 #[derive(Debug, Default)]
@@ -117,12 +137,19 @@ fn scoped(scope: &Scope, mut json: Json) -> Option<Json> {
     match scope {
         Scope::Label(label) => json["label"] = json!(label),
         Scope::Type(ty) => json["type"] = json!(ty),
-        _ => return None,
+        several => {
+            json[if several.is_edges() { "types" } else { "labels" }] = json!(several.names())
+        }
     }
     Some(json)
 }
 
 fn scope(object: &Object<'_>) -> Result<Scope, Fault> {
+    if let Some(labels) = object.optional::<Vec<String>>("labels")? {
+        return Ok(Scope::labels(labels));
+    } else if let Some(types) = object.optional::<Vec<String>>("types")? {
+        return Ok(Scope::edge_types(types));
+    }
     object
         .optional("label")?
         .map_or_else(|| object.required("type").map(Scope::Type), |label| Ok(Scope::Label(label)))
@@ -141,12 +168,19 @@ fn write_index(index: &Index) -> Option<Json> {
             let json = json!({
                 "kind": "text",
                 "properties": properties,
-                "split": if analyzer.splitting() == Split::Words { "words" } else { "letters-and-digits" },
+                "split": name_of(&SPLITS, analyzer.splitting())?,
                 "fold_accents": analyzer.folds_accents(),
                 "stem": analyzer.stemmer().map(|language| language.code()),
                 "ignore": Json::from_iter(analyzer.ignored()),
             });
             scoped(scope, json)
+        }
+        Index::Vector { scope, property, metric, dimensions, .. } => {
+            let metric = name_of(&METRICS, *metric)?;
+            scoped(
+                scope,
+                json!({ "kind": "vector", "property": property, "metric": metric, "dimensions": dimensions }),
+            )
         }
         _ => None,
     }
@@ -159,9 +193,12 @@ fn read_index(object: &Object<'_>) -> Result<Index, Fault> {
         "property" => Index::property(scope(object)?, texts("properties")?),
         "automatic" => Index::Automatic,
         "order" => Index::order(text("type")?, text("property")?),
+        "vector" => {
+            let metric = named(&METRICS, &text("metric")?, "metric")?;
+            Index::vector(scope(object)?, text("property")?, metric, object.optional("dimensions")?)
+        }
         "text" => {
-            let split =
-                if text("split")? == "words" { Split::Words } else { Split::LettersAndDigits };
+            let split = named(&SPLITS, &text("split")?, "way to split words")?;
             let analyzer = Analyzer::new()
                 .split(split)
                 .fold_accents(object.required("fold_accents")?)
@@ -183,7 +220,7 @@ fn write_constraint(constraint: &Constraint) -> Option<Json> {
         let mut json = json!({ "name": field.name, "required": field.required });
         match field.ty {
             FieldType::Vector(dimensions) => json["dimensions"] = json!(dimensions),
-            ty => json["type"] = json!(FIELD_TYPES.iter().find(|known| known.1 == ty)?.0),
+            ty => json["type"] = json!(name_of(&FIELD_TYPES, ty)?),
         }
         Some(json)
     };
@@ -207,11 +244,7 @@ fn read_constraint(object: &Object<'_>) -> Result<Constraint, Fault> {
     let field = |field: &Object<'_>| {
         let ty = match field.optional("dimensions")? {
             Some(dimensions) => FieldType::Vector(dimensions),
-            None => {
-                let name: String = field.required("type")?;
-                let known = FIELD_TYPES.iter().find(|known| known.0 == name);
-                known.ok_or_else(|| format!("{} is no type of field", quoted(&name)))?.1
-            }
+            None => named(&FIELD_TYPES, &field.required::<String>("type")?, "type of field")?,
         };
         let name: String = field.required("name")?;
         Ok(if field.required("required")? {

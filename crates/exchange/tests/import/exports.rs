@@ -3,7 +3,7 @@
 use knotwork_exchange::{Export, Format, Import};
 use knotwork_storage::{
     Analyzer, Constraint, Date, DateTime, DeleteMode, Field, FieldType, Index, KeyKind, Language,
-    NodeId, Scope, Value,
+    Metric, NodeId, Scope, Value,
 };
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
@@ -109,6 +109,9 @@ fn indexes_and_constraints_come_back() {
         Index::order("R", "weight"),
         Index::text(people(), ["note"], analyzer),
         Index::Automatic,
+        Index::text(Scope::labels(["A", "B"]), ["code"], Analyzer::named("code").unwrap()),
+        Index::vector(people(), "face", Metric::Dot, Some(3)),
+        Index::vector(Scope::edge_types(["R", "S"]), "why", Metric::Euclidean, None),
     ];
     for (at, index) in indexes.into_iter().enumerate() {
         tx.create_index(&format!("i{at}"), index).unwrap();

@@ -9,9 +9,9 @@ use super::{Checker, Columns, Step, Type};
 use crate::datum::Kinds;
 use crate::functions::{self, Aggregator};
 use crate::logical::Signature;
-use crate::logical::{Call, Expr, Kind, Relational};
+use crate::logical::{Assignment, Call, Expr, Kind, Relational, Role, Slot, Write};
 use crate::syntax::Span;
-use crate::syntax::ast::{self, ExprKind, Name, Unary};
+use crate::syntax::ast::{self, Change, ExprKind, Logic, Name, Unary};
 use crate::{Error, Result};
 use knotwork_values::suggestion;
 
@@ -28,6 +28,31 @@ pub(super) fn check_count(
         (least, most) => format!("{least} to {most}"),
     };
     Err(Error::syntax(span, format!("`{name}` takes {count} argument(s), but has {given}")))
+}
+
+/// The parts of `filter` that can be tested of a search's candidate alone, with the candidate's slot.
+fn condition_on_first_output(filter: &Expr, yields: &[(usize, Slot)]) -> Option<(Slot, Expr)> {
+    let &(_, candidate) = yields.iter().find(|(output, _)| *output == 0)?;
+    let is_other_output =
+        |slot: &Slot| *slot != candidate && yields.iter().any(|(_, own)| own == slot);
+    let mut parts = Vec::new();
+    filter.clone().split_into(&mut parts);
+    parts.retain(|part| !part.is_volatile() && !part.reads().iter().any(is_other_output));
+    // A candidate that a test fails on is kept, so that the error comes only if it is among the best.
+    let parts =
+        Vec::from_iter(parts.into_iter().map(|part| Kind::Attempt(part.into()).at(filter.span)));
+    (!parts.is_empty()).then(|| (candidate, Kind::Logic(Logic::And, parts).at(filter.span)))
+}
+
+/// `SET element[key] = vector(numbers)`
+fn vector_assignment(arguments: Vec<Expr>, span: Span) -> Result<Step> {
+    let (Ok([target, key, numbers]), Some(vector)) =
+        (<[Expr; 3]>::try_from(arguments), functions::named("vector"))
+    else {
+        return Err(Error::syntax(span, "expected an element, a property's name and a vector"));
+    };
+    let change = Change::Computed(key, Kind::Function(vector, vec![numbers]).at(span));
+    Ok(Step::Write(Write::Set(vec![Assignment { target, change }])))
 }
 
 impl Checker<'_> {
@@ -77,6 +102,10 @@ impl Checker<'_> {
             }
             None => return Err(Error::syntax(span, format!("expected the arguments of `{name}`"))),
         };
+        if procedure.role == Role::SetsVector && call.yields.is_none() {
+            steps.push(vector_assignment(arguments, span)?);
+            return Ok(Vec::new());
+        }
         let all = procedure.outputs.iter().map(|output| Name { text: output.name.clone(), span });
         let wanted = match &call.yields {
             Some(named) if !named.is_empty() => named.clone(),
@@ -105,10 +134,11 @@ impl Checker<'_> {
             yields.push((index, self.introduce(&alias.text, alias.span, variable)?));
             columns.push((alias.text, variable));
         }
-        steps.push(Relational::Call(Call { procedure, arguments, yields, span }).into());
-        if let Some(filter) = &call.filter {
-            steps.push(Relational::Filter(self.condition(filter)?).into());
-        }
+        let filter = call.filter.as_ref().map(|filter| self.condition(filter)).transpose()?;
+        let condition = filter.as_ref().filter(|_| procedure.role == Role::Search);
+        let condition = condition.and_then(|filter| condition_on_first_output(filter, &yields));
+        steps.push(Relational::Call(Call { procedure, arguments, yields, condition, span }).into());
+        steps.extend(filter.map(|filter| Relational::Filter(filter).into()));
         Ok(columns)
     }
 

@@ -156,7 +156,10 @@ impl Checker<'_> {
                 )
             }
             ClauseKind::Foreach { name, list, body } => (self.foreach(name, list, body)?, false),
-            ClauseKind::Schema(command) => (Step::Write(Write::Schema(command.clone())), false),
+            ClauseKind::Schema(command, options) => {
+                let options = options.as_ref().map(|options| self.expecting(Kinds::MAP, options));
+                (Step::Write(Write::Schema(Box::new(command.clone()), options.transpose()?)), false)
+            }
         };
         steps.push(match optional {
             true => Step::Optional { steps: vec![step], introduced: first_new..self.slots.len() },

@@ -28,14 +28,6 @@ pub(super) const ALL: &[Function] = &[
         Datum::list(range.map(Datum::Int))
     })
     .optional(1),
-    // Both are scaled to lie from 0 to 1, as Neo4j's are.
-    function("vector.similarity.cosine", &[K::LIST; 2], K::FLOAT, |_, a| {
-        let lengths = summed(a, |x, _| x * x)?.sqrt() * summed(a, |_, y| y * y)?.sqrt();
-        Ok(((1.0 + summed(a, |x, y| x * y)? / lengths) / 2.0).into())
-    }),
-    function("vector.similarity.euclidean", &[K::LIST; 2], K::FLOAT, |_, a| {
-        Ok((1.0 / (1.0 + summed(a, |x, y| (x - y) * (x - y))?)).into())
-    }),
 ];
 
 fn size(value: &Datum) -> Result<usize> {
@@ -46,18 +38,6 @@ fn size(value: &Datum) -> Result<usize> {
         Datum::Bytes(bytes) => Ok(bytes.len()),
         _ => Err(value.is_not(SIZED)),
     }
-}
-
-fn summed(vectors: &[Datum], term: fn(f64, f64) -> f64) -> Result<f64> {
-    let (a, b) = (vectors[0].items()?, vectors[1].items()?);
-    if a.len() != b.len() {
-        return Err(Error::argument(format!(
-            "the vectors have {} and {} dimensions",
-            a.len(),
-            b.len()
-        )));
-    }
-    a.iter().zip(b.iter()).map(|(x, y)| Ok(term(x.number()?, y.number()?))).sum()
 }
 
 /// The integers of `range(first, last, step)`.

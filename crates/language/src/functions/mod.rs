@@ -5,6 +5,7 @@ mod convert;
 mod graph;
 mod list;
 mod math;
+mod similarity;
 mod temporal;
 mod text;
 
@@ -15,6 +16,7 @@ use rand::rngs::SmallRng;
 
 pub use self::aggregate::{Accumulator, Aggregator};
 pub use self::list::Range;
+pub use self::similarity::Similarity;
 use crate::Result;
 use crate::datum::{Datum, Kinds, Map};
 
@@ -89,7 +91,7 @@ impl Function {
 }
 
 fn all() -> impl Iterator<Item = &'static Function> {
-    [convert::ALL, graph::ALL, list::ALL, math::ALL, text::ALL]
+    [convert::ALL, graph::ALL, list::ALL, math::ALL, similarity::ALL, text::ALL]
         .into_iter()
         .chain(temporal::ALL)
         .flatten()

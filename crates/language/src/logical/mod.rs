@@ -133,8 +133,20 @@ pub struct Signature {
     /// How many of those must be given.
     pub required: usize,
     pub outputs: Vec<Field>,
+    pub role: Role,
     /// The procedure itself, which only the executor can call.
     pub body: Arc<dyn Any + Send + Sync>,
+}
+
+/// What the checker must know of a built-in procedure.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Role {
+    #[default]
+    Plain,
+    /// It keeps the best few of its first output, and can test those before it cuts.
+    Search,
+    /// It is a SET of its first argument's property to a vector.
+    SetsVector,
 }
 
 #[derive(Debug)]
@@ -149,7 +161,16 @@ pub struct Call {
     pub arguments: Vec<Expr>,
     /// The outputs that are wanted, each with its slot.
     pub yields: Vec<(usize, Slot)>,
+    /// For a search, the part of the WHERE after its YIELD that reads no output but the first, with the slot
+    /// of that one. The whole WHERE is a filter after the call as well.
+    pub condition: Option<(Slot, Expr)>,
     pub span: Span,
+}
+
+impl Call {
+    pub fn expressions(&self) -> Vec<&Expr> {
+        self.arguments.iter().chain(self.condition.iter().map(|(_, test)| test)).collect()
+    }
 }
 
 impl From<Relational> for Step {
@@ -187,7 +208,7 @@ impl Step {
                 sort.keys.iter().map(|(key, _)| key).collect()
             }
             Self::Relational(Relational::Slice(slice)) => slice.expressions().collect(),
-            Self::Relational(Relational::Call(call)) => call.arguments.iter().collect(),
+            Self::Relational(Relational::Call(call)) => call.expressions(),
             Self::Write(write) => write.expressions(),
             Self::Merge { on_match, on_create, .. } => {
                 on_create.iter().chain([on_match]).flat_map(Write::expressions).collect()

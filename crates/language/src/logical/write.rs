@@ -8,8 +8,12 @@ use crate::syntax::ast::{Change, Command};
 pub enum Write {
     Create(Vec<Creation>),
     Set(Vec<Assignment>),
-    Delete { detach: bool, targets: Vec<Expr> },
-    Schema(Command),
+    Delete {
+        detach: bool,
+        targets: Vec<Expr>,
+    },
+    /// With the map after OPTIONS.
+    Schema(Box<Command>, Option<Expr>),
 }
 
 impl Write {
@@ -45,7 +49,8 @@ impl Write {
                 }
             }
             Self::Delete { targets, .. } => all.extend(targets),
-            Self::Create(_) | Self::Schema(_) => {}
+            Self::Schema(_, options) => all.extend(options),
+            Self::Create(_) => {}
         }
         all
     }

@@ -74,7 +74,8 @@ pub enum ClauseKind {
         query: Query,
     },
     Procedure(Box<Call>),
-    Schema(Command),
+    /// With the map after OPTIONS.
+    Schema(Command, Option<Expr>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -142,6 +143,7 @@ pub enum Command {
 pub enum Definition {
     Index,
     Fulltext,
+    Vector,
     Unique,
     Required,
 }

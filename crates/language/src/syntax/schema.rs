@@ -2,7 +2,7 @@
 
 use knotwork_storage::Scope;
 
-use super::ast::{Clause, ClauseKind, Command, Definition, Labels, Name};
+use super::ast::{Clause, ClauseKind, Command, Definition, Logic, Name};
 use super::parser::Parser;
 use crate::{Error, Result};
 
@@ -21,6 +21,7 @@ const CREATED: &[(&str, Definition)] = &[
     ("CREATE RANGE INDEX", Definition::Index),
     ("CREATE TEXT INDEX", Definition::Index),
     ("CREATE FULLTEXT INDEX", Definition::Fulltext),
+    ("CREATE VECTOR INDEX", Definition::Vector),
     ("CREATE CONSTRAINT", Definition::Unique),
 ];
 
@@ -37,11 +38,17 @@ impl Parser<'_> {
                 return self.expected("INDEX or CONSTRAINT");
             };
             let name = self.name("its name")?.text;
-            ClauseKind::Schema(Command::Drop { constraint, name, lenient: self.eat("IF EXISTS") })
+            ClauseKind::Schema(
+                Command::Drop { constraint, name, lenient: self.eat("IF EXISTS") },
+                None,
+            )
         } else if !self.is_at(self.at + 2, "=")
             && let Some(what) = self.choose(CREATED)
         {
-            ClauseKind::Schema(self.definition(what)?)
+            let command = self.definition(what)?;
+            let has_options =
+                matches!(what, Definition::Fulltext | Definition::Vector) && self.eat("OPTIONS");
+            ClauseKind::Schema(command, has_options.then(|| self.expression()).transpose()?)
         } else {
             return Ok(None);
         };
@@ -55,8 +62,12 @@ impl Parser<'_> {
         let lenient = self.eat("IF NOT EXISTS");
         self.expect("FOR")?;
         let (variable, scope) = self.covered()?;
+        if scope.names().len() > 1 && !matches!(what, Definition::Fulltext | Definition::Vector) {
+            let message = "only a FULLTEXT or VECTOR index can cover several labels or types";
+            return Err(Error::syntax(variable.span, message));
+        }
         self.expect(match what {
-            Definition::Index => "ON",
+            Definition::Index | Definition::Vector => "ON",
             Definition::Fulltext => "ON EACH",
             Definition::Unique | Definition::Required => "REQUIRE",
         })?;
@@ -73,19 +84,24 @@ impl Parser<'_> {
             }
             what = Definition::Required;
         }
+        if what == Definition::Vector && properties.len() != 1 {
+            return Err(Error::syntax(variable.span, "a vector index is on one property"));
+        }
         let on = properties.into_iter().map(|(_, property)| property).collect();
         Ok(Command::Create { what, name, scope, on, lenient })
     }
 
     fn covered(&mut self) -> Result<(Name, Scope)> {
         let path = self.path()?;
-        let (element, scope): (_, fn(String) -> Scope) = match &path.edges[..] {
-            [edge] => (&edge.element, Scope::Type),
-            _ => (&path.nodes[0], Scope::Label),
-        };
-        match (&element.name, &element.labels, &element.properties, path.edges.len()) {
-            (Some(name), Some(Labels::Name(label)), None, 0 | 1) => {
-                Ok((name.clone(), scope(label.text.clone())))
+        let element = if let [edge] = &path.edges[..] { &edge.element } else { &path.nodes[0] };
+        let names = element.labels.as_ref().and_then(|labels| labels.names(Logic::Or));
+        match (&element.name, names, &element.properties, path.edges.len()) {
+            (Some(name), Some(names), None, count @ (0 | 1)) => {
+                let names = names.iter().map(|name| &name.text);
+                Ok((
+                    name.clone(),
+                    if count == 0 { Scope::labels(names) } else { Scope::edge_types(names) },
+                ))
             }
             _ => Err(Error::syntax(path.span, "expected `(n:Label)` or `()-[r:TYPE]-()`")),
         }

@@ -68,7 +68,7 @@ impl Step {
             Operation::Project(items) => items.iter().map(|(_, item)| item).collect(),
             Operation::Sort(sort) => sort.top.iter().flat_map(|top| top.expressions()).collect(),
             Operation::Limit(slice) => slice.expressions().collect(),
-            Operation::Call(call) => call.arguments.iter().collect(),
+            Operation::Call(call) => call.expressions(),
             Operation::Write(write) => write.expressions(),
             Operation::Merge(merge) => merge
                 .on_create

@@ -1,11 +1,11 @@
 //! One call of a procedure.
 
-use knotwork_storage::ReadTx;
+use knotwork_storage::{Element, ReadTx};
 
 use super::{Field, Procedure, Type};
 use crate::datum::Datum;
 use crate::exec::{Cx, Table, Watch, import};
-use crate::logical::Slot;
+use crate::logical::{Call, Slot};
 use crate::{Error, ErrorKind, FromValue, Result, Value};
 
 /// What a [`Procedure`] is given: its arguments, the graph, and a place for its rows.
@@ -16,7 +16,11 @@ pub struct ProcedureCall<'a> {
     yields: &'a [(usize, Slot)],
     rows: &'a mut Table,
     pub(super) watch: Watch,
+    condition: Option<Condition<'a>>,
 }
+
+/// Whether a search's candidate passes [its call's condition](Call::condition).
+type Condition<'a> = &'a mut dyn FnMut(Element) -> Result<bool>;
 
 impl<'a> ProcedureCall<'a> {
     /// The graph as the statement sees it.
@@ -60,6 +64,14 @@ impl<'a> ProcedureCall<'a> {
         self.watch.check()
     }
 
+    pub(super) fn has_condition(&self) -> bool {
+        self.condition.is_some()
+    }
+
+    pub(super) fn passes_condition(&mut self, candidate: Element) -> Result<bool> {
+        self.condition.as_mut().map_or(Ok(true), |passes| passes(candidate))
+    }
+
     fn fault(&self, what: String) -> Error {
         Error::new(ErrorKind::Procedure, format!("the procedure `{}` {what}", self.procedure.name))
     }
@@ -78,13 +90,13 @@ impl Field {
 }
 
 impl Procedure {
-    /// Adds the outputs that `yields` names, for each of its rows, to `rows`.
-    pub(crate) fn run(
+    /// Adds the outputs that `call` yields, for each of its rows, to `rows`. The caller's row is in the slots.
+    pub(crate) fn run<'a>(
         &self,
-        cx: &mut Cx<'_>,
+        cx: &mut Cx<'a>,
         watch: Watch,
         given: &[Datum],
-        yields: &[(usize, Slot)],
+        call: &'a Call,
         rows: &mut Table,
     ) -> Result<()> {
         let (mut arguments, mut charge) = (Vec::new(), cx.charge());
@@ -96,11 +108,22 @@ impl Procedure {
                 None => input.default.clone().unwrap_or_default(),
             });
         }
+        let tx = cx.tx;
+        let mut condition = call.condition.as_ref().map(|(slot, test)| {
+            move |candidate| {
+                let value = match candidate {
+                    Element::Node(node) => Datum::Node(node),
+                    Element::Edge(edge) => import(tx, &edge.into())?,
+                };
+                cx.holds_with(*slot, value, test)
+            }
+        });
         (self.body)(&mut ProcedureCall {
             procedure: self,
-            tx: cx.tx,
+            tx,
             arguments,
-            yields,
+            yields: &call.yields,
+            condition: condition.as_mut().map(|condition| condition as Condition<'_>),
             rows,
             watch,
         })

@@ -59,8 +59,8 @@ fn sorted<Id>(
 }
 
 fn definition(name: String, ty: &str, scope: Option<Scope>, properties: Vec<String>) -> [Value; 5] {
-    let entity = if matches!(scope, Some(Scope::Type(_))) { "RELATIONSHIP" } else { "NODE" };
-    let covered = scope.iter().map(Scope::name);
+    let entity = if scope.as_ref().is_some_and(Scope::is_edges) { "RELATIONSHIP" } else { "NODE" };
+    let covered = scope.iter().flat_map(Scope::names);
     [name.into(), ty.into(), entity.into(), covered.collect(), properties.into()]
 }
 
@@ -73,6 +73,9 @@ fn indexes(call: &mut ProcedureCall<'_>) -> Result<()> {
             }
             Index::Text { scope, properties, .. } => {
                 definition(name, "FULLTEXT", Some(scope), properties)
+            }
+            Index::Vector { scope, property, .. } => {
+                definition(name, "VECTOR", Some(scope), vec![property])
             }
             Index::Order { ty, property, .. } => {
                 definition(name, "ORDER", Some(Scope::Type(ty)), vec![property])

@@ -12,8 +12,9 @@ use std::sync::Arc;
 
 pub use self::call::ProcedureCall;
 pub(crate) use self::registry::Registry;
+pub(crate) use self::search::metric_named;
 use crate::datum::Kinds;
-use crate::logical::{self, Signature};
+use crate::logical::{self, Role, Signature};
 use crate::{Result, Value};
 
 type Body = dyn Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync;
@@ -44,6 +45,7 @@ pub struct Procedure {
     description: String,
     pub(crate) inputs: Vec<Field>,
     pub(crate) outputs: Vec<Field>,
+    role: Role,
     body: Arc<Body>,
 }
 
@@ -105,8 +107,8 @@ impl Procedure {
         name: impl Into<String>,
         body: impl Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync + 'static,
     ) -> Self {
-        let (description, inputs, outputs) = Default::default();
-        Self { name: name.into(), description, inputs, outputs, body: Arc::new(body) }
+        let (description, inputs, outputs, role) = Default::default();
+        Self { name: name.into(), description, inputs, outputs, role, body: Arc::new(body) }
     }
 
     /// Adds an argument.
@@ -153,6 +155,7 @@ impl Procedure {
             inputs,
             required: self.required(),
             outputs,
+            role: self.role,
             body: self,
         }
     }

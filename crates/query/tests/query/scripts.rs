@@ -49,6 +49,11 @@ fn indexes_and_search() {
     check(include_str!("scripts/indexes.txt"));
 }
 
+#[test]
+fn retrieval() {
+    check(include_str!("scripts/search.txt"));
+}
+
 #[cfg(feature = "algorithms")]
 #[test]
 fn algorithms() {

@@ -3,17 +3,28 @@
 use knotwork_types::{Error, Result};
 
 use super::definition::Definition;
+use super::{positions, vectors};
 use crate::ReadTx;
 use crate::verify::Digest;
 
 impl Definition {
     /// Tells `report` of each element that breaks the rule. Fails if the entries are not the rows'.
     pub(crate) fn audit(&self, tx: &ReadTx, mut report: impl FnMut(String)) -> Result<()> {
+        if self.metric().is_some() {
+            return vectors::audit(tx, self, report);
+        }
         let (view, [mut implied, mut stored]) = (tx.store()?, [Digest::default(); 2]);
         tx.visit_covered(self, 0, |subject| {
             let entries = self.check(tx, subject).and_then(|()| self.entries(subject, |_| true));
             match entries {
-                Ok(entries) => entries.iter().for_each(|entry| implied.add(&entry[..])),
+                Ok(entries) => {
+                    for entry in entries {
+                        match self.is_of_positions(&entry) {
+                            true => implied.add(&positions::as_stored(self, view, &entry)?[..]),
+                            false => implied.add(&entry[..]),
+                        }
+                    }
+                }
                 Err(
                     error @ (Error::Constraint(_)
                     | Error::DuplicateKey { .. }

@@ -1,6 +1,6 @@
 //! Applying a definition to many rows at once.
 
-use knotwork_types::{EdgeId, Element, NodeId, Result};
+use knotwork_types::{Element, NodeId, Result};
 
 use super::definition::{Coverage, Definition};
 use super::subject::{Head, Subject};
@@ -37,10 +37,30 @@ impl ReadTx {
         first: u64,
         mut visit: impl FnMut(&Subject<'_>) -> Result<()>,
     ) -> Result<()> {
+        let all = Vec::from_iter([&definition.coverage].into_iter().chain(&definition.further));
+        for (at, &&coverage) in all.iter().enumerate() {
+            // A node with several of the labels is shown under the first.
+            let is_new = |subject: &Subject<'_>| {
+                !all[..at].iter().any(|earlier| earlier.covers(subject.head))
+            };
+            self.visit_coverage(definition, coverage, first, |subject| {
+                if is_new(subject) { visit(subject) } else { Ok(()) }
+            })?;
+        }
+        Ok(())
+    }
+
+    fn visit_coverage(
+        &self,
+        definition: &Definition,
+        coverage: Coverage,
+        first: u64,
+        mut visit: impl FnMut(&Subject<'_>) -> Result<()>,
+    ) -> Result<()> {
         let view = self.store()?;
-        let (index, name, element): (_, _, fn(u64) -> Element) = match definition.coverage {
-            Coverage::Label(label) => (self.trees().labels, label.0, |id| NodeId(id).into()),
-            Coverage::Type(ty) => (self.trees().types, ty.0, |id| EdgeId(id).into()),
+        let (index, name) = match coverage {
+            Coverage::Label(label) => (self.trees().labels, label.0),
+            Coverage::Type(ty) => (self.trees().types, ty.0),
             Coverage::AllNodes | Coverage::Space(_) => {
                 return self.nodes_from(NodeId(first))?.try_for_each(|node| {
                     let node = node?;
@@ -56,7 +76,7 @@ impl ReadTx {
             }
         };
         for tuple in view.set(index)?.range(&[name.into(), first], &[u64::from(name) + 1])? {
-            self.with_subject(element(tuple?[1]), &mut visit)?
+            self.with_subject(definition.element(tuple?[1]), &mut visit)?
                 .ok_or_else(|| definition.damaged(view))?;
         }
         Ok(())
@@ -65,6 +85,9 @@ impl ReadTx {
 
 /// Stores the entries of the elements from the id `first` on, in order, which fills the leaves.
 pub(crate) fn fill(tx: &mut WriteTx, definition: &Definition, first: u64) -> Result<()> {
+    if definition.metric().is_some() {
+        return super::vectors::fill(tx, definition, first);
+    }
     let Some(&tree) = definition.trees.first() else { return Ok(()) };
     let mut sorter = ByteSorter::new(tx.store_mut()?.store());
     tx.visit_covered(definition, first, |subject| {
@@ -84,7 +107,8 @@ pub(crate) fn fill(tx: &mut WriteTx, definition: &Definition, first: u64) -> Res
 
 /// Fails if an element from the id `first` on breaks the rule. Their entries have been stored.
 pub(crate) fn check(tx: &ReadTx, definition: &Definition, first: u64) -> Result<()> {
-    if !definition.has_rule() {
+    // Filling a vector index checks each vector.
+    if !definition.has_rule() || definition.metric().is_some() {
         return Ok(());
     }
     tx.visit_covered(definition, first, |subject| definition.check(tx, subject))

@@ -61,6 +61,10 @@ impl Definition {
                 }
                 Ok(())
             }
+            (Spec::Index(Index::Vector { .. }), _) => {
+                let vector = self.vector_of(subject, self.dimensions(tx)?)?;
+                super::vectors::check_dimensions(tx, vector.map_or(0, |vector| vector.len()))
+            }
             (Spec::Index(Index::Order { property, .. }), _)
                 if ordinal::of(&subject.value(self.properties[0])?).is_none() =>
             {
@@ -163,9 +167,10 @@ fn admits<'a>(
 ) -> Result<bool> {
     use stored::*;
     Ok(match (ty, value.kind()) {
-        (FieldType::Vector(dimensions), VECTOR) => {
-            matches!(value_of()?, Value::Vector(floats) if floats.len() == dimensions as usize && floats.iter().all(|float| float.is_finite()))
-        }
+        (FieldType::Vector(dimensions), VECTOR | LIST) => super::vectors::floats_of(value_of()?)
+            .is_ok_and(|floats| {
+                floats.len() == dimensions as usize && floats.iter().all(|float| float.is_finite())
+            }),
         (_, OTHER_TIME) => matches!(
             (ty, value_of()?),
             (FieldType::Any, _)

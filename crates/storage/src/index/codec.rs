@@ -1,6 +1,6 @@
 //! The stored form of what was declared: a kind, a scope, property names, and what the kind adds.
 
-use knotwork_search::Analyzer;
+use knotwork_search::{Analyzer, Metric};
 use knotwork_types::{Decoder, varint};
 
 use super::definition::Spec;
@@ -29,6 +29,13 @@ const FIELD_TYPES: [FieldType; 15] = {
     ]
 };
 
+/// At the index of their stored numbers.
+const METRICS: [Metric; 3] = [Metric::Cosine, Metric::Dot, Metric::Euclidean];
+
+/// The kinds of a text index with positions, and of one from before there were any.
+const TEXT: u8 = 10;
+const TEXT_WITHOUT_POSITIONS: u8 = 4;
+
 impl Spec {
     pub(super) fn to_bytes(&self) -> Vec<u8> {
         let mut tail = Vec::new();
@@ -42,7 +49,12 @@ impl Spec {
             Self::Index(Index::Order { .. }) => 3,
             Self::Index(Index::Text { analyzer, .. }) => {
                 analyzer.write(&mut tail);
-                4
+                TEXT
+            }
+            Self::Index(Index::Vector { metric, dimensions, .. }) => {
+                tail.push(METRICS.iter().take_while(|&known| known != metric).count() as u8);
+                varint::put(&mut tail, dimensions.unwrap_or_default().into());
+                11
             }
             Self::Constraint(Constraint::Unique { .. }) => 5,
             Self::Constraint(Constraint::Required { .. }) => 6,
@@ -53,23 +65,37 @@ impl Spec {
             }
         };
         let (scope, properties) = (self.scope(), self.properties());
-        let (scope_kind, scope_name) = match &scope {
-            None => (0, ""),
-            Some(Scope::Label(label)) => (1, &label[..]),
-            Some(Scope::Type(ty)) => (2, &ty[..]),
-        };
+        let names = scope.as_ref().map_or(&[][..], Scope::names);
+        let has_several = names.len() > 1;
+        let scope_kind = scope
+            .as_ref()
+            .map_or(0, |scope| 1 + u8::from(scope.is_edges()) + 2 * u8::from(has_several));
         let mut out = vec![kind, scope_kind];
-        varint::put_bytes(&mut out, scope_name.as_bytes());
+        varint::put_bytes(&mut out, names.first().map_or(&[], |name| name.as_bytes()));
+        if has_several {
+            varint::put(&mut out, names.len() as u64 - 1);
+            names[1..].iter().for_each(|name| varint::put_bytes(&mut out, name.as_bytes()));
+        }
         varint::put(&mut out, properties.len() as u64);
         properties.iter().for_each(|name| varint::put_bytes(&mut out, name.as_bytes()));
         [out, tail].concat()
     }
 
-    /// `None` unless this release wrote the like.
-    pub(super) fn from_bytes(bytes: &[u8]) -> Option<Self> {
+    /// `None` unless some release up to this one wrote the like. It also says whether that is a text index
+    /// without positions.
+    pub(super) fn from_bytes(bytes: &[u8]) -> Option<(Self, bool)> {
+        if let [TEXT_WITHOUT_POSITIONS, rest @ ..] = bytes {
+            return Self::from_bytes(&[&[TEXT], rest].concat()).map(|(spec, _)| (spec, true));
+        }
         let from = &mut Decoder::new(bytes);
         let ([kind, scope_kind], name) = (from.array()?, from.text()?);
-        let scope = if scope_kind == 1 { Scope::label(name) } else { Scope::edge_type(name) };
+        let further = if scope_kind > 2 { from.varint()? } else { 0 };
+        let names: Vec<_> = [Some(name)]
+            .into_iter()
+            .chain((0..further).map(|_| from.text()))
+            .collect::<Option<_>>()?;
+        let scope =
+            if scope_kind % 2 == 1 { Scope::labels(names) } else { Scope::edge_types(names) };
         let properties: Vec<_> = (0..from.varint()?).map(|_| from.text()).collect::<Option<_>>()?;
         let spec = match (kind, &properties[..]) {
             (0, &[property]) => {
@@ -79,7 +105,12 @@ impl Spec {
             (1, _) => Self::Index(Index::property(scope, properties)),
             (2, _) => Self::Index(Index::Automatic),
             (3, &[property]) => Self::Index(Index::order(name, property)),
-            (4, _) => Self::Index(Index::text(scope, properties, Analyzer::read(from)?)),
+            (11, &[property]) => {
+                let metric = *METRICS.get(usize::from(from.byte()?))?;
+                let dimensions = Some(from.varint_u32()?).filter(|&count| count > 0);
+                Self::Index(Index::vector(scope, property, metric, dimensions))
+            }
+            (TEXT, _) => Self::Index(Index::text(scope, properties, Analyzer::read(from)?)),
             (5, _) => Self::Constraint(Constraint::unique(scope, properties)),
             (6, &[property]) => Self::Constraint(Constraint::required(scope, property)),
             (7, _) => Self::Constraint(Constraint::single_edge(name)),
@@ -90,7 +121,7 @@ impl Spec {
             }
             _ => return None,
         };
-        (spec.to_bytes() == bytes && spec.validate().is_ok()).then_some(spec)
+        (spec.to_bytes() == bytes && spec.validate().is_ok()).then_some((spec, false))
     }
 }
 

@@ -55,7 +55,7 @@ pub enum FieldType {
     LocalTime,
     Duration,
     List,
-    /// A vector with this many dimensions, none of them infinite.
+    /// A vector or a list of numbers with this many dimensions, none of them infinite.
     Vector(u32),
 }
 

@@ -3,9 +3,10 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use knotwork_concurrency::{TreeId, TreeKind, View};
-use knotwork_types::{Error, LabelId, PropId, Result, TypeId};
+use knotwork_search::quantize::MAX_DIMENSIONS;
+use knotwork_types::{EdgeId, Element, Error, LabelId, NodeId, PropId, Result, TypeId};
 
-use super::{Constraint, Index, MAX_INDEXED_PROPERTIES, Scope};
+use super::{Constraint, Index, MAX_INDEXED_PROPERTIES, Scope, positions};
 use crate::{KeyKind, Name, NameId, ReadTx};
 
 /// A map of the definitions. Also a counter, which gets a random value whenever they change, so
@@ -38,6 +39,8 @@ pub(crate) struct Definition {
     pub(crate) name: String,
     pub(crate) spec: Spec,
     pub(crate) coverage: Coverage,
+    /// The other labels or types of a scope that has several.
+    pub(super) further: Vec<Coverage>,
     pub(crate) properties: Vec<PropId>,
     /// In the order of [`Spec::trees`].
     pub(crate) trees: Vec<TreeId>,
@@ -90,19 +93,19 @@ impl Spec {
             Self::Index(Order { ty, .. }) | Self::Constraint(SingleEdge { ty }) => {
                 Some(Scope::edge_type(ty))
             }
-            Self::Index(Property { scope, .. } | Text { scope, .. })
+            Self::Index(Property { scope, .. } | Text { scope, .. } | Vector { scope, .. })
             | Self::Constraint(
                 Unique { scope, .. } | Required { scope, .. } | Schema { scope, .. },
             ) => Some(scope.clone()),
         }
     }
 
-    pub(super) fn properties(&self) -> Vec<&str> {
+    pub(crate) fn properties(&self) -> Vec<&str> {
         use {Constraint::*, Index::*};
         match self {
             Self::Index(Automatic) | Self::Constraint(SingleEdge { .. }) => Vec::new(),
             Self::KeySpace { property, .. }
-            | Self::Index(Order { property, .. })
+            | Self::Index(Order { property, .. } | Vector { property, .. })
             | Self::Constraint(Required { property, .. }) => vec![property],
             Self::Index(Property { properties, .. } | Text { properties, .. })
             | Self::Constraint(Unique { properties, .. }) => {
@@ -131,7 +134,12 @@ impl Spec {
             Self::Index(Index::Order { .. }) => {
                 &[("order_fwd", Set(6)), ("order_rev", Set(6)), ("order_all", Set(4))]
             }
-            Self::Index(Index::Text { .. }) => &[("terms", Map), ("postings", Set(4))],
+            Self::Index(Index::Text { .. }) => {
+                &[("terms", Map), ("postings", Set(4)), ("positions", Map)]
+            }
+            Self::Index(Index::Vector { .. }) => {
+                &[("centroids", Map), ("codes", Map), ("places", Set(2))]
+            }
             Self::Index(_) | Self::Constraint(Constraint::Unique { .. }) => &[("index", Map)],
             Self::Constraint(_) => &[],
         };
@@ -149,6 +157,22 @@ impl Spec {
     }
 
     pub(super) fn validate(&self) -> Result<()> {
+        match (self, self.scope().map(|scope| scope.names().len())) {
+            (_, Some(0)) => return Err(Error::invalid("a scope needs a label or a type")),
+            (Self::Index(Index::Vector { dimensions: Some(count), .. }), _)
+                if !(1..=MAX_DIMENSIONS).contains(&(*count as usize)) =>
+            {
+                let reason =
+                    format!("a vector index has 1 to {MAX_DIMENSIONS} dimensions, not {count}");
+                return Err(Error::invalid(reason));
+            }
+            (Self::Index(Index::Text { .. } | Index::Vector { .. }), _) | (_, None | Some(1)) => {}
+            _ => {
+                return Err(Error::invalid(
+                    "only a text or vector index can cover several labels or types",
+                ));
+            }
+        }
         let mut properties = self.properties();
         if self.is_lookup() || matches!(self, Self::Index(Index::Text { .. })) {
             Error::check_limit(
@@ -176,10 +200,11 @@ pub(crate) fn is_index_tree(name: &str) -> bool {
 impl Definition {
     pub(super) fn load(view: View<'_>, key: &[u8], value: &[u8]) -> Result<Self> {
         let name = String::from_utf8_lossy(key.get(1..).unwrap_or_default()).into_owned();
-        let spec = Spec::from_bytes(value).ok_or_else(|| Error::NewerFormat {
-            path: view.path().to_owned(),
-            reason: format!("the index or constraint {name:?} is of an unknown kind"),
-        })?;
+        let (spec, lacks_positions) =
+            Spec::from_bytes(value).ok_or_else(|| Error::NewerFormat {
+                path: view.path().to_owned(),
+                reason: format!("the index or constraint {name:?} is of an unknown kind"),
+            })?;
         let damaged = || {
             Error::corrupt(
                 view.path(),
@@ -190,19 +215,41 @@ impl Definition {
         let tree = |(name, kind): (String, _)| {
             view.tree(&name)?.filter(|&tree| view.kind(tree) == Some(kind)).ok_or_else(damaged)
         };
-        let trees = spec.trees(&name).into_iter().map(tree).collect::<Result<Vec<_>>>()?;
-        let coverage = match (spec.scope(), &spec) {
-            (Some(Scope::Label(label)), _) => Coverage::Label(id(view, &label, damaged)?),
-            (Some(Scope::Type(ty)), _) => Coverage::Type(id(view, &ty, damaged)?),
-            (None, Spec::KeySpace { .. }) => Coverage::Space(trees[0]),
-            (None, _) => Coverage::AllNodes,
+        let mut trees = spec.trees(&name);
+        if lacks_positions {
+            trees.truncate(positions::POSITIONS);
+        }
+        let trees = trees.into_iter().map(tree).collect::<Result<Vec<_>>>()?;
+        let mut further = match (spec.scope(), &spec) {
+            (Some(scope), _) => {
+                let coverage = |name: &String| match scope.is_edges() {
+                    true => id(view, name, damaged).map(Coverage::Type),
+                    false => id(view, name, damaged).map(Coverage::Label),
+                };
+                scope.names().iter().map(coverage).collect::<Result<_>>()?
+            }
+            (None, Spec::KeySpace { .. }) => vec![Coverage::Space(trees[0])],
+            (None, _) => vec![Coverage::AllNodes],
         };
+        let coverage = further.remove(0);
         let properties = spec.properties().into_iter().map(|name| id(view, name, damaged));
-        Ok(Self { properties: properties.collect::<Result<_>>()?, name, spec, coverage, trees })
+        Ok(Self {
+            properties: properties.collect::<Result<_>>()?,
+            name,
+            spec,
+            coverage,
+            further,
+            trees,
+        })
     }
 
     pub(crate) fn is_on_edges(&self) -> bool {
         matches!(self.coverage, Coverage::Type(_))
+    }
+
+    /// The node or the edge with this id, whichever it is on.
+    pub(super) fn element(&self, id: u64) -> Element {
+        if self.is_on_edges() { EdgeId(id).into() } else { NodeId(id).into() }
     }
 
     pub(crate) fn is_key_space(&self) -> bool {

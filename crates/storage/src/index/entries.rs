@@ -9,8 +9,7 @@ use smallvec::SmallVec;
 
 use super::definition::{Definition, Spec};
 use super::subject::{Head, Subject};
-use super::{Index, key, ordinal, postings};
-use crate::Value;
+use super::{Index, key, ordinal, positions, postings};
 use crate::row::stored;
 
 pub(super) type Entry = Vec<u8>;
@@ -88,20 +87,16 @@ impl Definition {
                 ])
             }
             (Spec::Index(Index::Text { analyzer, .. }), _) => {
-                let mut terms = Vec::new();
-                for &property in &self.properties {
-                    let value = subject.value(property)?;
-                    let items = if let Value::List(items) = &value {
-                        items
-                    } else {
-                        std::slice::from_ref(&value)
-                    };
-                    items
-                        .iter()
-                        .filter_map(Value::as_str)
-                        .for_each(|text| terms.extend(analyzer.terms(text)));
-                }
-                Ok(postings::entries(id, terms))
+                let terms = self.placed_terms(subject, analyzer)?;
+                let has_entry = self.has_positions() && !terms.is_empty();
+                let placed = has_entry.then(|| positions::entry(id, &terms));
+                let mut entries =
+                    postings::entries(id, terms.into_iter().map(|(_, term)| term).collect());
+                entries.extend(placed);
+                Ok(entries)
+            }
+            (Spec::Index(Index::Vector { .. }), _) => {
+                Ok(Vec::from_iter(self.vector_entry(subject)?))
             }
             _ => Ok(Vec::new()),
         }
@@ -109,6 +104,10 @@ impl Definition {
 
     fn is_text(&self) -> bool {
         matches!(self.spec, Spec::Index(Index::Text { .. }))
+    }
+
+    pub(super) fn is_of_positions(&self, entry: &[u8]) -> bool {
+        self.is_text() && usize::from(entry[0]) == positions::POSITIONS
     }
 
     /// Whether its entries are the keys of one map.
@@ -120,6 +119,9 @@ impl Definition {
     pub(super) fn store(&self, store: &mut StoreTx, entry: &[u8], present: bool) -> Result<()> {
         let (tree, key) = (self.trees[usize::from(entry[0])], &entry[1..]);
         match (self.is_one_map(), present) {
+            _ if self.is_of_positions(entry) => {
+                return positions::store(self, store, entry, present);
+            }
             _ if self.is_text() => return postings::store(self, store, key, present),
             (true, true) => store.put(tree, key, &[]),
             (true, false) => store.delete(tree, key),
@@ -132,7 +134,8 @@ impl Definition {
     /// Shows `visit` every entry that is stored.
     pub(super) fn visit_stored(&self, view: View<'_>, mut visit: impl FnMut(&[u8])) -> Result<()> {
         if self.is_text() {
-            return postings::visit(self, view, visit);
+            postings::visit(self, view, &mut visit)?;
+            return if self.has_positions() { positions::visit(self, view, visit) } else { Ok(()) };
         }
         for (index, &tree) in self.trees.iter().enumerate() {
             if view.kind(tree) == Some(TreeKind::Map) {

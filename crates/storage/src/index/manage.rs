@@ -4,7 +4,7 @@ use knotwork_concurrency::TreeKind;
 use knotwork_types::{Error, Result};
 
 use super::definition::{DEFINITIONS, Definition, Spec};
-use super::{Constraint, Index, Scope, build};
+use super::{Constraint, Index, build};
 use crate::{ReadTx, WriteTx};
 
 /// The name of the index that [`Options::automatic_index`](crate::Options::automatic_index) keeps.
@@ -107,10 +107,14 @@ impl WriteTx {
             }
         }
         self.atomically(|tx| -> Result<_> {
-            match spec.scope() {
-                Some(Scope::Label(label)) => _ = tx.intern_label(&label)?,
-                Some(Scope::Type(ty)) => _ = tx.intern_type(&ty)?,
-                None => {}
+            if let Some(scope) = spec.scope() {
+                for name in scope.names() {
+                    if scope.is_edges() {
+                        tx.intern_type(name).map(drop)
+                    } else {
+                        tx.intern_label(name).map(drop)
+                    }?;
+                }
             }
             spec.properties().into_iter().try_for_each(|name| tx.intern_prop(name).map(drop))?;
             for (tree, kind) in spec.trees(name) {
@@ -135,6 +139,9 @@ impl WriteTx {
         };
         self.writing(|tx| {
             for (tree, _) in spec.trees(name) {
+                if let Some(id) = tx.store()?.tree(&tree)? {
+                    tx.schema.layouts.forget(id);
+                }
                 tx.store_mut()?.drop_tree(&tree)?;
             }
             tx.set_definition(&spec.key(name), None).map(|()| true)

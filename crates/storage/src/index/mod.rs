@@ -9,6 +9,8 @@
 //! | A change | Check the new state; remove the old state's entries and add the new one's | `upkeep` |
 //! | Creating on existing data, a bulk load, repair | Sort the entries of all rows, store them, check | `build` |
 //! | `verify` | Compare the rows' entries with those stored | `audit` |
+//!
+//! What a vector index stores for an element depends on the others too, so `vectors` does those jobs itself.
 
 mod audit;
 pub(crate) mod build;
@@ -21,11 +23,14 @@ pub(crate) mod key;
 mod lookup;
 mod manage;
 pub(crate) mod ordinal;
+mod pieces;
+pub(crate) mod positions;
 pub(crate) mod postings;
 mod scan;
 mod spec;
 pub(crate) mod subject;
 pub(crate) mod upkeep;
+pub(crate) mod vectors;
 mod view;
 
 pub use self::constraint::{Constraint, Field, FieldType};

@@ -1,6 +1,6 @@
 //! The kinds of index, as users declare them.
 
-use knotwork_search::Analyzer;
+use knotwork_search::{Analyzer, Metric};
 
 /// The most properties that one index or unique constraint may have.
 pub const MAX_INDEXED_PROPERTIES: usize = 32;
@@ -13,13 +13,53 @@ pub enum Scope {
     Label(String),
     /// The edges of this type.
     Type(String),
+    /// The nodes that have any of these labels. Only a text or vector index can have several.
+    #[non_exhaustive]
+    Labels(Vec<String>),
+    /// The edges of any of these types. Only a text or vector index can have several.
+    #[non_exhaustive]
+    Types(Vec<String>),
 }
 
 impl Scope {
-    /// The label or the type.
+    /// The label or the type, or the first of several.
     pub fn name(&self) -> &str {
-        let (Self::Label(name) | Self::Type(name)) = self;
-        name
+        self.names().first().map_or("", String::as_str)
+    }
+
+    /// Every label or type.
+    pub fn names(&self) -> &[String] {
+        match self {
+            Self::Label(name) | Self::Type(name) => std::slice::from_ref(name),
+            Self::Labels(names) | Self::Types(names) => names,
+        }
+    }
+
+    /// Whether it is of edges.
+    pub fn is_edges(&self) -> bool {
+        matches!(self, Self::Type(_) | Self::Types(_))
+    }
+
+    /// The nodes that have any of `labels`.
+    pub fn labels(labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self::any_of(labels, Self::Label, Self::Labels)
+    }
+
+    /// The edges of any of `types`.
+    pub fn edge_types(types: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self::any_of(types, Self::Type, Self::Types)
+    }
+
+    /// Scopes of the same names are equal, in whatever order and however often those were given.
+    fn any_of(
+        names: impl IntoIterator<Item = impl Into<String>>,
+        one: fn(String) -> Self,
+        several: fn(Vec<String>) -> Self,
+    ) -> Self {
+        let mut names = strings(names);
+        names.sort_unstable();
+        names.dedup();
+        if names.len() == 1 { one(names.remove(0)) } else { several(names) }
     }
 
     /// The nodes that have `label`.
@@ -61,6 +101,9 @@ pub enum Index {
     /// See [`Index::text`].
     #[non_exhaustive]
     Text { scope: Scope, properties: Vec<String>, analyzer: Analyzer },
+    /// See [`Index::vector`].
+    #[non_exhaustive]
+    Vector { scope: Scope, property: String, metric: Metric, dimensions: Option<u32> },
 }
 
 pub(super) fn strings(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
@@ -87,5 +130,18 @@ impl Index {
         analyzer: Analyzer,
     ) -> Self {
         Self::Text { scope, properties: strings(properties), analyzer }
+    }
+
+    /// Finds the elements whose `property` is nearest to a vector, through a [`Search`](crate::Search).
+    ///
+    /// The property must be a vector or a list of numbers, of those `dimensions`. Without them, the first
+    /// vector sets them for as long as the index has any. Another value is refused as by a constraint.
+    pub fn vector(
+        scope: Scope,
+        property: impl Into<String>,
+        metric: Metric,
+        dimensions: Option<u32>,
+    ) -> Self {
+        Self::Vector { scope, property: property.into(), metric, dimensions }
     }
 }

@@ -64,11 +64,18 @@ impl<'a> Subject<'a> {
 impl Definition {
     #[inline]
     pub(super) fn covers(&self, head: Head<'_>) -> bool {
-        match (self.coverage, head) {
-            (Coverage::AllNodes, Head::Node(_)) => true,
-            (Coverage::Label(label), Head::Node(node)) => node.labels.binary_search(&label).is_ok(),
-            (Coverage::Space(tree), Head::Node(node)) => node.space == Some(tree),
-            (Coverage::Type(ty), Head::Edge(edge)) => edge.ty == ty,
+        self.coverage.covers(head) || self.further.iter().any(|coverage| coverage.covers(head))
+    }
+}
+
+impl Coverage {
+    #[inline]
+    pub(super) fn covers(self, head: Head<'_>) -> bool {
+        match (self, head) {
+            (Self::AllNodes, Head::Node(_)) => true,
+            (Self::Label(label), Head::Node(node)) => node.labels.binary_search(&label).is_ok(),
+            (Self::Space(tree), Head::Node(node)) => node.space == Some(tree),
+            (Self::Type(ty), Head::Edge(edge)) => edge.ty == ty,
             _ => false,
         }
     }

@@ -7,7 +7,7 @@ use knotwork_types::{Element, Result};
 use super::definition::{Definition, Definitions, Spec};
 use super::entries::Entry;
 use super::subject::{Head, Subject};
-use super::{Constraint, Index};
+use super::{Constraint, Index, vectors};
 use crate::write::properties::Changes;
 use crate::{Properties, WriteTx};
 
@@ -90,9 +90,9 @@ impl WriteTx {
     #[inline]
     pub(crate) fn keep_up(&mut self, upkeep: Upkeep) -> Result<()> {
         let Some((definitions, edits)) = upkeep.0 else { return Ok(()) };
-        let store = self.store_mut()?;
-        edits.iter().try_for_each(|(index, entry, present)| {
-            definitions[*index].store(store, entry, *present)
+        edits.iter().try_for_each(|(index, entry, present)| match &definitions[*index] {
+            index if index.metric().is_some() => vectors::store(self, index, entry, *present),
+            index => index.store(self.store_mut()?, entry, *present),
         })
     }
 }

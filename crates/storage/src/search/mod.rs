@@ -1,9 +1,17 @@
 //! Ranked search: by words, and by vectors.
 
+mod boolean;
+mod filter;
+mod indexed;
+mod numbers;
 mod ranking;
+mod request;
+mod terms;
 mod text;
 mod vector;
 
+pub use self::numbers::{Numbers, NumbersReader};
+pub use self::request::Search;
 pub use self::text::{MAX_QUERY_TERMS, TextQuery};
 pub use self::vector::VectorQuery;
 
@@ -16,6 +24,12 @@ const DEFAULT_TOP: usize = 10;
 pub struct Hit<Id> {
     /// The node or edge.
     pub id: Id,
-    /// Its BM25 score, or its value by the [`Metric`](crate::Metric).
+    /// Its BM25 score, its value by the [`Metric`](crate::Metric), or that of a fusion of the two.
     pub score: f64,
+}
+
+impl<Id: crate::ElementId> Hit<Id> {
+    fn all(ranking: Vec<(u64, f64)>) -> Vec<Self> {
+        ranking.into_iter().map(|(id, score)| Self { id: Id::from_raw(id), score }).collect()
+    }
 }

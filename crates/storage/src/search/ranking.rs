@@ -8,6 +8,8 @@ use knotwork_concurrency::{Column, Runs, Set};
 use knotwork_search::{Scorer, TopK};
 use knotwork_types::Result;
 
+use super::filter::Filter;
+
 const WINDOW: usize = 2048;
 
 /// A word, or a prefix with the terms that have it.
@@ -59,6 +61,7 @@ pub(super) fn rank(
     needs_all: bool,
     scorer: Scorer,
     top: usize,
+    filter: &mut Filter<'_>,
 ) -> Result<Vec<(u64, f64)>> {
     let open = |term, weight: f64| {
         let weight = weight * scorer.rarity(set.count_prefix(&[term])?);
@@ -102,7 +105,7 @@ pub(super) fn rank(
         for offset in touched.drain(..) {
             let (score, matched) = std::mem::take(&mut window[offset as usize]);
             if !needs_all || matched == clauses.len() {
-                best.offer(first.wrapping_add(offset), score);
+                filter.offer(&mut best, first.wrapping_add(offset), score)?;
             }
         }
     }

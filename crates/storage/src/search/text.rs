@@ -2,27 +2,31 @@
 
 use std::collections::BTreeMap;
 
-use knotwork_concurrency::View;
-use knotwork_search::{Analyzer, Bm25};
+use knotwork_search::{Analyzer, Bm25, TopK, lucene};
 use knotwork_types::{EdgeId, ElementId, Error, NodeId, Result};
 
+use super::boolean::Evaluator;
+use super::filter::Filter;
 use super::ranking::{self, Clause};
+use super::terms::Terms;
 use super::{DEFAULT_TOP, Hit};
 use crate::index::definition::{Definition, Spec};
-use crate::index::postings::{self, POSTINGS, TERMS, Totals};
+use crate::index::postings::{POSTINGS, TERMS, Totals};
 use crate::{Index, ReadTx};
 
-/// The most terms that a query may come to, with each prefix counted as the terms that have it.
+/// The most terms that a query may come to, with each prefix, wildcard and fuzzy word counted as the
+/// terms that it stands for.
 pub const MAX_QUERY_TERMS: usize = 1 << 18;
 
-/// What to look for in a [text index](Index::text). The text is only words: nothing in it is an
-/// operator, so it can come straight from a user.
+/// What to look for in a [text index](Index::text). Unless it is [in Lucene's syntax](Self::lucene), the
+/// text is only words: nothing in it is an operator, so it can come straight from a user.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct TextQuery {
     words: String,
     prefixes: String,
     needs_all: bool,
+    is_lucene: bool,
     top: usize,
     bm25: Bm25,
 }
@@ -34,6 +38,7 @@ impl TextQuery {
             words: words.into(),
             prefixes: String::new(),
             needs_all: false,
+            is_lucene: false,
             top: DEFAULT_TOP,
             bm25: Bm25::default(),
         }
@@ -42,6 +47,13 @@ impl TextQuery {
     /// Finds what has all of the words, stop words aside, and all of the prefixes.
     pub fn all(words: impl Into<String>) -> Self {
         Self { needs_all: true, ..Self::any(words) }
+    }
+
+    /// Reads the words in Lucene's syntax: `"a phrase"~2`, `AND`, `OR`, `NOT`, `+`, `-`, brackets,
+    /// `property:word`, `*`, `?`, `word~1`, `word^2` and `\`. After [`all`](Self::all), `AND` is understood
+    /// where no operator is written. A search fails if the text is malformed, and says where.
+    pub fn lucene(self) -> Self {
+        Self { is_lucene: true, ..self }
     }
 
     /// Adds the start of a word, of up to 64 bytes. Each term that has it scores as a word would.
@@ -63,49 +75,28 @@ impl TextQuery {
         Self { bm25, ..self }
     }
 
-    fn clauses(
-        &self,
-        view: View<'_>,
-        index: &Definition,
-        analyzer: &Analyzer,
-    ) -> Result<Vec<Clause>> {
-        let (terms, mut clauses, mut total) = (view.map(index.trees[TERMS])?, Vec::new(), 0);
-        let number_of = |term: &str| {
-            terms
-                .get(term.as_bytes())?
-                .map(|value| postings::number(index, view, &value))
-                .transpose()
-        };
-        let mut count_in = |more| {
-            total += more;
-            Error::check_limit("the number of terms in a text query", total, MAX_QUERY_TERMS)
-        };
+    fn clauses(&self, terms: &mut Terms<'_>, analyzer: &Analyzer) -> Result<Vec<Clause>> {
+        let mut clauses = Vec::new();
         for (forms, repeats) in counted(analyzer.query_terms(&self.words)) {
-            count_in(forms.len())?;
-            let terms = forms
-                .iter()
-                .filter_map(|form| number_of(form).transpose())
-                .collect::<Result<_>>()?;
-            clauses.push(Clause { terms, weight: repeats / forms.len() as f64 });
+            clauses.push(Clause {
+                weight: repeats / forms.len() as f64,
+                terms: terms.numbers_of(forms)?,
+            });
         }
         for (prefix, repeats) in counted(analyzer.prefixes(&self.prefixes)?) {
-            let range =
-                terms.range(prefix.as_bytes().to_vec()..[prefix.as_bytes(), &[0xFF]].concat())?;
-            count_in(range.remaining().clamp(1, u32::MAX.into()) as usize)?;
-            let numbers = range.map(|entry| postings::number(index, view, &entry?.value()?));
-            let mut terms = numbers.collect::<Result<Vec<_>>>()?;
-            // A whole word is a prefix of itself, even where its stem is shorter.
-            for stem in analyzer
-                .query_terms(&prefix)
-                .concat()
-                .iter()
-                .filter(|stem| !stem.starts_with(&prefix))
-            {
-                terms.extend(number_of(stem)?);
-            }
-            clauses.push(Clause { terms, weight: repeats });
+            clauses.push(Clause { terms: terms.starting(&prefix)?, weight: repeats });
         }
         Ok(clauses)
+    }
+
+    fn lucene_clauses(&self, analyzer: &Analyzer) -> Result<Vec<lucene::Clause>> {
+        use lucene::{Occur, Piece, Query};
+        let occur = if self.needs_all { Occur::Must } else { Occur::Should };
+        let prefixes = analyzer.prefixes(&self.prefixes)?.into_iter().map(|prefix| {
+            let query = Query::Wildcard(vec![Piece::Text(prefix), Piece::AnyCharacters]);
+            lucene::Clause { occur, field: None, boost: 1.0, query }
+        });
+        Ok(lucene::parse(&self.words, self.needs_all)?.into_iter().chain(prefixes).collect())
     }
 }
 
@@ -118,15 +109,21 @@ fn counted<T: Ord>(items: Vec<T>) -> BTreeMap<T, f64> {
 impl ReadTx {
     /// The nodes that best match `query` in the text index called `index`.
     pub fn search_nodes(&self, index: &str, query: &TextQuery) -> Result<Vec<Hit<NodeId>>> {
-        self.search(index, query)
+        self.rank_text::<NodeId>(index, query, query.top, &mut Filter::default()).map(Hit::all)
     }
 
     /// The edges that best match `query` in the text index called `index`.
     pub fn search_edges(&self, index: &str, query: &TextQuery) -> Result<Vec<Hit<EdgeId>>> {
-        self.search(index, query)
+        self.rank_text::<EdgeId>(index, query, query.top, &mut Filter::default()).map(Hit::all)
     }
 
-    fn search<Id: ElementId>(&self, name: &str, query: &TextQuery) -> Result<Vec<Hit<Id>>> {
+    pub(super) fn rank_text<Id: ElementId>(
+        &self,
+        name: &str,
+        query: &TextQuery,
+        top: usize,
+        filter: &mut Filter<'_>,
+    ) -> Result<Vec<(u64, f64)>> {
         let found = self.definition(name)?.filter(|found| found.is_on_edges() == Id::IS_EDGE);
         let Some(index @ Definition { spec: Spec::Index(Index::Text { analyzer, .. }), .. }) =
             found
@@ -140,13 +137,21 @@ impl ReadTx {
         let (postings, totals) =
             (view.set(index.trees[POSTINGS])?, Totals::read(view.map(index.trees[TERMS])?)?);
         let scorer = query.bm25.scorer(postings.count_prefix(&[0])?, totals.terms);
-        let best = ranking::rank(
-            postings,
-            &query.clauses(view, index, analyzer)?,
-            query.needs_all,
-            scorer,
-            query.top,
-        )?;
-        Ok(best.into_iter().map(|(id, score)| Hit { id: Id::from_raw(id), score }).collect())
+        let (mut terms, needs_all) = (Terms::new(view, index, analyzer)?, query.needs_all);
+        if !query.is_lucene {
+            let clauses = query.clauses(&mut terms, analyzer)?;
+            return ranking::rank(postings, &clauses, needs_all, scorer, top, filter);
+        }
+        let mut evaluator =
+            Evaluator { tx: self, index, analyzer, terms, postings, scorer, needs_all };
+        let (matches, mut best) = (
+            evaluator.group(&query.lucene_clauses(analyzer)?, Default::default())?,
+            TopK::new(top),
+        );
+        matches
+            .into_iter()
+            .flatten()
+            .try_for_each(|(id, score)| filter.offer(&mut best, id, score))?;
+        Ok(best.into_sorted())
     }
 }

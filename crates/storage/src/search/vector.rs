@@ -1,18 +1,15 @@
 //! Exact search for the nearest vectors.
 
-use knotwork_concurrency::{MapFinger, VRef, ValueCursor, View};
 use knotwork_search::{Metric, Probe, TopK};
-use knotwork_types::{Error, LabelId, NodeId, PropId, Result};
+use knotwork_types::{LabelId, NodeId, PropId, Result};
 
-use super::{DEFAULT_TOP, Hit};
-use crate::row::stored::{self, Stored};
-use crate::{AsName, Name, NodeView, ReadTx, Value, row};
+use super::{DEFAULT_TOP, Hit, NumbersReader};
+use crate::{AsName, Name, ReadTx};
 
 /// A thread is started for each this many bytes of vectors, at most.
 const BYTES_PER_THREAD: u64 = 1 << 20;
 
-/// This many rows are read, and then their vectors, so that the vectors do not push the rows out of
-/// the processor's cache.
+/// How many nodes are compared at a time.
 const BATCH: usize = 1024;
 
 /// A search for the nodes whose vectors are nearest to a given one.
@@ -55,65 +52,30 @@ impl VectorQuery {
 
 /// One thread's share of a search.
 struct Scan<'a> {
-    view: View<'a>,
-    rows: MapFinger<'a>,
-    values: ValueCursor<'a>,
-    property: PropId,
+    tx: &'a ReadTx,
+    reader: NumbersReader<'a>,
     probe: &'a Probe,
-    /// Nodes whose vectors are in the VStore and still to be compared.
-    pending: Vec<(u64, VRef)>,
+    /// Nodes that are still to be compared.
+    pending: Vec<u64>,
     best: TopK,
 }
 
 impl Scan<'_> {
     #[inline]
     fn consider(&mut self, id: u64) -> Result<()> {
-        let Some(row) = self.rows.get(&row::key(id))? else { return Ok(()) };
-        let node = NodeView::new(self.view, id, row)?;
-        let score = match node.find(self.property)? {
-            None | Some(Stored::Scalar(stored::Scalar::Null)) => return Ok(()),
-            Some(Stored::Moved { tag: stored::VECTOR, body }) => {
-                self.pending.push((id, body));
-                return if self.pending.len() < BATCH { Ok(()) } else { self.compare_pending() };
-            }
-            Some(Stored::Inline { tag: stored::VECTOR, body }) => {
-                self.probe.score_bytes(body.as_chunks().0)
-            }
-            Some(other) => {
-                floats_of(&node.decode(other)?).and_then(|floats| self.probe.score(&floats))
-            }
-        };
-        offer(&mut self.best, self.probe, id, score)
+        self.pending.push(id);
+        if self.pending.len() < BATCH { Ok(()) } else { self.compare_pending() }
     }
 
     #[inline(never)]
     fn compare_pending(&mut self) -> Result<()> {
-        for (id, body) in self.pending.drain(..) {
-            let score = self.probe.score_bytes(self.values.get(body)?.as_chunks().0);
-            offer(&mut self.best, self.probe, id, score)?;
-        }
+        let Self { tx, reader, probe, pending, best } = self;
+        reader.score(tx, pending, probe, |at, score| {
+            best.offer(pending[at], probe.metric().nearness(score))
+        })?;
+        pending.clear();
         Ok(())
     }
-}
-
-#[inline(always)]
-fn offer(best: &mut TopK, probe: &Probe, id: u64, score: Result<f64>) -> Result<()> {
-    let score = score.map_err(|error| {
-        Error::invalid(format!("cannot compare the vector of node {id}: {error}"))
-    })?;
-    best.offer(id, probe.metric().nearness(score));
-    Ok(())
-}
-
-#[cold]
-fn floats_of(value: &Value<'_>) -> Result<Vec<f32>> {
-    let floats = match value {
-        Value::List(items) => {
-            items.iter().map(|item| item.as_float().map(|float| float as f32)).collect()
-        }
-        _ => None,
-    };
-    floats.ok_or_else(|| Error::invalid(format!("{value:.60} is not a vector")))
 }
 
 impl ReadTx {
@@ -164,7 +126,7 @@ impl ReadTx {
         feed: impl Fn(std::ops::Range<u64>, &mut Scan<'_>) -> Result<()> + Sync,
     ) -> Result<Vec<Hit<NodeId>>> {
         let (view, probe) = (self.store()?, &Probe::new(&query.vector, query.metric)?);
-        let (property, rows) = (query.property.find_or_zero(view)?, view.map(self.trees().nodes)?);
+        let property = query.property.find_or_zero(view)?;
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = match count.saturating_mul(size_of_val(&query.vector[..]) as u64 + 64)
             / BYTES_PER_THREAD
@@ -174,15 +136,8 @@ impl ReadTx {
         };
         let share = |index: u64| -> Result<_> {
             let (size, best) = (count.div_ceil(threads), TopK::new(query.top));
-            let mut scan = Scan {
-                view,
-                rows: rows.finger(),
-                values: view.value_cursor(),
-                property,
-                probe,
-                pending: Vec::new(),
-                best,
-            };
+            let reader = self.numbers(false, property)?;
+            let mut scan = Scan { tx: self, reader, probe, pending: Vec::new(), best };
             feed((index * size).min(count)..((index + 1) * size).min(count), &mut scan)?;
             scan.compare_pending()?;
             Ok(scan.best.into_sorted())

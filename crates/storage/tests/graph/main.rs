@@ -6,11 +6,13 @@ mod constraints;
 mod format;
 mod indexes;
 mod insight;
+mod lucene;
 mod model;
 mod repair;
 mod rules;
 mod traversal;
 mod values;
+mod vector_index;
 mod vectors;
 
 use knotwork_storage::{Graph, NodeId, WriteTx, props};

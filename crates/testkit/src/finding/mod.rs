@@ -3,6 +3,7 @@
 mod edges;
 mod lookups;
 mod text;
+mod vectors;
 
 use std::fmt::Debug;
 use std::ops::Bound;
@@ -48,6 +49,9 @@ pub(crate) fn compare(tx: &ReadTx, model: &Model, rng: &mut impl Rng) -> Result<
             Rule::Index(Index::Order { ty, .. }) => edges::compare_order(tx, model, ty, rng)?,
             Rule::Index(Index::Text { scope, properties, analyzer, .. }) => {
                 text::compare(tx, name, scope, &model.members(scope), properties, analyzer, rng)?;
+            }
+            Rule::Index(Index::Vector { scope, property, metric, .. }) => {
+                vectors::compare(tx, name, (scope, property, *metric), &model.members(scope), rng)?;
             }
             _ => {}
         }

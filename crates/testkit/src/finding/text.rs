@@ -1,6 +1,6 @@
 //! Text search, against BM25 worked out from the model's text.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use knotwork_storage::{Analyzer, ReadTx, Result, Scope, TextQuery, Value};
 use rand::Rng;
@@ -55,9 +55,7 @@ pub(super) fn compare(
                 forms.iter().map(|form| score(form, terms)).sum::<f64>() / forms.len() as f64
             })
             .collect();
-        let with_prefix = std::collections::BTreeSet::from_iter(
-            terms.iter().filter(|term| term.starts_with(prefix)),
-        );
+        let with_prefix = BTreeSet::from_iter(terms.iter().filter(|term| term.starts_with(prefix)));
         clauses.extend(
             (!prefix.is_empty())
                 .then(|| with_prefix.into_iter().map(|term| score(term, terms)).sum::<f64>()),
@@ -69,11 +67,13 @@ pub(super) fn compare(
     let query =
         if needs_all { TextQuery::all(&words) } else { TextQuery::any(&words) }.prefix(prefix);
     let search = |query: TextQuery| -> Result<Vec<_>> {
-        Ok(match scope {
-            Scope::Label(_) => {
+        Ok(match scope.is_edges() {
+            false => {
                 tx.search_nodes(index, &query)?.iter().map(|hit| (hit.id.0, hit.score)).collect()
             }
-            _ => tx.search_edges(index, &query)?.iter().map(|hit| (hit.id.0, hit.score)).collect(),
+            true => {
+                tx.search_edges(index, &query)?.iter().map(|hit| (hit.id.0, hit.score)).collect()
+            }
         })
     };
     let found = search(query.clone().top(usize::MAX))?;
@@ -84,5 +84,28 @@ pub(super) fn compare(
         "{query:?}"
     );
     assert_eq!(search(query.top(3))?, found[..found.len().min(3)]);
+
+    let (field, phrase) =
+        (&properties[rng.random_range(0..properties.len())], analyzer.query_tokens(&words));
+    let has_phrase = |text: &str| {
+        let tokens = analyzer.tokens(text);
+        let is_at = |start: u32| {
+            phrase.iter().all(|word| {
+                let here = tokens
+                    .iter()
+                    .filter(|token| token.position == start + word.position - phrase[0].position);
+                here.flat_map(|token| token.clone().into_terms())
+                    .any(|term| word.clone().into_terms().any(|own| own == term))
+            })
+        };
+        !phrase.is_empty() && tokens.iter().any(|token| is_at(token.position))
+    };
+    let expected = members.iter().filter(|(_, props)| match rules::value_of(props, field) {
+        Value::List(items) => items.iter().filter_map(Value::as_str).any(has_phrase),
+        value => value.as_str().is_some_and(has_phrase),
+    });
+    let query = TextQuery::any(format!("{field}:\"{words}\"")).lucene().top(usize::MAX);
+    let found = BTreeSet::from_iter(search(query)?.into_iter().map(|(id, _)| id));
+    assert_eq!(found, expected.map(|(id, _)| *id).collect(), "{field}: {words}");
     Ok(())
 }

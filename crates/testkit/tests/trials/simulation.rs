@@ -49,6 +49,15 @@ fn random_input_upsets_no_fuzz_target() {
     let mut rng = SmallRng::seed_from_u64(1);
     for _ in 0..40 {
         let input: Vec<u8> = (0..rng.random_range(1..40)).map(|_| rng.random()).collect();
+        let symbols = [
+            "a", "b", "é", " ", " AND ", " NOT ", "\"", "(", ")", "*", "?", "~", "^2", ":", "\\",
+            "-",
+        ];
+        for part in input.chunks(6) {
+            fuzz::lucene(&String::from_iter(
+                part.iter().map(|&byte| symbols[usize::from(byte) % symbols.len()]),
+            ));
+        }
         (1..=6).for_each(|kind| fuzz::page(&[kind], &input));
         [fuzz::header, fuzz::log, fuzz::rows, fuzz::operations]
             .iter()

@@ -71,7 +71,7 @@ from_value! {
     u64: Value::Int(int) => (*int).try_into().ok()?;
     usize: Value::Int(int) => (*int).try_into().ok()?;
     Vec<u8>: Value::Bytes(bytes) => bytes.clone();
-    Vec<f32>: Value::Vector(floats) => floats.clone();
+    Vec<f32>: Value::Vector(floats) => floats.clone(), Value::List(items) => items.iter().map(|item| Some(f64::from_value(item)? as f32)).collect::<Option<_>>()?;
     DateTime: Value::DateTime(instant) => *instant, Value::ZonedDateTime(zoned) => zoned.instant();
     NodeId: Value::Node(node) => node.id;
     EdgeId: Value::Edge(edge) => edge.id;

@@ -27,6 +27,7 @@ use knotwork_storage::{EdgeSide, LabelId, PropId, ReadTx};
 pub(super) use self::adjacency::{Adjacency, EdgeList};
 pub(super) use self::cache::Handles;
 pub(crate) use self::properties::Dictionary;
+pub(in crate::exec) use self::properties::Wanted;
 use super::chunk::NO_ID;
 use crate::Result;
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use knotwork_storage::{EdgeId, NodeId, PropId, ReadTx, Value as Stored};
+use knotwork_storage::{EdgeId, NodeId, PropId, Properties, ReadTx, Value as Stored};
 use rustc_hash::FxHashMap;
 
 use super::{Column, Contents, Reservation, SEGMENT_IDS, Subject};
@@ -28,6 +28,14 @@ const FLOAT: u8 = 4;
 const CODE: u8 = 8;
 /// The value is large, or the row does not exist.
 const IN_STORE: u8 = 16;
+
+/// What is asked of a property.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::exec) enum Wanted {
+    Value,
+    /// Any value will do in the place of one that is not null, so a large one need not be read.
+    Presence,
+}
 
 /// The values of a column that are not numbers. It only grows, so a code keeps its meaning.
 /// Equal values mostly have the same code, but need not.
@@ -246,6 +254,7 @@ impl Cx<'_> {
         on_edges: bool,
         ids: &[u64],
         symbol: Symbol,
+        wanted: Wanted,
     ) -> Result<Vector> {
         let (property, builder, mut cached) = (self.prop_id(symbol)?, self.builder(), Vec::new());
         if let Some(id) = property
@@ -276,6 +285,16 @@ impl Cx<'_> {
                 Some(value) => value,
                 None if id == NO_ID => Datum::Null,
                 None if row > 0 && ids[row - 1] == id => values[row - 1].clone(),
+                None if wanted == Wanted::Presence => {
+                    self.spend(4)?;
+                    let has = |row: &Properties<'_>| property.map_or(Ok(false), |id| row.has(id));
+                    let is_there = if on_edges {
+                        has(&*self.tx.edge(EdgeId(id))?)
+                    } else {
+                        has(self.node(NodeId(id))?)
+                    };
+                    is_there?.then_some(true).into()
+                }
                 None => {
                     self.spend(4)?;
                     let value = self.property_in_store(on_edges, id, property)?;

@@ -12,7 +12,7 @@ use super::kernels;
 use crate::datum::{self, Datum};
 use crate::exec::Cx;
 use crate::exec::chunk::{Chunk, NO_ID, Vector, rows_where, take};
-use crate::exec::columns::Dictionary;
+use crate::exec::columns::{Dictionary, Wanted};
 use crate::functions::Function;
 use crate::logical::{Expr, Kind, Symbol};
 use crate::syntax::ast::{Arithmetic, Logic, Test, Unary};
@@ -83,7 +83,11 @@ impl<'a> Cx<'a> {
         Ok(value)
     }
 
-    fn batch<'c>(&mut self, expr: &'a Expr, rows: Selection<'c>) -> Result<Cow<'c, Vector>> {
+    pub(super) fn batch<'c>(
+        &mut self,
+        expr: &'a Expr,
+        rows: Selection<'c>,
+    ) -> Result<Cow<'c, Vector>> {
         if let Kind::Slot(slot) = expr.kind {
             let vector = self.vector(rows.chunk, slot);
             return Ok(rows.rows.map(|rows| Cow::Owned(vector.take(rows))).unwrap_or(vector));
@@ -105,7 +109,7 @@ impl<'a> Cx<'a> {
     fn compute_batch(&mut self, expr: &'a Expr, rows: Selection<'_>) -> Result<Vector> {
         match &expr.kind {
             Kind::Constant(_) | Kind::Parameter(_) => self.evaluate(expr).map(Vector::Constant),
-            Kind::Property(owner, name) => self.batch_property(owner, *name, rows),
+            Kind::Property(owner, name) => self.batch_property(owner, *name, rows, Wanted::Value),
             Kind::HasLabel(slot, label)
                 if let Some(Vector::Nodes(nodes)) = rows.chunk.column(*slot) =>
             {
@@ -220,14 +224,16 @@ impl<'a> Cx<'a> {
         owner: &'a Expr,
         name: Symbol,
         rows: Selection<'_>,
+        wanted: Wanted,
     ) -> Result<Vector> {
         match &*self.batch(owner, rows)? {
-            Vector::Nodes(ids) => self.stored_properties(false, ids, name),
-            Vector::EdgeIds(ids) => self.stored_properties(true, ids, name),
+            Vector::Nodes(ids) => self.stored_properties(false, ids, name, wanted),
+            Vector::EdgeIds(ids) => self.stored_properties(true, ids, name, wanted),
             Vector::Edges(edges) => self.stored_properties(
                 true,
                 &Vec::from_iter(edges.iter().map(|edge| edge.id().0)),
                 name,
+                wanted,
             ),
             owners => {
                 self.map_values(&[owners], rows.len(), |cx, row| cx.property(&owners.at(row), name))
@@ -247,7 +253,14 @@ impl<'a> Cx<'a> {
                 truths.into_iter().map(|truth| truth.map(|truth| !truth)).collect(),
             ));
         }
-        let (values, wants_null) = (self.batch(operand, rows)?, operator == Unary::IsNull);
+        let values = match &operand.kind {
+            Kind::Property(owner, name) if operator != Unary::Minus => {
+                let present = self.batch_property(owner, *name, rows, Wanted::Presence);
+                Cow::Owned(present.map_err(|error| error.at(operand.span))?)
+            }
+            _ => self.batch(operand, rows)?,
+        };
+        let wants_null = operator == Unary::IsNull;
         Ok(Vector::Truths(match &*values {
             _ if operator == Unary::Minus => {
                 return self
@@ -356,6 +369,9 @@ impl<'a> Cx<'a> {
         arguments: &'a [Expr],
         rows: Selection<'_>,
     ) -> Result<Vector> {
+        if let Some(results) = self.call_on_embeddings(function, arguments, rows)? {
+            return Ok(results);
+        }
         let mut vectors = SmallVec::<[_; 3]>::new();
         for argument in arguments {
             vectors.push(self.batch(argument, rows)?);

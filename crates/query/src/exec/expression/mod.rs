@@ -4,6 +4,7 @@
 //! vector at a time, with the typed loops of `kernels`, and hands the rest to `scalar` row by row.
 
 mod batch;
+mod embedding;
 mod iterate;
 mod kernels;
 mod predicate;

@@ -45,6 +45,15 @@ impl<'a> Cx<'a> {
         Ok(self.truth(expr)? == Some(true))
     }
 
+    /// Whether `test` holds with `value` in `slot`.
+    pub(crate) fn holds_with(&mut self, slot: Slot, value: Datum, test: &'a Expr) -> Result<bool> {
+        let (before, mark) =
+            (std::mem::replace(&mut self.slots[slot], value), self.temporary_bytes);
+        let holds = self.holds(test);
+        (self.slots[slot], self.temporary_bytes) = (before, mark);
+        holds
+    }
+
     /// A value that has just been made, unless it is too large.
     #[inline]
     pub(in crate::exec) fn admitted(&mut self, value: Datum) -> Result<Datum> {

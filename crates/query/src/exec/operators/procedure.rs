@@ -28,19 +28,22 @@ impl<'a> Caller<'a> {
     }
 
     fn call(&mut self, cx: &mut Cx<'a>) -> Result<()> {
-        let Call { procedure, arguments, yields, span } = self.call;
-        let arguments = cx.preserving(&self.step.inputs, |cx| {
-            cx.load(&self.input.chunk, self.input.row, &self.step.inputs);
-            arguments.iter().map(|argument| cx.evaluate(argument)).collect::<Result<Vec<_>>>()
-        })?;
+        let Call { procedure, arguments, span, .. } = self.call;
         let procedure = procedure.body.downcast_ref::<Procedure>().ok_or_else(|| {
             Error::new(ErrorKind::Procedure, "this is no procedure of the graph's").at(*span)
         })?;
         let watch = cx.watch.clone();
         self.rows.clear();
-        procedure
-            .run(cx, watch, &arguments, yields, &mut self.rows)
-            .map_err(|error| error.at(*span))
+        cx.preserving(&self.step.inputs, |cx| {
+            cx.load(&self.input.chunk, self.input.row, &self.step.inputs);
+            let arguments = arguments
+                .iter()
+                .map(|argument| cx.evaluate(argument))
+                .collect::<Result<Vec<_>>>()?;
+            procedure
+                .run(cx, watch, &arguments, self.call, &mut self.rows)
+                .map_err(|error| error.at(*span))
+        })
     }
 }
 

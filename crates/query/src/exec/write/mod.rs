@@ -6,6 +6,7 @@
 
 mod create;
 mod delete;
+mod index_options;
 mod schema;
 mod set;
 mod summary;
@@ -207,7 +208,7 @@ impl<'a> Writer<'a> {
             Write::Set(assignments) => assignments
                 .iter()
                 .try_for_each(|assignment| self.one_change(|w| w.assign(assignment))),
-            Write::Schema(command) => self.define(command),
+            Write::Schema(command, options) => self.define(command, options.as_ref()),
             Write::Delete { .. } => Ok(()),
         }
     }

@@ -1,8 +1,10 @@
 //! Creating and dropping indexes and constraints.
 
-use knotwork_storage::{Analyzer, Constraint, Index, Scope};
+use knotwork_storage::{Constraint, Index, Scope};
 
-use super::Writer;
+use super::{Writer, index_options};
+use crate::datum::Datum;
+use crate::logical::Expr;
 use crate::syntax::ast::{Command, Definition};
 use crate::{Error, ErrorKind, Result};
 
@@ -12,11 +14,13 @@ enum Rule {
 }
 
 impl Writer<'_> {
-    pub(super) fn define(&mut self, command: &Command) -> Result<()> {
+    pub(super) fn define(&mut self, command: &Command, options: Option<&Expr>) -> Result<()> {
+        let options =
+            options.map(|options| self.evaluate(options)).transpose()?.unwrap_or_default();
         let refusal = match command {
-            Command::Create { what, name, scope, on, lenient } => {
-                self.create_rule(*what, name.as_deref(), scope.clone(), on)?.filter(|_| !lenient)
-            }
+            Command::Create { what, name, scope, on, lenient } => self
+                .create_rule(*what, name.as_deref(), scope.clone(), on, &options)?
+                .filter(|_| !lenient),
             Command::Drop { constraint, name, lenient } => {
                 let was_there = if *constraint {
                     self.tx.drop_constraint(name)
@@ -38,11 +42,15 @@ impl Writer<'_> {
         name: Option<&str>,
         scope: Scope,
         on: &[String],
+        options: &Datum,
     ) -> Result<Option<String>> {
-        let covered = scope.name().to_owned();
+        let covered = scope.names().join("_");
         let (kind, rule) = match what {
             Definition::Index => ("index", Rule::Index(Index::property(scope, on))),
-            Definition::Fulltext => ("text", Rule::Index(Index::text(scope, on, Analyzer::new()))),
+            Definition::Fulltext => ("text", Rule::Index(index_options::text(scope, on, options)?)),
+            Definition::Vector => {
+                ("vector", Rule::Index(index_options::vector(scope, &on.concat(), options)?))
+            }
             Definition::Unique => ("unique", Rule::Constraint(Constraint::unique(scope, on))),
             Definition::Required => {
                 ("required", Rule::Constraint(Constraint::required(scope, on.concat())))

@@ -5,6 +5,7 @@
 mod contents;
 mod grown;
 mod portable;
+mod search;
 mod shared;
 
 use std::collections::BTreeSet;
