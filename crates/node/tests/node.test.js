@@ -71,7 +71,7 @@ test("a writer that is collected is rolled back, and a transaction outlives its 
 });
 
 test("the manual's examples", () => {
-  assert.equal(runModule(examplesOf("node.md")), "Charles\n[ { name: 'Charles' } ]\n");
+  assert.equal(runModule(examplesOf("node.md")), "Charles\n[ { name: 'Charles' } ]\nAda\n");
 });
 
 test("exiting does not wait for a query", () => {

@@ -101,6 +101,15 @@ def test_the_manuals_examples(tmp_path):
     subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, check=True)
 
 
+def test_the_retrieval_example():
+    example = Path(__file__).parents[1] / "examples/graph_rag.py"
+    assert subprocess.check_output([sys.executable, example], text=True).splitlines() == [
+        "By words: 1936",
+        "By vector: 1936",
+        "By both: 1950, by Turing, who also wrote in [1936]",
+    ]
+
+
 def test_a_column_added_to_an_exported_table_is_imported(tmp_path):
     graph = knotwork.open_in_memory()
     graph.import_tables(nodes={"P": pyarrow.table({"id": [1, 2], "age": [30, 40]})})

@@ -41,8 +41,11 @@ pub(super) fn test(Job { folder, profile, tests, .. }: Job<'_>) -> Result<Progra
         )?;
     }
     run_in(folder, &format!("{VALGRIND} ./api"), &[])?;
+    // An older release's example does not search.
+    let searches = manual.contains("db.index.vector");
+    let expected = [&b"node 2\nCharles\n"[..], if searches { b"Soup\n" } else { b"" }].concat();
     match Command::new(folder.join("example")).current_dir(folder).output()? {
-        output if output.stdout == b"node 2\nCharles\n" => {
+        output if output.status.success() && output.stdout == expected => {
             Ok(vec![folder.join("every_value").into()])
         }
         output => Err(format!("the manual's example gave {output:?}").into()),

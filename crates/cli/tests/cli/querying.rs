@@ -26,6 +26,16 @@ impl Shell {
 }
 
 #[test]
+fn the_manuals_search_script_finds_by_text_by_vector_and_by_both() {
+    let manual = include_str!("../../../../docs/search.md");
+    let script = manual.split("```").find_map(|block| block.strip_prefix("cypher")).unwrap();
+    let (out, _) = Shell::with(&[]).script("--format csv", script, 0);
+    let titles = out.lines().filter_map(|line| Some(line.split_once(',')?.0));
+    let answers = Vec::from_iter(titles).join(" ").replace("node.title", "|");
+    assert_eq!(answers, "| Metropolis The Matrix | Metropolis | The Matrix Metropolis");
+}
+
+#[test]
 fn each_format_shows_every_kind_of_value() {
     let shell = Shell::with(&[]);
     let (_, notes) =

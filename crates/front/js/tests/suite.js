@@ -144,6 +144,22 @@ export function suite({ Edge, Float }, open) {
     assert.deepEqual((await graph.query("MATCH (n) RETURN n.v AS v ORDER BY v")).rows, [{ v: [1] }, { v: [2] }]);
   });
 
+  test("text and vectors are searched apart and together, under a filter", async () => {
+    const graph = await open();
+    await graph.query("CREATE VECTOR INDEX near FOR (d:Doc) ON d.v");
+    await graph.query("CREATE FULLTEXT INDEX words FOR (d:Doc) ON EACH [d.text]");
+    const at = (n) => new Float32Array([Math.cos(n / 500), Math.sin(n / 500)]);
+    const docs = Array.from({ length: 1500 }, (_, n) => ({ n, v: at(n), text: n === 703 ? "red fox" : "fox red" }));
+    await graph.query("UNWIND $docs AS doc CREATE (d:Doc) SET d = doc", { docs });
+    const found = async (call, where = "") =>
+      (await graph.query(`CALL db.index.${call} YIELD node ${where} RETURN node.n AS n`, { v: at(700) })).rows;
+    assert.deepEqual(await found("vector.queryNodes('near', 1, $v)"), [{ n: 700 }]);
+    assert.deepEqual(await found("vector.queryNodes('near', 1, $v)", "WHERE node.n < 90"), [{ n: 89 }]);
+    assert.deepEqual(await found(`fulltext.queryNodes('words', '"red fox"', {syntax: 'lucene'})`), [{ n: 703 }]);
+    const both = `hybrid.queryNodes('words', '"red fox"', 'near', $v, {syntax: 'lucene', limit: 1})`;
+    assert.deepEqual(await found(both), [{ n: 703 }]);
+  });
+
   test("far more writers than workers all get their turn", async () => {
     const graph = await open();
     await graph.query("CREATE ({n: 0})");
