@@ -165,9 +165,9 @@ pub(crate) fn python_with_knotwork(others: &[&str]) -> Result<Command> {
     Ok(command)
 }
 
-/// Races the Python package's queries against Ladybug's.
-pub(crate) fn race_from_python(arguments: &[String]) -> Result {
-    let mut race = python_with_knotwork(&["ladybug", "numpy", "pyarrow"])?;
-    race.args(["-m", "queries"]).env("PYTHONPATH", crate::workspace().join("benches/peers"));
+/// Runs a `module` of `benches/peers`, which races the Python package against the `needed` ones.
+pub(crate) fn race_from_python(module: &str, needed: &[&str], arguments: &[String]) -> Result {
+    let mut race = python_with_knotwork(needed)?;
+    race.args(["-m", module]).env("PYTHONPATH", crate::workspace().join("benches/peers"));
     crate::run(race.args(arguments))
 }

@@ -52,7 +52,7 @@ enum Task {
         /// The layer
         #[arg(value_parser = ["pager", "wal", "btree", "vstore", "catalog", "concurrency", "storage", "algorithms", "peers"])]
         stage: String,
-        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines and parts to run, or else `queries` or `processes`
+        /// Passed on to Criterion, such as a filter or --quick; for peers, the engines and parts to run, or else `queries`, `retrieval` or `processes`
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<String>,
     },
@@ -176,7 +176,13 @@ fn main() -> ExitCode {
         Task::Bench { stage, arguments }
             if stage == "peers" && arguments.first().is_some_and(|first| first == "queries") =>
         {
-            cypher::race_from_python(&arguments[1..])
+            cypher::race_from_python("queries", &["ladybug", "numpy", "pyarrow"], &arguments[1..])
+        }
+        Task::Bench { stage, arguments }
+            if stage == "peers" && arguments.first().is_some_and(|first| first == "retrieval") =>
+        {
+            let needed = ["faiss-cpu", "huggingface_hub", "numpy", "onnxruntime", "tokenizers<1"];
+            cypher::race_from_python("retrieval", &needed, &arguments[1..])
         }
         Task::Bench { stage, arguments }
             if stage == "peers" && arguments.first().is_some_and(|first| first == "processes") =>

@@ -1,0 +1,1 @@
+"""The vector index beside faiss's HNSW, and the quality of retrieval on Cranfield."""
