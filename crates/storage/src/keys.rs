@@ -10,7 +10,9 @@ use knotwork_types::{Error, NodeId, PropId, Result};
 
 use crate::index::definition::{Coverage, Definition, Spec};
 use crate::index::key;
-use crate::{AsName, IndexView, Name, ReadTx, Value, WriteTx};
+use crate::row::{self, NodeHead};
+use crate::scan::Batches;
+use crate::{AsName, Constraint, IndexView, Name, NodeView, ReadTx, Scope, Value, WriteTx};
 
 /// A node's external key.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -209,6 +211,19 @@ impl ReadTx {
             .map(|found| IndexView::new(self, found, None)))
     }
 
+    /// The name, the label and the property of each constraint that keeps one property of nodes unique.
+    #[doc(hidden)]
+    pub fn unique_keys(&self) -> Result<impl Iterator<Item = (&str, &str, &str)>> {
+        Ok(self.each_constraint()?.filter_map(|(name, constraint)| match constraint {
+            Constraint::Unique { scope: Scope::Label(label), properties, .. }
+                if properties.len() == 1 =>
+            {
+                Some((name, label.as_str(), properties[0].as_str()))
+            }
+            _ => None,
+        }))
+    }
+
     /// The space and key of `node`, if it exists and has a key.
     pub fn key_of(&self, node: NodeId) -> Result<Option<(KeySpace, Key<'static>)>> {
         let Some(node) = self.get_node(node)? else { return Ok(None) };
@@ -237,5 +252,31 @@ impl WriteTx {
         };
         self.define(name, Spec::KeySpace { property, kind })?;
         self.key_space(name)?.ok_or(Error::TransactionAborted)
+    }
+
+    /// Ends the key space called `name`, and says whether there was one. Its nodes stay, and their keys
+    /// become plain properties. It reads every node.
+    pub fn drop_key_space(&mut self, name: &str) -> Result<bool> {
+        let Some(space) = self.key_space(name)? else { return Ok(false) };
+        let (nodes, mut batches) = (self.trees().nodes, Batches::from(0));
+        let without_space = |node: NodeView<'_>| {
+            Ok((node.head.space == Some(space.index)).then(|| {
+                let mut row = Vec::new();
+                NodeHead { space: None, ..node.head.clone() }.write(&mut row);
+                [&row, &node.row[node.start..]].concat()
+            }))
+        };
+        self.atomically(|tx| -> Result<_> {
+            while let Some(batch) =
+                batches.next(tx.store()?, nodes, NodeView::new, without_space)?
+            {
+                for (id, row) in batch.into_iter().filter_map(|(id, row)| Some((id, row?))) {
+                    tx.store_mut()?.put(nodes, &row::key(id), &row)?;
+                }
+            }
+            let property = tx.name_of(space.property)?;
+            tx.remove_definition(name, &Spec::KeySpace { property, kind: space.kind })
+                .map(|()| true)
+        })
     }
 }

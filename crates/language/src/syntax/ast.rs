@@ -136,7 +136,14 @@ pub enum Change<E, N> {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
     Create { what: Definition, name: Option<String>, scope: Scope, on: Vec<String>, lenient: bool },
-    Drop { constraint: bool, name: String, lenient: bool },
+    Drop { what: Dropped, name: String, lenient: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Dropped {
+    Index,
+    Constraint,
+    KeySpace,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

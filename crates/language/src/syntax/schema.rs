@@ -2,7 +2,7 @@
 
 use knotwork_storage::Scope;
 
-use super::ast::{Clause, ClauseKind, Command, Definition, Logic, Name};
+use super::ast::{Clause, ClauseKind, Command, Definition, Dropped, Logic, Name};
 use super::parser::Parser;
 use crate::{Error, Result};
 
@@ -25,6 +25,12 @@ const CREATED: &[(&str, Definition)] = &[
     ("CREATE CONSTRAINT", Definition::Unique),
 ];
 
+const DROPPED: &[(&str, Dropped)] = &[
+    ("INDEX", Dropped::Index),
+    ("CONSTRAINT", Dropped::Constraint),
+    ("KEY SPACE", Dropped::KeySpace),
+];
+
 impl Parser<'_> {
     pub(super) fn schema_command(&mut self) -> Result<Option<Clause>> {
         let span = self.span();
@@ -34,14 +40,11 @@ impl Parser<'_> {
             };
             ClauseKind::Procedure(self.yields(Name { text: procedure.into(), span }, None)?)
         } else if self.eat("DROP") {
-            let Some(constraint) = self.choose(&[("INDEX", false), ("CONSTRAINT", true)]) else {
-                return self.expected("INDEX or CONSTRAINT");
+            let Some(what) = self.choose(DROPPED) else {
+                return self.expected("INDEX, CONSTRAINT or KEY SPACE");
             };
             let name = self.name("its name")?.text;
-            ClauseKind::Schema(
-                Command::Drop { constraint, name, lenient: self.eat("IF EXISTS") },
-                None,
-            )
+            ClauseKind::Schema(Command::Drop { what, name, lenient: self.eat("IF EXISTS") }, None)
         } else if !self.is_at(self.at + 2, "=")
             && let Some(what) = self.choose(CREATED)
         {

@@ -177,6 +177,7 @@ impl BulkLoader {
         reserve_nodes(count: u64) -> NodeId;
         create_reserved_node(node: NodeId, labels: impl Names<LabelId>, props: Props<'_>) -> ();
         update_node<'p>(node: NodeId, patch: impl Into<PropPatch<'p>>) -> ();
+        update_edge<'p>(edge: EdgeId, patch: impl Into<PropPatch<'p>>) -> ();
         add_label(node: NodeId, label: impl AsName<LabelId>) -> bool;
     }
 

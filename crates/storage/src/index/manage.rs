@@ -137,6 +137,10 @@ impl WriteTx {
         else {
             return Ok(false);
         };
+        self.remove_definition(name, &spec).map(|()| true)
+    }
+
+    pub(crate) fn remove_definition(&mut self, name: &str, spec: &Spec) -> Result<()> {
         self.writing(|tx| {
             for (tree, _) in spec.trees(name) {
                 if let Some(id) = tx.store()?.tree(&tree)? {
@@ -144,7 +148,7 @@ impl WriteTx {
                 }
                 tx.store_mut()?.drop_tree(&tree)?;
             }
-            tx.set_definition(&spec.key(name), None).map(|()| true)
+            tx.set_definition(&spec.key(name), None)
         })
     }
 

@@ -5,7 +5,7 @@ use knotwork_storage::{Constraint, Index, Scope};
 use super::{Writer, index_options};
 use crate::datum::Datum;
 use crate::logical::Expr;
-use crate::syntax::ast::{Command, Definition};
+use crate::syntax::ast::{Command, Definition, Dropped};
 use crate::{Error, ErrorKind, Result};
 
 enum Rule {
@@ -21,15 +21,17 @@ impl Writer<'_> {
             Command::Create { what, name, scope, on, lenient } => self
                 .create_rule(*what, name.as_deref(), scope.clone(), on, &options)?
                 .filter(|_| !lenient),
-            Command::Drop { constraint, name, lenient } => {
-                let was_there = if *constraint {
-                    self.tx.drop_constraint(name)
-                } else {
-                    self.tx.drop_index(name)
-                }?;
+            Command::Drop { what, name, lenient } => {
+                let (noun, was_there) = match what {
+                    Dropped::Index => ("index", self.tx.drop_index(name)?),
+                    Dropped::Constraint => ("constraint", self.tx.drop_constraint(name)?),
+                    Dropped::KeySpace => ("key space", self.tx.drop_key_space(name)?),
+                };
                 self.summary.definitions_dropped += u64::from(was_there);
-                let noun = if *constraint { "constraint" } else { "index" };
-                (!was_there && !lenient).then(|| format!("there is no {noun} called `{name}`"))
+                let hint =
+                    self.tx.key_space(name)?.map_or("", |_| "; DROP KEY SPACE ends a key space");
+                (!was_there && !lenient)
+                    .then(|| format!("there is no {noun} called `{name}`{hint}"))
             }
         };
         refusal.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Semantic, message)))
