@@ -3,13 +3,12 @@
 import hashlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-Vectors = NDArray[np.float32]
-Ids = NDArray[np.int64]
+Vectors: TypeAlias = NDArray[np.float32]
 
 MODEL = "Xenova/all-MiniLM-L6-v2"
 MODEL_TOKENS = 256

@@ -1,8 +1,11 @@
-//! Values whose type the file declares, in a table's header or a GraphML key.
+//! Values whose type the file declares, in a table's header or a GraphML key, or that the user does.
 
-use knotwork_storage::{DateTime, Value};
+use knotwork_storage::Value;
 
+use crate::export::shape;
+use crate::literal;
 use crate::spelling::Spelling;
+use crate::times::{self, Zone};
 use crate::{ColumnType, DateOrder, DecimalMark};
 
 /// What parts the items of a list, or several labels, within a cell.
@@ -15,13 +18,33 @@ pub(crate) struct Declared {
     /// How the user says that numbers and dates are written, where not as the format has them.
     pub(crate) mark: Option<DecimalMark>,
     pub(crate) order: Option<DateOrder>,
+    pub(crate) separator: char,
+    pub(crate) zone: Zone,
+    /// Whether a list may be in brackets, as JSON and Python write it.
+    pub(crate) takes_brackets: bool,
 }
 
 impl Declared {
-    pub(crate) const STRING: Self =
-        Self { ty: ColumnType::String, is_list: false, mark: None, order: None };
+    pub(crate) const STRING: Self = Self::of(ColumnType::String);
 
-    /// The type that neo4j-admin, Neptune or GraphML calls `name`. What has no like here stays text.
+    pub(crate) const fn of(ty: ColumnType) -> Self {
+        let (separator, zone) = (ITEM_SEPARATOR, Zone::UTC);
+        Self { ty, is_list: false, mark: None, order: None, separator, zone, takes_brackets: false }
+    }
+
+    /// The type that the user calls `name`.
+    pub(crate) fn asked(name: &str) -> Option<Self> {
+        use ColumnType::{Duration, LocalDateTime, LocalTime, Time, Vector};
+        let name = name.trim().to_ascii_lowercase();
+        let single = name.strip_suffix("[]");
+        let own = [LocalDateTime, Time, LocalTime, Duration, Vector]
+            .into_iter()
+            .find(|ty| ty.to_string() == single.unwrap_or(&name));
+        let ty = own.or_else(|| Some(Self::named(&name)?.ty))?;
+        Some(Self { is_list: single.is_some(), takes_brackets: true, ..Self::of(ty) })
+    }
+
+    /// The type that neo4j-admin, Neptune or GraphML calls `name`. Points, durations and local times stay text.
     pub(crate) fn named(name: &str) -> Option<Self> {
         let name = name.trim().to_ascii_lowercase();
         let single = name.strip_suffix("[]");
@@ -42,7 +65,9 @@ impl Declared {
     /// The value that `text` spells, or what is wrong with it.
     pub(crate) fn parse(self, text: &str) -> Result<Value<'_>, String> {
         let value = match self.is_list {
-            true => items(text)
+            true => self
+                .items(text)
+                .into_iter()
                 .map(|item| self.single(&item).map(Value::into_owned))
                 .collect::<Option<_>>()
                 .map(Value::List),
@@ -54,6 +79,25 @@ impl Declared {
             let text = crate::error::quoted(text);
             format!("{text} is not of the declared type, {list}{}{advice}", self.ty)
         })
+    }
+
+    fn items(self, text: &str) -> Vec<String> {
+        let listed = text.trim().strip_prefix('[').and_then(|text| text.strip_suffix(']'));
+        let is_numeric =
+            matches!(self.ty, ColumnType::Vector | ColumnType::Float | ColumnType::Int);
+        match listed.filter(|_| self.takes_brackets) {
+            Some(_)
+                if !is_numeric && let Some(Value::List(items)) = literal::parse(text.trim()) =>
+            {
+                items.iter().map(shape::text).collect()
+            }
+            // NumPy parts the numbers by spaces alone.
+            Some(inner) => {
+                let parts = inner.split(|c: char| c == ',' || (is_numeric && c.is_whitespace()));
+                parts.map(str::trim).filter(|part| !part.is_empty()).map(String::from).collect()
+            }
+            _ => items(text, self.separator).collect(),
+        }
     }
 
     /// The option that has not been set and would make `text` fit.
@@ -80,7 +124,8 @@ impl Declared {
     }
 
     fn standard(self, text: &str) -> Option<Value<'_>> {
-        let plain = text.trim();
+        let (plain, order) = (text.trim(), self.order.unwrap_or(DateOrder::Text));
+        let instant = || times::instant(plain, self.zone, order);
         match self.ty {
             ColumnType::Int => plain.parse().ok().map(Value::Int),
             // `1.5` among decimal commas would put each `1.500` in doubt.
@@ -95,33 +140,30 @@ impl Declared {
                 (plain == "0" || plain.eq_ignore_ascii_case("false")).then_some(false.into())
             }
             // Neptune's dates may have a time of day.
-            ColumnType::Date => {
-                plain.parse().ok().map(Value::Date).or_else(|| instant(plain).map(Value::DateTime))
+            ColumnType::Date => plain.parse().ok().map(Value::Date).or_else(instant),
+            ColumnType::DateTime => instant(),
+            ColumnType::LocalDateTime => times::local(plain, order).map(Value::LocalDateTime),
+            ColumnType::Time => plain.parse().ok().map(Value::Time),
+            ColumnType::LocalTime => times::time_of_day(plain).map(Value::LocalTime),
+            ColumnType::Duration => plain.parse().ok().map(Value::Duration),
+            ColumnType::Vector => {
+                let float =
+                    |item: &String| item.trim().parse::<f32>().ok().filter(|it| it.is_finite());
+                self.items(plain).iter().map(float).collect::<Option<_>>().map(Value::Vector)
             }
-            ColumnType::DateTime => instant(plain).map(Value::DateTime),
             ColumnType::String => Some(text.into()),
         }
     }
 }
 
-/// Both loaders take an instant without an offset to be in UTC. A zone's name after an offset is dropped.
-fn instant(text: &str) -> Option<DateTime> {
-    let unnamed = text.split_once('[').map_or(text, |(instant, _)| instant);
-    unnamed
-        .parse()
-        .or_else(|_| format!("{text}Z").parse())
-        .or_else(|_| format!("{text}T00:00Z").parse())
-        .ok()
-}
-
-/// The items of a list. `\;` is a separator that belongs to its item.
-pub(crate) fn items(text: &str) -> impl Iterator<Item = String> {
-    let mut parts = text.split(ITEM_SEPARATOR).peekable();
+/// The items of a list. A `separator` after a backslash belongs to its item.
+pub(crate) fn items(text: &str, separator: char) -> impl Iterator<Item = String> {
+    let mut parts = text.split(separator).peekable();
     std::iter::from_fn(move || {
         let mut item = parts.next()?.to_owned();
         while item.ends_with('\\') && parts.peek().is_some() {
             item.pop();
-            item.push(ITEM_SEPARATOR);
+            item.push(separator);
             item.extend(parts.next());
         }
         Some(item)

@@ -54,19 +54,21 @@ pub enum Error {
 pub struct Problem {
     /// The file.
     pub path: PathBuf,
-    /// The line, from 1. For a row of several lines it is the first. In Parquet it is the row.
+    /// The line, from 1. For a row of several lines it is the first. In Parquet or a frame it is the row.
     pub line: Option<u64>,
     /// The field within the row, from 1, or in JSON the character within the line.
     pub column: Option<usize>,
     /// What is wrong. It may quote the file, control characters included.
     pub reason: String,
+    /// What `line` counts.
+    unit: &'static str,
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.path.display())?;
         if let Some(line) = self.line {
-            write!(f, ", line {line}")?;
+            write!(f, ", {} {line}", self.unit)?;
         }
         if let Some(column) = self.column {
             write!(f, ", column {column}")?;
@@ -81,15 +83,21 @@ pub(crate) struct Place<'a> {
     path: &'a Path,
     line: Option<u64>,
     column: Option<usize>,
+    unit: &'static str,
 }
 
 impl<'a> Place<'a> {
     pub(crate) fn file(path: &'a Path) -> Self {
-        Self { path, line: None, column: None }
+        Self { path, line: None, column: None, unit: "line" }
     }
 
     pub(crate) fn line(self, line: u64) -> Self {
         Self { line: Some(line), ..self }
+    }
+
+    #[cfg(feature = "parquet")]
+    pub(crate) fn row(self, row: u64) -> Self {
+        Self { unit: "row", ..self.line(row) }
     }
 
     /// The field at `index`, which counts from zero.
@@ -111,8 +119,8 @@ impl<'a> Place<'a> {
 
     #[cold]
     fn problem(self, reason: String) -> Box<Problem> {
-        let Self { path, line, column } = self;
-        Box::new(Problem { path: path.to_owned(), line, column, reason })
+        let Self { path, line, column, unit } = self;
+        Box::new(Problem { path: path.to_owned(), line, column, reason, unit })
     }
 }
 
@@ -122,4 +130,19 @@ pub(crate) fn quoted(text: &str) -> String {
         Some((end, _)) => format!("\"{}...\"", &text[..end]),
         None => format!("\"{text}\""),
     }
+}
+
+/// Calls a library that reads `format`. Those panic on some damaged files, and on types that they do not know.
+#[cfg(any(feature = "parquet", feature = "xlsx"))]
+pub(crate) fn guarded<T, E: fmt::Display>(
+    place: Place<'_>,
+    format: &str,
+    call: impl FnOnce() -> Result<T, E>,
+) -> Result<T> {
+    let cause = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(call)) {
+        Ok(Ok(read)) => return Ok(read),
+        Ok(Err(error)) => error.to_string(),
+        Err(_) => "it is damaged, or has a type that cannot be read".into(),
+    };
+    Err(place.bad_file(format!("it cannot be read as {format}: {cause}")))
 }

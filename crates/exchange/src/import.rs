@@ -1,18 +1,14 @@
-//! The settings of an import, and its two steps.
+//! Describing an import.
 
-use std::mem::take;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use encoding_rs::Encoding;
-use knotwork_storage::{Cancel, Graph, Progress};
+use knotwork_storage::{Cancel, Progress};
 
-use crate::format::{self, Reader};
-use crate::loader::Loader;
-use crate::monitor::{Monitor, Watchers};
-use crate::parallel;
-use crate::source::Source;
-use crate::{DateOrder, DecimalMark, Error, FileSummary, Format, KEY_SPACE, Problem, Result};
+use crate::join::Join;
+use crate::monitor::Watchers;
+use crate::options::Mode;
+use crate::{DateOrder, DecimalMark, FileOptions, Format, Plan, Result};
 
 /// What a file is said to hold. Files are loaded in this order.
 #[derive(Clone, Debug)]
@@ -25,36 +21,18 @@ pub(crate) enum Content {
 /// A file, and what is said of it alone.
 #[derive(Clone, Debug)]
 pub(crate) struct Input {
-    path: PathBuf,
+    pub(crate) path: PathBuf,
     pub(crate) content: Content,
     pub(crate) columns: Option<Vec<String>>,
-}
-
-/// The options, checked.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
-    pub(crate) format: Option<Format>,
-    pub(crate) delimiter: Option<u8>,
-    pub(crate) encoding: Option<&'static Encoding>,
-    pub(crate) skip_bad_rows: bool,
-    pub(crate) skip_lines: Option<u64>,
-    pub(crate) null: Option<String>,
-    pub(crate) decimal_mark: Option<DecimalMark>,
-    pub(crate) date_order: Option<DateOrder>,
-    pub(crate) update: bool,
-    space: Option<String>,
-}
-
-impl Settings {
-    /// The key space for files that name none.
-    pub(crate) fn space(&self) -> &str {
-        self.space.as_deref().unwrap_or(KEY_SPACE)
-    }
-
-    /// What a survey does with a bad row. One that is skipped is reported by the load.
-    pub(crate) fn on_bad_row(&self) -> impl FnMut(Box<Problem>) -> Result<()> {
-        |bad| if self.skip_bad_rows { Ok(()) } else { Err(Error::BadRow(bad)) }
-    }
+    /// Whether `columns` were given for this file, and not for all.
+    pub(crate) has_own_columns: bool,
+    pub(crate) join: Join,
+    pub(crate) options: FileOptions,
+    /// Further files with more rows, and no header.
+    pub(crate) parts: Vec<PathBuf>,
+    pub(crate) sheet: Option<String>,
+    #[cfg(feature = "parquet")]
+    pub(crate) frame: Option<crate::documents::Frame>,
 }
 
 /// The files to import, and how to read them.
@@ -83,13 +61,15 @@ impl Settings {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Import {
-    files: Vec<Input>,
-    settings: Settings,
-    watchers: Watchers,
-    columns: Vec<(Option<PathBuf>, Vec<String>)>,
-    delimiter: Option<char>,
-    encoding: Option<String>,
-    key_cache_bytes: Option<usize>,
+    pub(crate) files: Vec<Input>,
+    pub(crate) mode: Mode,
+    pub(crate) watchers: Watchers,
+    pub(crate) columns: Vec<(Option<PathBuf>, Vec<String>)>,
+    pub(crate) options: FileOptions,
+    pub(crate) own_options: Vec<(PathBuf, FileOptions)>,
+    pub(crate) key_cache_bytes: Option<usize>,
+    /// The first call that made no sense.
+    pub(crate) misuse: Option<String>,
 }
 
 impl Import {
@@ -116,7 +96,121 @@ impl Import {
     }
 
     fn file(mut self, path: PathBuf, content: Content) -> Self {
-        self.files.push(Input { path, content, columns: None });
+        self.files.push(Input {
+            path,
+            content,
+            columns: None,
+            has_own_columns: false,
+            join: Join::default(),
+            options: FileOptions::new(),
+            parts: Vec::new(),
+            sheet: None,
+            #[cfg(feature = "parquet")]
+            frame: None,
+        });
+        self
+    }
+
+    /// Has `change` say more of the file that was added last, which must be one that `suits`.
+    fn last(
+        mut self,
+        misuse: &str,
+        suits: fn(&Content) -> bool,
+        change: impl FnOnce(&mut Input),
+    ) -> Self {
+        match self.files.last_mut().filter(|input| suits(&input.content)) {
+            Some(input) => change(input),
+            None => self.misuse = self.misuse.or(Some(misuse.into())),
+        }
+        self
+    }
+
+    fn ends(self, change: impl FnOnce(&mut Join)) -> Self {
+        let misuse = "the labels and the columns of the ends must follow a table of edges";
+        let has_edges = |content: &Content| !matches!(content, Content::Nodes { .. });
+        self.last(misuse, has_edges, |input| change(&mut input.join))
+    }
+
+    /// Names the column of keys in the table of nodes that was added last.
+    pub fn key(self, column: impl Into<String>) -> Self {
+        let has_nodes = |content: &Content| matches!(content, Content::Nodes { .. });
+        let misuse = "a key column must follow a table of nodes";
+        self.last(misuse, has_nodes, |input| input.join.key = Some(column.into()))
+    }
+
+    /// Says that the sources in the table of edges that was added last are nodes with `label`. Their keys
+    /// are then apart from those of other labels. `Label.property` chooses among unique properties.
+    ///
+    /// ```
+    /// use knotwork_exchange::Import;
+    /// use knotwork_storage::Graph;
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let ratings = folder.path().join("ratings.csv");
+    /// std::fs::write(&ratings, "userId,movieId,rating\n1,1,4\n")?;
+    /// let graph = Graph::open_in_memory()?;
+    /// let import = Import::new().edges(Some("RATED"), &ratings).source_label("User").target_label("Movie");
+    /// import.create_ends(true).survey()?.load(&graph, |_| ())?;
+    /// assert_eq!(graph.read()?.node_count()?, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn source_label(self, label: impl Into<String>) -> Self {
+        self.ends(|join| join.ends[0].label = Some(label.into()))
+    }
+
+    /// The same for its targets.
+    pub fn target_label(self, label: impl Into<String>) -> Self {
+        self.ends(|join| join.ends[1].label = Some(label.into()))
+    }
+
+    /// Names the column of sources in the table of edges that was added last.
+    pub fn source_column(self, column: impl Into<String>) -> Self {
+        self.ends(|join| join.ends[0].column = Some(column.into()))
+    }
+
+    /// The same for its targets.
+    pub fn target_column(self, column: impl Into<String>) -> Self {
+        self.ends(|join| join.ends[1].column = Some(column.into()))
+    }
+
+    /// Adds a file with more rows, and no header, to the table that was added last. The first file may
+    /// be only a header, as neo4j-admin has it.
+    pub fn part(self, path: impl Into<PathBuf>) -> Self {
+        self.last("a part must follow a table", |_| true, |input| input.parts.push(path.into()))
+    }
+
+    /// Chooses the sheet of the workbook that was added last; by default, the first that is not empty.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        self.last("a sheet must follow a file", |_| true, |input| input.sheet = Some(name.into()))
+    }
+
+    /// Gives the rows of the table that was added last, whose path is then only its name.
+    #[cfg(feature = "parquet")]
+    #[doc(hidden)]
+    pub fn frame(
+        self,
+        schema: arrow_schema::SchemaRef,
+        batches: Vec<arrow_array::RecordBatch>,
+    ) -> Self {
+        let frame = crate::documents::Frame { schema, batches };
+        self.last("a frame must follow a table", |_| true, |input| input.frame = Some(frame))
+    }
+
+    /// Sets `options` for all files.
+    pub fn options(mut self, options: FileOptions) -> Self {
+        self.options = options.or(&self.options);
+        self
+    }
+
+    /// Sets `options` for the file that was added last, even if another has the same path.
+    #[doc(hidden)]
+    pub fn last_options(self, options: FileOptions) -> Self {
+        self.last("options must follow a file", |_| true, |input| input.options = options)
+    }
+
+    /// Sets `options` for the file at `path` alone, which must be among the files.
+    pub fn options_of(mut self, path: impl Into<PathBuf>, options: FileOptions) -> Self {
+        self.own_options.push((path.into(), options));
         self
     }
 
@@ -139,39 +233,47 @@ impl Import {
     }
 
     /// How many lines to pass over at the top of each table. By default titles are detected.
-    pub fn skip_lines(mut self, count: u64) -> Self {
-        self.settings.skip_lines = Some(count);
-        self
+    pub fn skip_lines(self, count: u64) -> Self {
+        self.options(FileOptions::new().skip_lines(count))
     }
 
     /// The text, such as `NA`, that stands for no value in a table. An empty cell always does.
-    pub fn null(mut self, marker: impl Into<String>) -> Self {
-        self.settings.null = Some(marker.into());
-        self
+    pub fn null(self, marker: impl Into<String>) -> Self {
+        self.options(FileOptions::new().null(marker))
     }
 
     /// Settles how numbers like `1,234` are read.
-    pub fn decimal_mark(mut self, mark: DecimalMark) -> Self {
-        self.settings.decimal_mark = Some(mark);
-        self
+    pub fn decimal_mark(self, mark: DecimalMark) -> Self {
+        self.options(FileOptions::new().decimal_mark(mark))
     }
 
     /// Settles how dates like `03/04/2024` are read.
-    pub fn date_order(mut self, order: DateOrder) -> Self {
-        self.settings.date_order = Some(order);
-        self
+    pub fn date_order(self, order: DateOrder) -> Self {
+        self.options(FileOptions::new().date_order(order))
     }
 
-    /// The key space for files that name none; [`KEY_SPACE`] by default.
-    pub fn space(mut self, name: impl Into<String>) -> Self {
-        self.settings.space = Some(name.into());
-        self
+    /// The key space for files that name none; [`KEY_SPACE`](crate::KEY_SPACE) by default.
+    pub fn space(self, name: impl Into<String>) -> Self {
+        self.options(FileOptions::new().space(name))
     }
 
     /// Makes node tables set properties on, and add labels to, the nodes that have their keys. A key
     /// that no node has is a bad row.
     pub fn update(mut self, update: bool) -> Self {
-        self.settings.update = update;
+        self.mode.update = update;
+        self
+    }
+
+    /// Updates a node whose key the graph has, and adds any other. It does the same for an edge, which is
+    /// known by its type and its ends.
+    pub fn upsert(mut self, upsert: bool) -> Self {
+        self.mode.upsert = upsert;
+        self
+    }
+
+    /// Makes a node for each end in a table of edges whose key no node has.
+    pub fn create_ends(mut self, create: bool) -> Self {
+        self.mode.create_ends = create;
         self
     }
 
@@ -190,26 +292,23 @@ impl Import {
     }
 
     /// The format of the whole graphs. With it, no file is judged by its extension.
-    pub fn format(mut self, format: Format) -> Self {
-        self.settings.format = Some(format);
-        self
+    pub fn format(self, format: Format) -> Self {
+        self.options(FileOptions::new().format(format))
     }
 
     /// The ASCII character between fields. A space stands for any run of spaces and tabs.
-    pub fn delimiter(mut self, delimiter: char) -> Self {
-        self.delimiter = Some(delimiter);
-        self
+    pub fn delimiter(self, delimiter: char) -> Self {
+        self.options(FileOptions::new().delimiter(delimiter))
     }
 
-    /// The encoding of files without a byte-order mark, by its WHATWG label; UTF-8 by default.
-    pub fn encoding(mut self, label: impl Into<String>) -> Self {
-        self.encoding = Some(label.into());
-        self
+    /// The encoding of files without a byte-order mark, by its WHATWG label. By default it is detected.
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        self.options(FileOptions::new().encoding(label))
     }
 
-    /// Goes past bad rows, where by default the first is an [`Error::BadRow`].
+    /// Goes past bad rows, where by default the first is an [`Error::BadRow`](crate::Error::BadRow).
     pub fn skip_bad_rows(mut self, skip: bool) -> Self {
-        self.settings.skip_bad_rows = skip;
+        self.mode.skip_bad_rows = skip;
         self
     }
 
@@ -220,103 +319,7 @@ impl Import {
     }
 
     /// Reads every file once. It finds all faults but those that depend on which keys exist.
-    pub fn survey(mut self) -> Result<Plan> {
-        let settings = self.name_columns().and_then(|()| self.settings());
-        let settings = settings.map_err(|reason| Error::InvalidOption { reason })?;
-        let monitor = Monitor::new(&self.watchers);
-        let sources = self.files.iter().map(|input| Source::new(&input.path, &monitor));
-        let files = sources.collect::<Result<Vec<_>>>()?.into_iter().zip(&self.files);
-        let mut readers =
-            parallel::try_map(files, |(source, input)| format::survey(source, input, &settings))?;
-        readers.sort_by_key(|reader| match reader.content() {
-            Content::Nodes { .. } => 0,
-            Content::Graph => 1,
-            Content::Edges { .. } => 2,
-        });
-        Ok(Plan {
-            readers,
-            monitor,
-            skip_bad_rows: settings.skip_bad_rows,
-            key_cache_bytes: self.key_cache_bytes.unwrap_or(64 << 20),
-        })
-    }
-
-    /// Gives each file its names. Names for all come first, so that a file's own replace them.
-    fn name_columns(&mut self) -> Result<(), String> {
-        self.columns.sort_by_key(|(path, _)| path.is_some());
-        for (path, names) in &self.columns {
-            let is_meant = |file: &Input| path.as_ref().is_none_or(|path| *path == file.path);
-            if let Some(path) = path.as_ref().filter(|_| !self.files.iter().any(is_meant)) {
-                return Err(format!("columns are named for {path:?}, which is none of the files"));
-            }
-            for file in self.files.iter_mut().filter(|file| is_meant(file)) {
-                file.columns = Some(names.clone());
-            }
-        }
-        Ok(())
-    }
-
-    fn settings(&self) -> Result<Settings, String> {
-        let delimiter = |c: char| match c {
-            '"' | '\r' | '\n' | '\0' | '\u{80}'.. => Err(format!("{c:?} cannot be the delimiter")),
-            _ => Ok(c as u8),
-        };
-        let encoding = |label: &str| {
-            let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-            find(label).or_else(|| find(&label.replace(['-', '_'], ""))).ok_or_else(|| {
-                format!("{label:?} is not a known encoding; try utf-8, utf-16le or windows-1252")
-            })
-        };
-        if self.settings.update
-            && self.files.iter().any(|file| !matches!(file.content, Content::Nodes { .. }))
-        {
-            return Err("an update takes only tables of nodes; give each with --nodes".into());
-        }
-        Ok(Settings {
-            delimiter: self.delimiter.map(delimiter).transpose()?,
-            encoding: self.encoding.as_deref().map(encoding).transpose()?,
-            ..self.settings.clone()
-        })
-    }
-}
-
-/// An import whose files have been surveyed. They must not change before it is loaded.
-#[derive(Debug)]
-#[must_use]
-pub struct Plan {
-    readers: Vec<Box<dyn Reader>>,
-    monitor: Monitor,
-    skip_bad_rows: bool,
-    key_cache_bytes: usize,
-}
-
-impl Plan {
-    /// Adds everything to `graph` in one transaction, and describes each file in the order it was
-    /// loaded. `on_skip` is told of each bad row that is skipped.
-    pub fn load(
-        &self,
-        graph: &Graph,
-        mut on_skip: impl FnMut(&Problem),
-    ) -> Result<Vec<FileSummary>> {
-        let mut loader = Loader::new(graph, self.key_cache_bytes)?;
-        self.readers.iter().try_for_each(|reader| reader.declare(&mut loader))?;
-        let mut on_bad_row = |problem: Box<Problem>| {
-            if !self.skip_bad_rows {
-                return Err(Error::BadRow(problem));
-            }
-            on_skip(&problem);
-            Ok(())
-        };
-        let mut files = Vec::new();
-        for reader in &self.readers {
-            reader.source().rewind_progress();
-            let file = reader.load(&mut loader, &mut on_bad_row)?;
-            let (nodes, updated) =
-                (take(&mut loader.nodes_created), take(&mut loader.nodes_updated));
-            files.push(FileSummary { nodes, updated, ..file });
-        }
-        self.monitor.check()?;
-        loader.bulk.commit()?;
-        Ok(files)
+    pub fn survey(self) -> Result<Plan> {
+        Plan::of(self)
     }
 }

@@ -29,6 +29,16 @@ pub enum ColumnType {
     DateTime,
     /// Anything else.
     String,
+    /// Dates with a time of day, and no zone.
+    LocalDateTime,
+    /// Times of day with an offset.
+    Time,
+    /// Times of day without one.
+    LocalTime,
+    /// Lengths of time.
+    Duration,
+    /// Vectors of 32-bit floats.
+    Vector,
 }
 
 impl fmt::Display for ColumnType {
@@ -40,6 +50,11 @@ impl fmt::Display for ColumnType {
             Self::Date => "date",
             Self::DateTime => "datetime",
             Self::String => "string",
+            Self::LocalDateTime => "localdatetime",
+            Self::Time => "time",
+            Self::LocalTime => "localtime",
+            Self::Duration => "duration",
+            Self::Vector => "vector",
         })
     }
 }
@@ -74,10 +89,13 @@ const NARROW: [Spelling; 9] = [
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inference {
     ruled_out: [bool; NARROW.len()],
-    has_values: bool,
+    /// How many values it has, and how many of those start as a number or a date does.
+    values: u64,
+    numerals: u64,
     has_narrow_values: bool,
     has_comma: bool,
-    string_from_line: Option<u64>,
+    /// The value with which the last spelling was ruled out, and its line.
+    misfit: Option<(String, u64)>,
     /// The first value that two open spellings read differently, and its line.
     doubtful: Option<(String, u64)>,
 }
@@ -131,8 +149,10 @@ impl Habits {
 impl Inference {
     #[inline]
     pub(crate) fn observe(&mut self, text: &str, line: u64) {
-        self.has_values = true;
-        if self.string_from_line.is_some() && self.has_narrow_values {
+        self.values += 1;
+        self.numerals +=
+            u64::from(matches!(text.as_bytes(), [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]));
+        if self.misfit.is_some() && self.has_narrow_values {
             return;
         }
         if text.len() < 16 && Key::parse_int(text).is_some() {
@@ -142,7 +162,7 @@ impl Inference {
             self.try_all(text, line);
         }
         if !self.ruled_out.contains(&false) {
-            self.string_from_line.get_or_insert(line);
+            self.misfit.get_or_insert_with(|| (text.into(), line));
         }
     }
 
@@ -172,7 +192,7 @@ impl Inference {
     }
 
     fn fits(&self, spelling: Spelling) -> bool {
-        self.has_values
+        self.has_values()
             && NARROW.iter().zip(self.ruled_out).any(|(&open, out)| open == spelling && !out)
     }
 
@@ -181,7 +201,7 @@ impl Inference {
     }
 
     pub(crate) fn has_values(&self) -> bool {
-        self.has_values
+        self.values > 0
     }
 
     /// How the column at `place` is to be read.
@@ -219,6 +239,18 @@ impl Inference {
     }
 
     pub(crate) fn string_from_line(&self) -> Option<u64> {
-        self.string_from_line.filter(|_| self.has_narrow_values)
+        self.misfit.as_ref().filter(|_| self.has_narrow_values).map(|(_, line)| *line)
+    }
+
+    /// A warning, if what makes the column called `name` text is a word such as `n/a` among numbers.
+    pub(crate) fn warning(&self, name: &str) -> Option<String> {
+        let (misfit, line) = self.misfit.as_ref().filter(|_| self.has_narrow_values)?;
+        let (is_word, misfit) = (!misfit.contains(|c: char| c.is_ascii_digit()), quoted(misfit));
+        (is_word && 2 * self.numerals >= self.values).then(|| {
+            format!(
+                "{} is text, since line {line} has {misfit}; if that stands for no value, give --null {misfit}",
+                quoted(name)
+            )
+        })
     }
 }

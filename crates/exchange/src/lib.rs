@@ -2,7 +2,7 @@
 //!
 //! An import has two steps. [`Import::survey`] reads every file once, without a database, to learn
 //! its shape and the types of its columns. [`Plan::load`] reads the files again, into one
-//! transaction. Both stream, unless the file is a single JSON document.
+//! transaction. Both stream, unless the file is a single JSON document, GML or N-Triples.
 //!
 //! ```
 //! use knotwork_exchange::Import;
@@ -19,44 +19,58 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `format` | Tells a file's format and picks its reader. A new format starts here. |
-//! | `text` | Turns bytes into numbered lines, for every textual format |
-//! | `spelling`, `infer`, `declared` | Give types to values that are written as text |
-//! | `delimited` | The reader of edge lists and tables |
+//! | `import`, `options`, `plan` | What is asked for, and the two steps |
+//! | `format`, `sniff` | Tell a file's format and pick its reader. A new format starts here. |
+//! | `text`, `encoding` | Turn bytes into numbered lines, for every textual format |
+//! | `spelling`, `infer`, `declared`, `times`, `literal`, `cast` | Give types to values |
+//! | `join` | Finds a table's key columns |
+//! | `delimited`, `spreadsheet` | The reader of edge lists and tables |
 //! | `numbered` | The reader of Matrix Market and DIMACS |
-//! | `documents` | The readers of JSON, GraphML and Parquet |
+//! | `documents` | The readers of formats whose values have their own types, such as JSON, GraphML and Parquet |
 //! | `loader` | What every reader writes to: nodes by key, and edges |
 //! | `export` | A writer for each format |
 
 #![forbid(unsafe_code)]
 
+mod cast;
 mod declared;
 mod delimited;
 mod documents;
+mod encoding;
 mod error;
 mod export;
 mod format;
 mod import;
 mod infer;
+mod join;
 mod json;
 mod key_cache;
+mod literal;
 mod loader;
 mod monitor;
 mod numbered;
+mod options;
 mod parallel;
+mod plan;
+mod sniff;
 mod source;
 mod spelling;
+#[cfg(feature = "xlsx")]
+mod spreadsheet;
 mod summary;
 mod text;
+mod times;
 
 pub use documents::{MAX_JSON_BYTES, MAX_XML_DEPTH};
 pub use error::{Error, Problem, Result};
 pub use export::{Export, Exported, Loss};
 pub use format::Format;
-pub use import::{Import, Plan};
+pub use import::Import;
 pub use infer::ColumnType;
 pub use loader::KEY_SPACE;
 pub use numbered::MAX_STATED_NODES;
+pub use options::FileOptions;
+pub use plan::Plan;
 pub use spelling::{DateOrder, DecimalMark};
 pub use summary::{ColumnSummary, FileSummary};
 pub use text::MAX_RECORD_BYTES;

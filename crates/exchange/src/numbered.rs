@@ -5,8 +5,9 @@ use knotwork_storage::{Props, Value};
 
 use crate::error::{Place, quoted};
 use crate::format::{OnBadRow, Reader, is_good};
-use crate::import::{Content, Settings};
-use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, KEY_PROPERTY, Loader, Wanted};
+use crate::import::Content;
+use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, Ends, KEY_PROPERTY, Loader, Wanted};
+use crate::options::Settings;
 use crate::source::Source;
 use crate::text::Lines;
 use crate::{FileSummary, Format, Result};
@@ -45,7 +46,7 @@ impl Numbered {
         format: Format,
         settings: &Settings,
     ) -> Result<Self> {
-        let (space, is_dimacs) = (settings.space().into(), format == Format::Dimacs);
+        let (space, is_dimacs) = (settings.space.clone(), format == Format::Dimacs);
         let mut file = Self {
             source,
             encoding,
@@ -224,25 +225,29 @@ impl Reader for Numbered {
                 loader.create(space, &key, &labels, Props::new(), self.source.place())?;
             }
         }
-        let (ty, mut edges) = (loader.bulk.intern_type(DEFAULT_TYPE)?, 0);
+        let (ty, known) = (loader.bulk.intern_type(DEFAULT_TYPE)?, Ends { space, new_label: None });
         let skipped = self.each(on_bad_row, |entry, place| match entry {
-            Entry::Mark(key, mark) => loader
-                .update(space, key, &[], Props::new().with("value", value(mark, false)), place)
-                .map(drop),
+            Entry::Mark(key, mark) => {
+                let [node, _] = loader.ends([(known, key, place); 2])?;
+                loader.counts.updated += 1;
+                Ok(loader.bulk.update_node(node, Props::new().with("value", value(mark, false)))?)
+            }
             Entry::Edge(ends, names, values) => {
-                let [source, target] = loader.ends(ends.map(|key| (space, key, place)), None)?;
+                let ends = loader.ends(ends.map(|key| (known, key, place)))?;
                 let props = names
                     .iter()
                     .zip(values)
                     .map(|(&name, word)| (name, value(word, self.has_floats)));
-                loader.bulk.create_edge(source, ty, target, props.collect())?;
-                edges += 1;
-                Ok(())
+                loader.edge(ends, ty, props.collect())
             }
         })?;
+        if self.size[0] != self.size[1] {
+            self.source.warn(
+                "the matrix is not square, yet a row and a column of one number are one node",
+            );
+        }
         Ok(FileSummary {
             encoding: Some(self.encoding.name()),
-            edges,
             skipped,
             notes: self.symmetry_note.into_iter().map(String::from).collect(),
             ..FileSummary::new(

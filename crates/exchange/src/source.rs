@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use flate2::read::MultiGzDecoder;
@@ -16,17 +17,26 @@ use crate::error::Place;
 use crate::monitor::Monitor;
 
 /// Enough for any magic number, byte-order mark or XML declaration.
-const HEAD_BYTES: u64 = 256;
+const HEAD_BYTES: u64 = 512;
 const CHUNK_BYTES: u64 = 256 << 10;
 
-#[derive(Debug)]
+/// Clones share all that is learnt of the file.
+#[derive(Clone, Debug)]
 pub(crate) struct Source {
     path: PathBuf,
-    /// A pipe gives its bytes only once, so they are kept here.
-    spool: Option<Spool>,
+    /// A pipe gives its bytes only once, so they are kept here. So is a file that has been converted.
+    spool: Option<Arc<Spool>>,
     pub(crate) monitor: Monitor,
+    findings: Arc<Findings>,
+}
+
+#[derive(Debug, Default)]
+struct Findings {
     /// How far the file has been read in this step, so that reading a part again is no progress.
     farthest: AtomicU64,
+    /// A line that is not valid in the encoding that was tried, or else 0.
+    malformed_line: AtomicU64,
+    warnings: Mutex<Vec<String>>,
 }
 
 /// On Linux the file loses its name at once, so that a killed import leaves nothing behind.
@@ -91,10 +101,48 @@ impl Source {
             !found.is_file() && !found.is_dir()
         };
         let spool = is_pipe.then(|| Spool::of(path, monitor)).transpose()?;
-        let source =
-            Self { path: path.to_owned(), spool, monitor: monitor.clone(), farthest: 0.into() };
+        let source = Self { spool: spool.map(Arc::new), ..Self::named(path, monitor) };
         monitor.plan(2 * file_bytes(source.stored_path()));
         Ok(source)
+    }
+
+    /// One that stands for something that is no file.
+    pub(crate) fn named(name: &Path, monitor: &Monitor) -> Self {
+        Self { path: name.into(), spool: None, monitor: monitor.clone(), findings: Arc::default() }
+    }
+
+    /// The same file, with the bytes that `write` gives in place of its own.
+    #[cfg(feature = "xlsx")]
+    pub(crate) fn converted(&self, write: impl FnOnce(&File) -> Result<()>) -> Result<Self> {
+        let spool = Spool::empty().map_err(|error| self.place().io(error))?;
+        write(&spool.file)?;
+        self.monitor.count_bytes(2 * file_bytes(self.stored_path()));
+        self.monitor.plan(2 * file_bytes(&spool.path));
+        Ok(Self { spool: Some(Arc::new(spool)), ..self.clone() })
+    }
+
+    /// Tells the user, once, of something that may not be what they meant.
+    pub(crate) fn warn(&self, warning: impl Into<String>) {
+        let (mut all, warning) = (self.warnings(), warning.into());
+        if !all.contains(&warning) {
+            all.push(warning);
+        }
+    }
+
+    pub(crate) fn warnings(&self) -> MutexGuard<'_, Vec<String>> {
+        self.findings.warnings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn note_malformed(&self, line: u64) {
+        self.findings.malformed_line.store(line, Relaxed);
+    }
+
+    pub(crate) fn is_malformed(&self) -> bool {
+        self.findings.malformed_line.load(Relaxed) > 0
+    }
+
+    pub(crate) fn malformed_place(&self) -> Place<'_> {
+        self.place().line(self.findings.malformed_line.load(Relaxed))
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -119,12 +167,12 @@ impl Source {
 
     /// Starts the second step, in which the bytes count as progress again.
     pub(crate) fn rewind_progress(&self) {
-        self.farthest.store(0, Relaxed);
+        self.findings.farthest.store(0, Relaxed);
     }
 
     /// Counts the bytes up to `position` as read.
     pub(crate) fn reach(&self, position: u64) {
-        let before = self.farthest.fetch_max(position, Relaxed);
+        let before = self.findings.farthest.fetch_max(position, Relaxed);
         self.monitor.count_bytes(position.saturating_sub(before));
     }
 

@@ -23,7 +23,7 @@ pub struct FileSummary {
     pub columns: Vec<ColumnSummary>,
     /// How many nodes it created.
     pub nodes: u64,
-    /// How many nodes it updated.
+    /// How many nodes and edges it updated.
     pub updated: u64,
     /// How many edges it created.
     pub edges: u64,
@@ -33,6 +33,8 @@ pub struct FileSummary {
     pub comment_lines: u64,
     /// What else was detected or left out, in words.
     pub notes: Vec<String>,
+    /// What may not be as the user meant, and how to change it, in words.
+    pub warnings: Vec<String>,
 }
 
 impl FileSummary {

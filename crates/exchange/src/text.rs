@@ -3,33 +3,32 @@
 use std::io::{BufRead, BufReader, Read};
 use std::ops::Range;
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE};
 
-use crate::error::Place;
 use crate::source::Source;
-use crate::{Error, Result};
+use crate::{Error, FileSummary, Result};
 
 /// The most bytes of UTF-8 in one line or row, and so in one field.
 pub const MAX_RECORD_BYTES: usize = 16 << 20;
 
 const CHUNK_BYTES: usize = 64 << 10;
 
-/// The encoding of `source`, which starts with `head`. A byte-order mark outranks what was `asked` for.
+/// The encoding of `source`, if its `head` shows one. A byte-order mark outranks what was `asked` for.
 pub(crate) fn encoding_of(
     source: &Source,
     head: &[u8],
     asked: Option<&'static Encoding>,
-) -> Result<&'static Encoding> {
+) -> Result<Option<&'static Encoding>> {
     if head.starts_with(b"\xFF\xFE\0\0") || head.starts_with(b"\0\0\xFE\xFF") {
         return Err(source.place().bad_file("UTF-32 cannot be read; save the file as UTF-8"));
     }
     let unmarked = match head[..] {
-        [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
-        _ => UTF_8,
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
     };
     let marked = Encoding::for_bom(head).map(|(marked, _)| marked);
-    Ok(marked.or(asked).or_else(|| declared_in_xml(head)).unwrap_or(unmarked))
+    Ok(marked.or(asked).or_else(|| declared_in_xml(head)).or(unmarked))
 }
 
 /// A declaration that can be read as ASCII is not in UTF-16, whatever it says.
@@ -37,6 +36,32 @@ fn declared_in_xml(head: &[u8]) -> Option<&'static Encoding> {
     let text = String::from_utf8_lossy(head.strip_prefix(b"<?xml")?);
     let label = text.split("?>").next()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding)
+}
+
+/// A file of text.
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    pub(crate) source: Source,
+    pub(crate) encoding: &'static Encoding,
+}
+
+impl Text {
+    pub(crate) fn lines(&self) -> Result<Lines<'_>> {
+        Lines::open(&self.source, self.encoding)
+    }
+
+    /// The start of its summary, as a file of that `format`.
+    pub(crate) fn summary(
+        &self,
+        format: &'static str,
+        notes: impl IntoIterator<Item = impl Into<String>>,
+    ) -> FileSummary {
+        FileSummary {
+            encoding: Some(self.encoding.name()),
+            notes: notes.into_iter().map(Into::into).collect(),
+            ..FileSummary::new(&self.source, format)
+        }
+    }
 }
 
 /// What follows the text that has been decoded so far.
@@ -114,7 +139,7 @@ impl<'a> Lines<'a> {
                 // A CR at the end of a chunk may be half of a CR LF.
                 ([] | [b'\r'], Ahead::More) => self.decode_more()?,
                 ([], Ahead::End) => break searched,
-                ([], Ahead::Malformed) => return Err(self.malformed(place)),
+                ([], Ahead::Malformed) => return Err(self.malformed()),
                 _ => break searched + 1,
             }
         };
@@ -143,7 +168,7 @@ impl<'a> Lines<'a> {
                 Ahead::More => self.decode_more()?,
                 Ahead::End => break,
                 Ahead::Malformed => {
-                    return Err(self.malformed(self.source.place().line(self.number + 1)));
+                    return Err(self.malformed());
                 }
             }
         }
@@ -151,8 +176,26 @@ impl<'a> Lines<'a> {
         Ok(&self.text[self.current.clone()])
     }
 
-    fn malformed(&self, place: Place<'_>) -> Error {
-        place.bad_file(format!(
+    /// All the text, for formats that are read whole. It fails past `most_bytes`.
+    pub(crate) fn whole(mut self, most_bytes: usize) -> Result<String> {
+        let mut text = String::new();
+        while let piece = self.next_piece()?
+            && !piece.is_empty()
+        {
+            text.push_str(piece);
+            if text.len() > most_bytes {
+                return Err(self.source.place().bad_file(format!(
+                    "the document is over the limit of {} GiB; export it as JSON Lines or as tables",
+                    most_bytes >> 30
+                )));
+            }
+        }
+        Ok(text)
+    }
+
+    fn malformed(&self) -> Error {
+        self.source.note_malformed(self.number + 1);
+        self.source.malformed_place().bad_file(format!(
             "the text is not valid {}; name its encoding with --encoding, such as \
              --encoding windows-1252",
             self.decoder.encoding().name()

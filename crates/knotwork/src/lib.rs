@@ -22,6 +22,7 @@
 //! | `exchange` | On | Import and export |
 //! | `query` | On | The openCypher-compatible query language |
 //! | `parquet` | Off | Import and export of Parquet |
+//! | `xlsx` | Off | Import of Excel workbooks |
 //! | `suitesparse` | Off | Handing views to SuiteSparse:GraphBLAS, which must be installed |
 //! | `degree-cache` | Off | The option to keep degrees in a tree of their own |
 

@@ -16,7 +16,7 @@ use knotwork::Options;
 use knotwork::query::Value;
 use knotwork_front::{self as front, Arguments, guarded, set_option};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyCapsule, PyTuple};
 
 use crate::signals::Signals;
 
@@ -96,9 +96,16 @@ impl Database {
         py.detach(|| self.0.with_graph(|graph| Ok(graph.backup(path).map(drop)?))).map_err(raise)
     }
 
-    #[pyo3(signature = (*given))]
-    fn import_files<'py>(&self, given: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
-        values::to_python(given.py(), files::import(given.py(), &self.0, arguments(given)?)?)
+    #[pyo3(signature = (frames, *given))]
+    fn import_files<'py>(
+        &self,
+        frames: Vec<Option<Bound<'py, PyCapsule>>>,
+        given: &Bound<'py, PyTuple>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        values::to_python(
+            given.py(),
+            files::import(given.py(), &self.0, frames, arguments(given)?)?,
+        )
     }
 }
 

@@ -33,7 +33,7 @@ pub(crate) struct Args {
     /// How many edges away the surroundings reach
     #[arg(long, value_name = "N", default_value_t = 1, requires = "around")]
     hops: u32,
-    /// The key space of --around
+    /// The key space or the label of --around
     #[arg(long, value_name = "S", requires = "around")]
     space: Option<String>,
 }
@@ -46,6 +46,8 @@ enum OutputFormat {
     Parquet,
     Edgelist,
     Dot,
+    Gexf,
+    NodeLink,
 }
 
 impl Args {
@@ -58,6 +60,8 @@ impl Args {
             Some(OutputFormat::Parquet) => exchange::Format::Parquet,
             Some(OutputFormat::Edgelist) => exchange::Format::EdgeList,
             Some(OutputFormat::Dot) => exchange::Format::Dot,
+            Some(OutputFormat::Gexf) => exchange::Format::Gexf,
+            Some(OutputFormat::NodeLink) => exchange::Format::NodeLink,
             None if extension.is_empty() => exchange::Format::JsonLines,
             None => exchange::Format::of_extension(&extension).ok_or_else(|| {
                 Failure::Usage(format!(

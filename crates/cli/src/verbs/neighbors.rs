@@ -16,10 +16,10 @@ Examples:
 pub(crate) struct Args {
     /// The database
     db: PathBuf,
-    /// The node's key
+    /// The node's key, the value of a unique property, or #ID
     #[arg(allow_negative_numbers = true)]
     key: String,
-    /// The key space to look in [default: all]
+    /// The key space or the label to look in [default: all]
     #[arg(long, value_name = "S")]
     space: Option<String>,
     /// Which edges to follow

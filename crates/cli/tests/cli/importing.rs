@@ -65,3 +65,43 @@ fn a_pipe_can_be_imported() {
     assert!(shell.command("import db /dev/stdin").stdin(reader).output().unwrap().status.success());
     assert_eq!(shell.ok("neighbors db 1 --format csv"), "key,type,edge\n2,EDGE,1\n");
 }
+
+#[test]
+fn flags_apply_to_the_table_before_them_or_to_the_file_that_they_name() {
+    let shell = Shell::with(&[
+        ("c.csv", "name;no\nAda;1\n"),
+        ("head.csv", "id,price\n"),
+        ("p.csv", "1,=\n2,5\n"),
+        ("o.csv", "what,who\n2,1\n"),
+    ]);
+    shell.ok("import db --edges BOUGHT=o.csv --from Customer --to Product --from-column who --to-column what \
+              --nodes Customer=c.csv --key no --nodes Product=head.csv,p.csv --delimiter c.csv=; --null = \
+              --types head.csv=price=float");
+    assert_eq!(
+        shell.ok("neighbors db 1 --space Customer --format csv"),
+        "key,type,edge\n2,BOUGHT,1\n"
+    );
+    assert_eq!(
+        shell.ok("query db MATCH(p:Product)RETURN(sum(p.price))AS`s` --format csv"),
+        "s\n5.0\n"
+    );
+    shell.run("import db --key no --nodes c.csv", 2);
+    shell.run("import db --nodes c.csv --skip-lines c.csv=x", 2);
+}
+
+#[test]
+fn nodes_that_a_query_made_go_by_a_unique_property_or_their_ids() {
+    let shell = Shell::with(&[("e.csv", "source,target\nAda,Bob\nBob,#3\n")]);
+    let query =
+        |text| assert!(shell.command("query db").arg(text).output().unwrap().status.success());
+    query(
+        "CREATE CONSTRAINT FOR (p:P) REQUIRE p.name IS UNIQUE; CREATE (:P {name: 'Ada'}), (:P {name: 'Bob'}), ()",
+    );
+    shell.ok("import db --edges e.csv");
+    assert_eq!(shell.ok("neighbors db Ada --format csv"), "key,type,edge\nBob,EDGE,1\n");
+    assert_eq!(shell.ok("neighbors db #3 --dir in --format csv"), "key,type,edge\nBob,EDGE,2\n");
+    assert!(shell.ok("algo db bfs --source Ada --format csv").contains("Bob,1"));
+    assert!(shell.ok("export db out.gexf --around Ada --format csv").ends_with("out.gexf,2,1\n"));
+    shell.ok("import db e.csv");
+    query("DROP KEY SPACE default; DROP KEY SPACE default IF EXISTS");
+}

@@ -1,5 +1,7 @@
 //! Finding the delimiter, a title, and whether an edge list starts with a header.
 
+use std::collections::VecDeque;
+
 use csv::StringRecord;
 
 use super::header;
@@ -160,16 +162,46 @@ fn blanks_part_keys(source: &Source, dialect: Dialect) -> Result<bool> {
     Ok(found && is_headed != Some(true))
 }
 
+/// The width of the rows, if they are edges between tabs whose fields have no spaces, or else 0.
+pub(super) fn spaced_width(source: &Source, dialect: Dialect) -> Result<usize> {
+    let mut rows = Vec::new();
+    sample(source, dialect, |row| {
+        // A header may well have spaces.
+        rows.push((
+            row.fields.len(),
+            row.fields.as_slice().contains(' ') && !names_keys(&row.fields),
+        ))
+    })?;
+    let count = |width: &usize| rows.iter().filter(|row| row.0 == *width).count();
+    let width = [2, 3].into_iter().max_by_key(count).filter(|width| 2 * count(width) >= rows.len());
+    let is_plain = |&width: &usize| !rows.contains(&(width, true));
+    Ok(width.filter(|_| dialect.delimiter == b'\t').filter(is_plain).unwrap_or(0))
+}
+
+/// The line on which the last `count` rows start.
+pub(super) fn footer_line(source: &Source, dialect: Dialect, count: usize) -> Result<u64> {
+    let (mut rows, mut last) = (Records::open(source, dialect)?, VecDeque::new());
+    while rows
+        .advance()
+        .or_else(|error| matches!(error, Error::BadRow(_)).then_some(true).ok_or(error))?
+    {
+        last.push_back(rows.line);
+        last.drain(..last.len().saturating_sub(count));
+    }
+    Ok(last.front().copied().unwrap_or(u64::MAX))
+}
+
 /// Whether `row` is surely a header.
 fn names_keys(row: &StringRecord) -> bool {
     header::names_both_ends(row)
+        || super::apoc::is_header(row)
         || header::named_key(row).is_some()
         || row.iter().any(Heading::is_keyed)
 }
 
 /// Shows `visit` the first rows. Faults are left for the survey, since a wrong guess causes them too.
 fn sample(source: &Source, dialect: Dialect, mut visit: impl FnMut(&Records<'_>)) -> Result<()> {
-    let mut rows = Records::open(source, dialect)?;
+    let mut rows = Records::open(source, Dialect { trusts_quotes: true, ..dialect })?;
     for _ in 0..SAMPLE_ROWS {
         match rows.advance() {
             Ok(true) => visit(&rows),
@@ -189,7 +221,10 @@ pub(super) fn has_header(source: &Source, dialect: Dialect) -> Result<bool> {
         Err(error) => return Err(error),
     }
     let (first, place) = (rows.fields.clone(), rows.place());
-    if header::names_both_ends(&first) || first.iter().any(Heading::is_keyed) {
+    if header::names_both_ends(&first)
+        || super::apoc::is_header(&first)
+        || first.iter().any(Heading::is_keyed)
+    {
         return Ok(true);
     }
     if first.len() < 2 || first[1].is_empty() || first.iter().any(is_number) {

@@ -22,19 +22,20 @@ const ENDS: [(&str, &str); 9] = [
 /// What may follow such a name, as in `source_id` or `FromNodeId`.
 const END_SUFFIXES: [&str; 5] = ["", "id", "node", "nodeid", "key"];
 
-/// The first column whose name is `wanted`, apart from case, spaces and punctuation.
+/// `name` without its case, spaces and punctuation.
+pub(crate) fn squashed(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase()).collect()
+}
+
 fn find(header: &StringRecord, wanted: &str) -> Option<usize> {
-    header.iter().position(|name| {
-        let letters = name.chars().filter(|c| c.is_alphanumeric());
-        letters.map(|c| c.to_ascii_lowercase()).eq(wanted.chars())
-    })
+    header.iter().position(|name| squashed(name) == wanted)
 }
 
 fn find_end(header: &StringRecord, stem: &str) -> Option<usize> {
     END_SUFFIXES.iter().find_map(|suffix| find(header, &format!("{stem}{suffix}")))
 }
 
-fn named_ends(header: &StringRecord) -> Option<[usize; 2]> {
+pub(crate) fn named_ends(header: &StringRecord) -> Option<[usize; 2]> {
     ENDS.iter().find_map(|(from, to)| Some([find_end(header, from)?, find_end(header, to)?]))
 }
 
@@ -54,7 +55,7 @@ pub(crate) fn ends(header: &StringRecord, place: Place<'_>) -> Result<[usize; 2]
         ));
     }
     let refuse = |doubt: &str| {
-        Err(place.bad_file(format!("{doubt}; call the columns of the ends source and target")))
+        Err(place.bad_file(format!("{doubt}; name the ends with --from-column and --to-column")))
     };
     match named_ends(header) {
         Some([source, _]) if source > 1 && find(header, "start") == Some(source) => {

@@ -39,6 +39,23 @@ impl Keys {
         }
     }
 
+    /// Takes the keys of one column for integers or for text, whatever they look like.
+    pub(super) fn declare(&mut self, end: usize, are_integers: bool) {
+        let column = &mut self.0[end];
+        *column = match are_integers {
+            true => Column {
+                text_line: None,
+                pointed_line: column.pointed_line.filter(|_| column.is_pointed()),
+                ..*column
+            },
+            false => Column { text_line: Some(0), ..Column::default() },
+        };
+    }
+
+    pub(super) fn has_integers_at(&self, end: usize) -> bool {
+        self.0[end].text_from().is_none()
+    }
+
     /// The key that `cell` stands for.
     #[inline]
     pub(super) fn key<'a>(&self, end: usize, cell: &'a str) -> &'a str {
@@ -72,4 +89,11 @@ impl Keys {
                 .then(|| "keys like 7.0 are read as 7".into()),
         }
     }
+}
+
+/// Whether `key` is what a spreadsheet has at the start of a row of sums.
+pub(super) fn is_total(key: &str) -> bool {
+    const WORDS: [&str; 8] =
+        ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal"];
+    WORDS.contains(&&*super::header::squashed(key))
 }

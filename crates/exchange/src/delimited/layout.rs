@@ -2,14 +2,16 @@
 
 use csv::StringRecord;
 
-use super::header;
 use super::records::Records;
 use super::typed::{Heading, Role};
+use super::{apoc, header};
 use crate::Result;
 use crate::declared::Declared;
 use crate::error::{Place, quoted};
-use crate::import::Content;
+use crate::import::{Content, Input};
+use crate::join::{Join, no_edge};
 use crate::loader::{KEY_PROPERTY, SPARE_KEY_PROPERTY};
+use crate::options::Settings;
 use crate::spelling::{Spelling, is_number};
 
 /// The property that the third column of an edge list becomes.
@@ -31,35 +33,40 @@ pub(super) struct Layout {
     /// A column that must hold numbers.
     pub(super) weight: Option<usize>,
     pub(super) is_edge_list: bool,
+    /// Whether a row may lack an end, as that of a boss lacks a manager, and is then no edge.
+    pub(super) has_optional_ends: bool,
+    /// A column, and whether it is filled in the rows of this table. The others are another table's.
+    pub(super) marker: Option<(usize, bool)>,
     /// How many fields a row has at least.
-    least_fields: usize,
+    pub(super) least_fields: usize,
 }
 
 impl Layout {
-    pub(super) fn edge_list(place: Place<'_>) -> Result<Self> {
-        let named = Self::named(&vec!["source", "target", WEIGHT].into(), &Content::Graph, place)?;
+    /// KONECT's have the time of an edge after its weight.
+    pub(super) fn edge_list(is_konect: bool, place: Place<'_>) -> Result<Self> {
+        let names = ["source", "target", WEIGHT].into_iter().chain(is_konect.then_some("time"));
+        let named = Self::named(&names.collect(), &Content::Graph, &Join::default(), place)?;
         Ok(Self { least_fields: 2, is_edge_list: true, ..named })
     }
 
-    /// The layout that the first of `rows` declares.
-    pub(super) fn from_header(rows: &mut Records<'_>, content: &Content) -> Result<Self> {
+    /// The layout of each table that the first of `rows` declares.
+    pub(super) fn from_header(rows: &mut Records<'_>, input: &Input) -> Result<Vec<Self>> {
         if !rows.advance()? {
             return Err(rows.place().line(1).bad_file("the file is empty; a table has a header"));
         }
-        Ok(Self {
-            header: Some(rows.fields.clone()),
-            header_line: rows.line,
-            ..Self::named(&rows.fields, content, rows.place())?
-        })
+        let layouts = match apoc::is_header(&rows.fields) {
+            true => apoc::layouts(&rows.fields, &input.content, rows.place())?,
+            false => vec![Self::named(&rows.fields, &input.content, &input.join, rows.place())?],
+        };
+        let headed =
+            |layout| Self { header: Some(rows.fields.clone()), header_line: rows.line, ..layout };
+        Ok(layouts.into_iter().map(headed).collect())
     }
 
     /// The layout of columns that the user calls `names`. A first row that says the same is a header.
-    pub(super) fn given(
-        names: &[String],
-        rows: &mut Records<'_>,
-        content: &Content,
-    ) -> Result<Self> {
-        let layout = Self::named(&names.iter().collect(), content, rows.place())?;
+    pub(super) fn given(names: &[String], rows: &mut Records<'_>, input: &Input) -> Result<Self> {
+        let layout =
+            Self::named(&names.iter().collect(), &input.content, &input.join, rows.place())?;
         let folded = |name: &str| name.trim().to_lowercase();
         // A bad first row is reported when the rows are read.
         let is_headed = rows.advance().unwrap_or(false)
@@ -70,7 +77,12 @@ impl Layout {
         })
     }
 
-    fn named(names: &StringRecord, content: &Content, place: Place<'_>) -> Result<Self> {
+    pub(super) fn named(
+        names: &StringRecord,
+        content: &Content,
+        join: &Join,
+        place: Place<'_>,
+    ) -> Result<Self> {
         let heading = |(index, name)| {
             Heading::parse(name)
                 .map_err(|fault| place.field(index).bad_file(format!("{} {fault}", quoted(name))))
@@ -81,8 +93,8 @@ impl Layout {
             (with(Role::Key), with(Role::Source), with(Role::Target), with(Role::Kind));
         let plain: StringRecord = columns.iter().map(|column| &column.name).collect();
         let (content, keys) = match (content, &ids[..], &sources[..], &targets[..]) {
-            (Content::Nodes { .. }, [], [], []) => (content.clone(), vec![header::named_key(&plain).unwrap_or(0)]),
-            (_, [], [], []) => (content.clone(), header::ends(&plain, place)?.into()),
+            (_, [], [], []) => (content.clone(), join.key_columns(&plain, content, &[], place)?),
+            _ if join.key.is_some() || join.names_end_columns() => return Err(place.bad_file("the header says which columns hold the keys, so no others can be named")),
             (Content::Nodes { .. }, &[key], [], []) => (content.clone(), vec![key]),
             (Content::Graph, &[key], [], []) => (Content::Nodes { labels: Vec::new() }, vec![key]),
             (Content::Edges { .. }, _, &[source], &[target]) => (content.clone(), vec![source, target]),
@@ -119,6 +131,8 @@ impl Layout {
             has_roles,
             weight,
             is_edge_list: false,
+            has_optional_ends: join.names_ends(),
+            marker: None,
             least_fields,
         })
     }
@@ -132,7 +146,11 @@ impl Layout {
         let key = &self.columns[self.keys[0]].name;
         match self.columns.iter().any(|column| column.name == KEY_PROPERTY) {
             _ if self.has_roles && self.is_nodes() && !key.is_empty() => key,
-            true if self.has_roles && self.is_nodes() => SPARE_KEY_PROPERTY,
+            true if self.is_nodes()
+                && (self.has_roles || !key.eq_ignore_ascii_case(KEY_PROPERTY)) =>
+            {
+                SPARE_KEY_PROPERTY
+            }
             _ => KEY_PROPERTY,
         }
     }
@@ -147,13 +165,14 @@ impl Layout {
     }
 
     /// Fails if the current row is bad whatever the graph holds. A weight may be spelt as `weights`.
+    /// It says whether the row is this table's.
     #[inline]
     pub(super) fn check(
         &self,
         row: &Records<'_>,
         weights: Spelling,
-        null: Option<&str>,
-    ) -> Result<()> {
+        settings: &Settings,
+    ) -> Result<bool> {
         let (place, count, most) = (row.place(), row.fields.len(), self.columns.len());
         // Even an empty field too many may come of a delimiter that shifted the others.
         let over = count > most
@@ -166,10 +185,19 @@ impl Layout {
             let reason = format!("the row has {count} field(s), but {expected}");
             return Err(place.field(count.min(most)).bad_row(reason));
         }
-        let is_absent = |text: &str| text.is_empty() || Some(text) == null;
+        if self.marker.is_some_and(|(index, is_filled)| row.field(index).is_empty() == is_filled) {
+            return Ok(false);
+        }
+        let is_absent = |text: &str| settings.is_absent(text);
         let is_blank = |key: &str| is_absent(key) || key.chars().all(char::is_whitespace);
         if let Some(&index) = self.keys.iter().find(|&&index| is_blank(row.field(index))) {
-            return Err(place.field(index).bad_row("the key is empty"));
+            if self.has_optional_ends {
+                row.source.warn(no_edge(&self.columns[index].name));
+                return Ok(false);
+            }
+            return Err(place
+                .field(index)
+                .bad_row("the key is empty; --skip-footer passes over totals at the end"));
         }
         if self.header.as_ref().is_some_and(|header| {
             header.as_slice() == row.fields.as_slice() && *header == row.fields
@@ -184,16 +212,12 @@ impl Layout {
         if let Some(index) = self.weight {
             let weight = row.field(index);
             if !is_absent(weight) && !is_number(weight) && weights.parse(weight).is_none() {
-                let advice = match weight.starts_with('{') {
-                    true => "have NetworkX write with data=False, or with write_weighted_edgelist",
-                    false => "for decimal commas give --decimal-mark comma",
-                };
                 return Err(place.field(index).bad_row(format!(
-                    "the weight {} is not a number like 12, -0.5 or 1e3 that fits in 64 bits; {advice}",
+                    "the weight {} is not a number like 12, -0.5 or 1e3 that fits in 64 bits; for decimal commas give --decimal-mark comma, and for no value --null",
                     quoted(weight)
                 )));
             }
         }
-        Ok(())
+        Ok(true)
     }
 }

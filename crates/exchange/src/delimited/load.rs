@@ -4,12 +4,13 @@ use knotwork_storage::{PropId, Props};
 
 use super::batch::Row;
 use super::rows::RowCounts;
-use super::{Property, Reading, Table, header};
+use super::{Property, Reading, Table, apoc, header};
 use crate::declared::items;
 use crate::error::quoted;
 use crate::format::{OnBadRow, Reader};
 use crate::import::Content;
-use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, Loader, Space, Wanted};
+use crate::join::two_kinds;
+use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, Ends, KEY_PROPERTY, Loader, Space, Wanted};
 use crate::source::Source;
 use crate::spelling::Spelling;
 use crate::{DateOrder, DecimalMark, FileSummary, Result};
@@ -21,7 +22,35 @@ type Columns<'a> = [(&'a Property, PropId)];
 
 impl Table {
     fn space_name(&self, column: usize) -> &str {
-        self.layout.columns[column].space.as_deref().unwrap_or(self.settings.space())
+        self.layout.columns[column].space.as_deref().unwrap_or(&self.settings.space)
+    }
+
+    fn node_space(&self, loader: &mut Loader) -> Result<Space> {
+        let (layout, key) = (&self.layout, self.layout.keys[0]);
+        let usual =
+            Wanted::new(self.space_name(key), layout.key_property(), self.keys.are_integers());
+        let mut join = self.join.clone();
+        join.labels.extend(layout.columns[key].label.clone());
+        join.may_have_own_keys &= layout.columns[key].space.is_none();
+        loader.for_nodes(&join, usual, &layout.columns[key].name, self.source.place())
+    }
+
+    fn end_spaces(&self, loader: &mut Loader) -> Result<[Ends; 2]> {
+        let (layout, place) = (&self.layout, self.source.place());
+        let mut find = |end: usize| {
+            let (index, is_edge_list) =
+                (layout.keys[end], matches!(layout.content, Content::Graph));
+            let usual =
+                Wanted::new(self.space_name(index), KEY_PROPERTY, self.keys.has_integers_at(end));
+            loader.for_end(
+                &self.join.ends[end],
+                usual,
+                &layout.columns[index].name,
+                is_edge_list,
+                place,
+            )
+        };
+        Ok([find(0)?, find(1)?])
     }
 
     /// It fills `props` in place, since moving them costs as much as making them.
@@ -46,30 +75,30 @@ impl Table {
         loader: &mut Loader,
         on_bad_row: OnBadRow<'_>,
     ) -> Result<RowCounts> {
-        let (key, kinds, update) = (self.layout.keys[0], &self.layout.kinds, self.settings.update);
-        let space = loader.space(self.space_name(key));
+        let (key, kinds, space) =
+            (self.layout.keys[0], &self.layout.kinds, self.node_space(loader)?);
         let key_property = loader.key_property(space);
         let (clashes, columns): (Vec<_>, Vec<_>) =
             columns.iter().partition(|(column, _)| column.summary.name == key_property);
         if clashes.iter().any(|(column, _)| column.index != key) {
             return Err(self.source.place().bad_file(format!(
-                "this database keeps its keys in {}, which is not the key column here; choose another --space",
+                "this database keeps its keys in {}, which is not the key column here; name that with --key, or choose another --space",
                 quoted(key_property)
             )));
         }
-        let given = match labels {
-            [] if kinds.is_empty() && !update => loader.labels([DEFAULT_LABEL])?,
-            labels => loader.labels(labels)?,
-        };
-        let put = if update { Loader::update } else { Loader::create };
+        let given = loader.labels(labels.iter().chain(&self.layout.columns[key].label))?;
+        let is_bare = given.is_empty() && kinds.is_empty() && !self.settings.mode.update;
+        let usual = loader.labels(is_bare.then_some(DEFAULT_LABEL))?.pop();
+        let separator =
+            self.layout.marker.map_or(self.settings.array_delimiter, |_| apoc::LABEL_MARK);
         self.each_row(on_bad_row, |row| {
             let mut props = Props::new();
             self.fill(&mut props, row, &columns)?;
-            let names = kinds.iter().flat_map(|&index| items(row.field(index)));
+            let names = kinds.iter().flat_map(|&index| items(row.field(index), separator));
             let mut labels = loader.labels(names.filter(|name| !self.is_absent(name)))?;
             labels.extend(&given);
-            put(loader, space, self.keys.key(0, row.field(key)), &labels, props, row.place(key))
-                .map(drop)
+            let key = (space, self.keys.key(0, row.field(key)), row.place(key));
+            loader.node(key, &labels, usual, props).map(drop)
         })
     }
 
@@ -80,13 +109,17 @@ impl Table {
         loader: &mut Loader,
         on_bad_row: OnBadRow<'_>,
     ) -> Result<RowCounts> {
-        let layout = &self.layout;
-        let ends =
-            [0, 1].map(|end| (loader.space(self.space_name(layout.keys[end])), layout.keys[end]));
-        let new_label = match layout.content {
-            Content::Graph => Some(loader.bulk.intern_label(DEFAULT_LABEL)?),
-            _ => self.check_header(loader, ends).map(|()| None)?,
-        };
+        let (layout, found) = (&self.layout, self.end_spaces(loader)?);
+        let ends = [0, 1].map(|end| (found[end].space, layout.keys[end]));
+        if !matches!(layout.content, Content::Graph) {
+            self.check_header(loader, ends)?;
+        }
+        if !layout.has_roles && !self.join.names_labels() {
+            let [source, target] = ends.map(|(_, index)| &*layout.columns[index].name);
+            if let Some(warning) = two_kinds(source, target) {
+                self.source.warn(warning);
+            }
+        }
         let mut last = None;
         self.each_row(on_bad_row, |row| {
             let mut props = Props::new();
@@ -107,15 +140,14 @@ impl Table {
             }
             let cached = |(space, index)| loader.cache(space).get_integer(row.integer(index)?);
             let key = |end: usize| {
-                let (space, index) = ends[end];
-                (space, self.keys.key(end, row.field(index)), row.place(index))
+                let index = layout.keys[end];
+                (found[end], self.keys.key(end, row.field(index)), row.place(index))
             };
-            let [source, target] = match (cached(ends[0]), cached(ends[1])) {
+            let nodes = match (cached(ends[0]), cached(ends[1])) {
                 (Some(source), Some(target)) => [source, target],
-                _ => loader.ends([key(0), key(1)], new_label)?,
+                _ => loader.ends([key(0), key(1)])?,
             };
-            loader.bulk.create_edge(source, ty, target, props)?;
-            Ok(())
+            loader.edge(nodes, ty, props)
         })
     }
 
@@ -169,12 +201,12 @@ impl Reader for Table {
     }
 
     fn declare(&self, loader: &mut Loader) -> Result<()> {
-        let name = self.space_name(self.layout.keys[0]);
-        // A table of edges makes no nodes, so its keys settle nothing.
-        let integers =
-            self.keys.are_integers() || matches!(self.layout.content, Content::Edges { .. });
-        loader.want(Wanted::new(name, self.layout.key_property(), integers));
-        Ok(())
+        match self.layout.content {
+            Content::Nodes { .. } => self.node_space(loader).map(drop),
+            // Its ends may be among the nodes that other files are still to bring.
+            Content::Edges { .. } if !self.settings.mode.create_ends => Ok(()),
+            _ => self.end_spaces(loader).map(drop),
+        }
     }
 
     fn load(&self, loader: &mut Loader, on_bad_row: OnBadRow<'_>) -> Result<FileSummary> {
@@ -203,11 +235,10 @@ impl Reader for Table {
                 .into()
         };
         Ok(FileSummary {
-            encoding: Some(self.dialect.encoding.name()),
-            delimiter: Some(self.dialect.delimiter.into()),
+            encoding: Some(self.dialect.encoding.name()).filter(|_| !self.is_sheet),
+            delimiter: Some(self.dialect.delimiter.into()).filter(|_| !self.is_sheet),
             key_columns: layout.keys.iter().map(name).collect(),
             columns: self.properties.iter().map(|column| column.summary.clone()).collect(),
-            edges: if layout.is_nodes() { 0 } else { rows.good },
             skipped: rows.bad,
             comment_lines: rows.comments,
             notes: self.notes(),

@@ -3,6 +3,7 @@
 //! An edge list is read as a table whose header may be left out and whose ends create nodes. This
 //! file surveys a table, and `load` loads it.
 
+mod apoc;
 mod batch;
 mod detect;
 pub(crate) mod header;
@@ -11,9 +12,9 @@ mod layout;
 mod load;
 mod records;
 mod rows;
-mod typed;
+pub(crate) mod typed;
 
-use encoding_rs::Encoding;
+use encoding_rs::UTF_8;
 use knotwork_storage::Value;
 
 use self::batch::Row;
@@ -23,17 +24,23 @@ use self::records::{BLANKS, Comments, Dialect, Records};
 use self::rows::RowCounts;
 use self::typed::Role;
 use crate::declared::Declared;
-use crate::format::OnBadRow;
-use crate::import::{Content, Input, Settings};
+use crate::error::quoted;
+use crate::format::{OnBadRow, Readers};
+use crate::import::{Content, Input};
 use crate::infer::{Habits, Inference};
+use crate::join::Join;
+use crate::options::Settings;
 use crate::source::Source;
 use crate::spelling::Spelling;
+use crate::text::{self, Text};
 use crate::{ColumnSummary, DecimalMark, Format, Result};
 
 #[derive(Debug)]
 pub(crate) struct Table {
     source: Source,
     settings: Settings,
+    join: Join,
+    is_sheet: bool,
     dialect: Dialect,
     layout: Layout,
     properties: Vec<Property>,
@@ -72,61 +79,109 @@ impl Reading {
     }
 }
 
+/// The names in the header of a table, and its delimiter.
+pub(crate) fn first_row(
+    source: &Source,
+    input: &Input,
+    settings: &Settings,
+) -> Result<(Vec<String>, u8)> {
+    let encoding = text::encoding_of(source, &source.head()?, settings.encoding)?.unwrap_or(UTF_8);
+    let dialect = Table::dialect(&Text { source: source.clone(), encoding }, input, settings)?;
+    let mut rows = Records::open(source, dialect)?;
+    rows.advance()?;
+    Ok((rows.fields.iter().map(String::from).collect(), dialect.delimiter))
+}
+
+/// Whether a file's graph is bipartite, if its first line is KONECT's.
+fn konect_kind(text: &Text) -> Result<Option<bool>> {
+    let mut lines = text.lines()?;
+    lines.advance()?;
+    let kind = lines.line().strip_prefix('%').and_then(|line| line.split_whitespace().next());
+    Ok(kind.filter(|kind| ["sym", "asym", "bip"].contains(kind)).map(|kind| kind == "bip"))
+}
+
 impl Table {
+    /// If `text` is a sheet of a workbook, `sheet` has the types of those columns whose text hides them.
     pub(crate) fn survey(
-        source: Source,
-        encoding: &'static Encoding,
+        text: Text,
+        sheet: Option<&[Option<Declared>]>,
         input: &Input,
         settings: &Settings,
-    ) -> Result<Self> {
-        let whole = matches!(input.content, Content::Graph);
-        let dialect = Self::dialect(&source, encoding, input, settings)?;
+    ) -> Result<Readers> {
+        let (whole, source) = (matches!(input.content, Content::Graph), &text.source);
+        let (mut dialect, mut join) = (Self::dialect(&text, input, settings)?, input.join.clone());
+        let konect = if whole { konect_kind(&text)? } else { None };
+        if konect.is_some() && settings.delimiter.is_none() && dialect.delimiter == b'\t' {
+            dialect.delimiter = BLANKS;
+        } else if !matches!(input.content, Content::Nodes { .. }) {
+            dialect.spaced_width = detect::spaced_width(source, dialect)?;
+        }
+        if konect == Some(true) && !join.names_labels() {
+            source.warn("the graph is bipartite, and its sides get the labels Left and Right; --from and --to name others");
+            (join.ends[0].label, join.ends[1].label) = (Some("Left".into()), Some("Right".into()));
+        }
         let is_headed = || match settings.format {
-            _ if !whole => Ok(true),
+            _ if !whole || join.names_end_columns() => Ok(true),
             Some(format) => Ok(format == Format::Csv),
-            None => detect::has_header(&source, dialect),
+            None => detect::has_header(source, dialect),
         };
-        let mut layout = match &input.columns {
-            Some(names) => {
-                Layout::given(names, &mut Records::open(&source, dialect)?, &input.content)?
-            }
+        let layouts = match &input.columns {
+            Some(names) => vec![Layout::given(names, &mut Records::open(source, dialect)?, input)?],
             None if is_headed()? => {
-                Layout::from_header(&mut Records::open(&source, dialect)?, &input.content)?
+                Layout::from_header(&mut Records::open(source, dialect)?, input)?
             }
-            None => Layout::edge_list(source.place())?,
+            None => vec![Layout::edge_list(konect.is_some(), source.place())?],
         };
-        for column in &mut layout.columns {
-            if let Role::Property(Some(declared)) = &mut column.role {
-                (declared.mark, declared.order) = (settings.decimal_mark, settings.date_order);
+        let mut readers = Readers::new();
+        for mut layout in layouts {
+            for (index, column) in layout.columns.iter_mut().enumerate() {
+                if column.role == Role::Property(None) {
+                    column.role = Role::Property(sheet.and_then(|types| *types.get(index)?));
+                }
+                column.retype(settings, layout.keys.contains(&index));
             }
+            layout
+                .weight
+                .take_if(|weight| settings.type_of(&layout.columns[*weight].name).is_some());
+            let comments = match (&layout.content, dialect.comments) {
+                (Content::Graph, Comments::All) if layout.header.is_some() => Comments::Prose,
+                (Content::Graph, comments) => comments,
+                _ => Comments::None,
+            };
+            let mut dialect = Dialect { comments, ..dialect };
+            if settings.skip_lines.is_none() && layout.header.is_some() {
+                detect::check_first_row(source, dialect, layout.header_line)?;
+            }
+            if settings.skip_footer > 0 {
+                dialect.footer_line = detect::footer_line(source, dialect, settings.skip_footer)?;
+            }
+            if !readers.is_empty() {
+                source.monitor.plan(crate::source::file_bytes(source.stored_path()));
+            }
+            let (source, settings, join) = (source.clone(), settings.clone(), join.clone());
+            let (is_sheet, properties, keys) = (sheet.is_some(), Vec::new(), Keys::default());
+            let mut table =
+                Self { source, settings, join, is_sheet, dialect, layout, properties, keys };
+            table.infer_types()?;
+            readers.push(Box::new(table));
         }
-        let comments = match (&layout.content, dialect.comments) {
-            (Content::Graph, Comments::All) if layout.header.is_some() => Comments::Prose,
-            (Content::Graph, comments) => comments,
-            _ => Comments::None,
-        };
-        let dialect = Dialect { comments, ..dialect };
-        if settings.skip_lines.is_none() && layout.header.is_some() {
-            detect::check_first_row(&source, dialect, layout.header_line)?;
-        }
-        let (settings, properties) = (settings.clone(), Vec::new());
-        let mut table =
-            Self { source, settings, dialect, layout, properties, keys: Keys::default() };
-        table.infer_types()?;
-        Ok(table)
+        Ok(readers)
     }
 
-    fn dialect(
-        source: &Source,
-        encoding: &'static Encoding,
-        input: &Input,
-        settings: &Settings,
-    ) -> Result<Dialect> {
-        let whole = matches!(input.content, Content::Graph);
-        let skip_lines = settings.skip_lines.unwrap_or(0);
+    fn dialect(text: &Text, input: &Input, settings: &Settings) -> Result<Dialect> {
+        let (whole, source) = (matches!(input.content, Content::Graph), &text.source);
         let is_list = whole && settings.format != Some(Format::Csv);
-        let comments = if is_list { Comments::All } else { Comments::None };
-        let dialect = Dialect { encoding, delimiter: BLANKS, comments, skip_lines };
+        let dialect = Dialect {
+            encoding: text.encoding,
+            delimiter: BLANKS,
+            quote: settings.quote,
+            escape: settings.escape,
+            trusts_quotes: settings.is_quote_given,
+            spaced_width: 0,
+            footer_line: u64::MAX,
+            comments: if is_list { Comments::All } else { Comments::None },
+            skip_lines: settings.skip_lines.unwrap_or(0),
+        };
         let given = settings.delimiter.as_ref().map(std::slice::from_ref);
         if settings.skip_lines.is_none()
             && input.columns.is_none()
@@ -144,19 +199,25 @@ impl Table {
 
     #[inline]
     fn is_absent(&self, text: &str) -> bool {
-        text.is_empty() || self.settings.null.as_deref() == Some(text)
+        self.settings.is_absent(text)
     }
 
     fn infer_types(&mut self) -> Result<()> {
         let Layout { columns, keys, weight, .. } = &self.layout;
         let indexes = (0..columns.len()).filter(|&index| self.layout.is_property(index));
         let mut found: Vec<_> = indexes.map(|index| (index, Inference::default())).collect();
-        let (mut seen, mut numeric_width) = (Keys::default(), None);
+        let (mut seen, mut numeric_width, mut total) = (Keys::default(), None, None);
         let are_inferred = found.iter().all(|(at, _)| columns[*at].role == Role::Property(None));
         self.each_row(&mut self.settings.on_bad_row(), |row| {
+            total = None;
             // One row of short integers tells all that any number of them would.
             if are_inferred && row.is_numeric && numeric_width.replace(row.width()) == Some(row.width()) {
                 return Ok(());
+            }
+            // Few keys are as short as a word for a total, and start like one.
+            let key = row.field(keys[0]);
+            if key.len() < 16 && key.starts_with(['T', 't', 'S', 's', 'G', 'g']) && keys::is_total(key) {
+                total = Some((quoted(key), row.line));
             }
             for (index, _) in &found {
                 if let Role::Property(Some(declared)) = columns[*index].role
@@ -175,6 +236,16 @@ impl Table {
             }
             Ok(())
         })?;
+        if let Some((key, line)) = total {
+            self.source.warn(format!(
+                "line {line} has the key {key}; if it is a row of totals, give --skip-footer 1"
+            ));
+        }
+        for (end, &index) in keys.iter().enumerate() {
+            if let Some(are_integers) = columns[index].has_integers {
+                seen.declare(end, are_integers);
+            }
+        }
         self.keys = seen;
         found.retain(|(_, inference)| inference.has_values());
         let inferred = found
@@ -202,6 +273,9 @@ impl Table {
                     return Err(place.bad_file("the weights mix ways of writing numbers, or fractions with integers too large for a float to hold"));
                 }
                 Reading::Inferred(spelling) => {
+                    if let Some(warning) = inference.warning(&columns[index].name) {
+                        self.source.warn(warning);
+                    }
                     (spelling.into(), false, inference.string_from_line())
                 }
                 Reading::Declared(Declared { ty, is_list, .. }) => (ty, is_list, None),
@@ -228,11 +302,12 @@ impl Table {
         let usual =
             if self.dialect.delimiter == b';' { DecimalMark::Comma } else { DecimalMark::Point };
         let weights = Spelling::Float(self.settings.decimal_mark.unwrap_or(usual));
-        let check =
-            |row: &Records<'_>| self.layout.check(row, weights, self.settings.null.as_deref());
+        let check = |row: &Records<'_>| self.layout.check(row, weights, &self.settings);
         // A null marker or a header that is a number would make some such rows bad.
         let is_numeral = |text: &str| text.parse::<u64>().is_ok();
-        let numerals_pass = !self.settings.null.as_deref().is_some_and(is_numeral)
+        let numerals_pass = !self.settings.nulls.iter().any(|marker| is_numeral(marker))
+            && self.settings.skip_footer == 0
+            && self.layout.marker.is_none()
             && !self.layout.header.iter().flatten().any(is_numeral);
         rows::each(records, check, numerals_pass, on_bad_row, visit)
     }

@@ -1,9 +1,7 @@
 //! Rows of fields.
 //!
 //! The `csv` crate forgives a quote that is never closed, which would swallow the rest of a file,
-//! and it counts only LF as a line. So rows are framed and checked here, and it unquotes them.
-
-use std::collections::VecDeque;
+//! and it counts only LF as a line. So rows are framed, checked and unquoted here.
 
 use csv::StringRecord;
 use encoding_rs::Encoding;
@@ -11,6 +9,7 @@ use encoding_rs::Encoding;
 use super::batch::Batch;
 use crate::error::Place;
 use crate::source::Source;
+use crate::spelling::is_number;
 use crate::text::Lines;
 use crate::{MAX_RECORD_BYTES, Result};
 
@@ -22,6 +21,14 @@ pub(super) const BLANKS: u8 = b' ';
 pub(super) struct Dialect {
     pub(super) encoding: &'static Encoding,
     pub(super) delimiter: u8,
+    pub(super) quote: Option<u8>,
+    pub(super) escape: Option<u8>,
+    /// Whether a field in quotes may hold what look like whole rows.
+    pub(super) trusts_quotes: bool,
+    /// A narrower row is split at spaces too, if that makes it this wide.
+    pub(super) spaced_width: usize,
+    /// The first line that comes after the table.
+    pub(super) footer_line: u64,
     pub(super) comments: Comments,
     /// How many lines at the top are no part of the table.
     pub(super) skip_lines: u64,
@@ -47,6 +54,10 @@ impl Dialect {
             Comments::Prose => self.delimiter == BLANKS || is_spaced || !rest.contains(separates),
             Comments::All => is_spaced || !rest.starts_with(separates),
         }
+    }
+
+    fn is_quote_or_escape(self, c: char) -> bool {
+        [self.quote, self.escape].contains(&Some(c as u8)) && c.is_ascii()
     }
 
     fn separates(self, c: char) -> bool {
@@ -86,10 +97,12 @@ fn split_plain(line: &str, delimiter: u8, fields: &mut StringRecord) -> bool {
 
 /// The rows that are not blank. White space around a field is dropped, unless it is within quotes.
 pub(super) struct Records<'a> {
-    source: &'a Source,
+    pub(super) source: &'a Source,
     dialect: Dialect,
     lines: Lines<'a>,
-    unquoter: csv::Reader<VecDeque<u8>>,
+    /// Whether [`split_plain`] knows all the characters that are special.
+    is_usual: bool,
+    has_warned: bool,
     pub(super) fields: StringRecord,
     /// The line on which the current row starts.
     pub(super) line: u64,
@@ -102,11 +115,8 @@ impl<'a> Records<'a> {
             source,
             dialect,
             lines: Lines::open(source, dialect.encoding)?,
-            unquoter: csv::ReaderBuilder::new()
-                .has_headers(false)
-                .flexible(true)
-                .delimiter(dialect.delimiter)
-                .from_reader(VecDeque::new()),
+            is_usual: dialect.escape.is_none() && matches!(dialect.quote, None | Some(b'"')),
+            has_warned: false,
             fields: StringRecord::new(),
             line: 0,
             comment_lines: 0,
@@ -131,17 +141,22 @@ impl<'a> Records<'a> {
             self.fields.clear();
             if self.line <= dialect.skip_lines {
                 continue;
+            } else if self.line >= dialect.footer_line {
+                break;
             } else if dialect.is_comment(line) {
                 self.comment_lines += 1;
             } else if self.line == 1 && declared_delimiter(line).is_some() {
                 continue;
-            } else if split_plain(line, dialect.delimiter, &mut self.fields) {
-            } else if line.contains('"') {
+            } else if self.is_usual && split_plain(line, dialect.delimiter, &mut self.fields) {
+            } else if line.contains(|c| dialect.is_quote_or_escape(c)) {
                 self.split_quoted(line.to_owned())?;
             } else if dialect.delimiter == BLANKS {
                 self.fields.extend(line.split_whitespace());
             } else {
                 self.fields.extend(line.split(char::from(dialect.delimiter)).map(str::trim));
+                if self.fields.len() < dialect.spaced_width {
+                    self.split_at_spaces();
+                }
             }
             if !self.fields.as_slice().is_empty() {
                 return Ok(true);
@@ -158,57 +173,152 @@ impl<'a> Records<'a> {
         self.lines.skip(bytes, lines);
     }
 
-    fn split_quoted(&mut self, mut row: String) -> Result<()> {
-        let (dialect, mut tidy, mut start, mut stray) = (self.dialect, Vec::new(), 0, None);
-        for index in 0.. {
-            start = row.len() - row[start..].trim_start_matches(|c| dialect.pads(c)).len();
-            if dialect.delimiter == BLANKS && start == row.len() {
-                break;
-            }
-            let quoted = row[start..].starts_with('"');
-            let closed = if quoted { self.close_quote(&mut row, start, index)? } else { start };
-            let delimiter = row[closed..].find(|c| dialect.separates(c)).map(|at| closed + at);
-            let end = delimiter.unwrap_or(row.len());
-            if quoted && !row[closed..end].trim().is_empty() {
-                stray.get_or_insert(index);
-            }
-            tidy.extend((index > 0).then_some(dialect.delimiter));
-            tidy.extend(row[start..end].trim_end().bytes());
-            let Some(delimiter) = delimiter else { break };
-            start = delimiter + 1;
+    /// Mends an edge that has a space in the place of a tab.
+    fn split_at_spaces(&mut self) {
+        let words = StringRecord::from_iter(self.lines.line().split_whitespace());
+        if words.len() == self.dialect.spaced_width && words.iter().skip(2).all(is_number) {
+            self.fields = words;
+            self.warn_once("has a space in the place of a tab, and is split there");
         }
-        if let Some(index) = stray {
-            let reason = "text follows the closing quote; write a quote within quotes as \"\"";
-            return Err(self.place().field(index).bad_row(reason));
-        }
-        // With its ending the row is complete, so the reader never meets the end of its input.
-        tidy.push(b'\n');
-        self.unquoter.get_mut().extend(tidy);
-        let unquoted = self.unquoter.read_record(&mut self.fields);
-        unquoted.map(drop).map_err(|error| self.place().bad_file(error.to_string()))
     }
 
-    /// The offset past the quote that closes the one at `open`. It adds lines to `row` as needed.
-    fn close_quote(&mut self, row: &mut String, open: usize, index: usize) -> Result<usize> {
-        let (place, mut from) = (self.place().field(index), open + 1);
+    fn warn_once(&mut self, what: &str) {
+        if !std::mem::replace(&mut self.has_warned, true) {
+            self.source.warn(format!("line {} {what}", self.line));
+        }
+    }
+
+    fn split_quoted(&mut self, mut row: String) -> Result<()> {
+        let (dialect, mut field, mut at, mut stray) = (self.dialect, String::new(), 0, None);
         loop {
-            match row[from..].find('"').map(|at| from + at + 1) {
-                Some(past) if row[past..].starts_with('"') => from = past + 1,
-                Some(past) => return Ok(past),
-                None if !self.lines.advance()? => {
-                    return Err(place.bad_file("the quote that opens this field is never closed"));
-                }
-                None => {
-                    from = row.len();
-                    row.push_str(self.lines.line());
-                }
+            at = row.len() - row[at..].trim_start_matches(|c| dialect.pads(c)).len();
+            if dialect.delimiter == BLANKS && at == row.len() {
+                break;
             }
-            if row.len() > MAX_RECORD_BYTES {
-                let limit = MAX_RECORD_BYTES >> 20;
-                return Err(place.bad_file(format!(
-                    "the row is over the limit of {limit} MiB; is a closing quote missing?"
-                )));
+            field.clear();
+            let quote = dialect.quote.filter(|&quote| row.as_bytes().get(at) == Some(&quote));
+            if let Some(quote) = quote {
+                at = self.read_quoted(&mut row, at + 1, quote.into(), &mut field)?;
+            }
+            let quoted_bytes = field.len();
+            let delimiter = self.read_bare(&mut row, at, &mut field)?;
+            field.truncate(quoted_bytes + field[quoted_bytes..].trim_end().len());
+            if quote.is_some() && field.len() > quoted_bytes {
+                stray.get_or_insert(self.fields.len());
+            }
+            self.fields.push_field(&field);
+            let Some(delimiter) = delimiter else { break };
+            at = delimiter + 1;
+        }
+        if let Some(index) = stray {
+            return Err(self.place().field(index).bad_row(
+                "text follows the closing quote; write a quote within quotes as \"\", or give --escape '\\' or \
+                 --quote none",
+            ));
+        }
+        if self.lines.number() > self.line && !dialect.trusts_quotes {
+            self.check_lines(&row)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Objects if `row`, which has several lines, may as well be rows of its own width with stray quotes.
+    fn check_lines(&mut self, row: &str) -> Result<()> {
+        const DOUBT: &str = "opens a quote that takes in what look like further rows; give --quote none if \
+                             quotes are plain text here, or --quote '\"' if it is one row";
+        let (width, delimiter) = (self.fields.len(), char::from(self.dialect.delimiter));
+        let mut lines = row.split(['\r', '\n']).filter(|line| !line.is_empty());
+        if width > 1 && lines.all(|line| line.split(delimiter).count() == width) {
+            // Text often has commas, and hardly ever tabs.
+            if delimiter == '\t' {
+                return Err(self.place().bad_file(format!("this line {DOUBT}")));
+            }
+            self.warn_once(DOUBT);
+        }
+        Ok(())
+    }
+
+    /// Adds to `field` what lies in quotes from `at` on, and gives the offset past the closing `quote`.
+    fn read_quoted(
+        &mut self,
+        row: &mut String,
+        mut at: usize,
+        quote: char,
+        field: &mut String,
+    ) -> Result<usize> {
+        loop {
+            let Some(special) = row[at..].find(|c| self.dialect.is_quote_or_escape(c)) else {
+                field.push_str(&row[at..]);
+                at = row.len();
+                if self.continue_row(row)? {
+                    continue;
+                }
+                return Err(self.place().field(self.fields.len()).bad_file(
+                    "the quote that opens this field is never closed; if quotes are plain text, give --quote none",
+                ));
+            };
+            field.push_str(&row[at..at + special]);
+            at += special;
+            at += match (row[at..].starts_with(quote), row[at + 1..].starts_with(quote)) {
+                (true, false) => return Ok(at + 1),
+                (true, true) => {
+                    field.push(quote);
+                    2
+                }
+                (false, _) => self.read_escape(&row[at..], field),
+            };
+        }
+    }
+
+    /// Adds to `field` what comes from `at` on, and gives the offset of the delimiter that ends that.
+    fn read_bare(
+        &mut self,
+        row: &mut String,
+        mut at: usize,
+        field: &mut String,
+    ) -> Result<Option<usize>> {
+        let dialect = self.dialect;
+        let is_escape = |c: char| dialect.escape.is_some_and(|escape| c == escape.into());
+        loop {
+            let stop =
+                row[at..].find(|c| dialect.separates(c) || is_escape(c)).map(|stop| at + stop);
+            field.push_str(&row[at..stop.unwrap_or(row.len())]);
+            let Some(escape) = stop.filter(|&stop| row[stop..].starts_with(is_escape)) else {
+                return Ok(stop);
+            };
+            at = escape + self.read_escape(&row[escape..], field);
+            if at == row.len() && row.ends_with(['\r', '\n']) {
+                self.continue_row(row)?;
             }
         }
+    }
+
+    /// Adds what the escape at the start of `text` stands for, and gives its size. Before a character that is
+    /// not special it stands for itself, as in `\N`.
+    fn read_escape(&self, text: &str, field: &mut String) -> usize {
+        let is_special = |c| {
+            self.dialect.is_quote_or_escape(c) || self.dialect.separates(c) || "\r\n".contains(c)
+        };
+        let taken = match text[1..].starts_with(is_special) {
+            true if text[1..].starts_with("\r\n") => 1..3,
+            true => 1..2,
+            false => 0..1,
+        };
+        field.push_str(&text[taken.clone()]);
+        taken.end
+    }
+
+    /// Adds the next line to `row`, and says whether there is one.
+    fn continue_row(&mut self, row: &mut String) -> Result<bool> {
+        let has_more = self.lines.advance()?;
+        row.push_str(self.lines.line());
+        if row.len() > MAX_RECORD_BYTES {
+            let limit = MAX_RECORD_BYTES >> 20;
+            return Err(self.place().field(self.fields.len()).bad_file(format!(
+                "the row is over the limit of {limit} MiB; is a closing quote missing?"
+            )));
+        }
+        Ok(has_more)
     }
 }

@@ -2,23 +2,23 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use encoding_rs::Encoding;
 use knotwork_storage::Value;
 
 use super::xml::{Tag, Token, Xml};
-use super::{Document, Element, Properties, Visit};
+use super::{Document, Element, Properties, UNDIRECTED, Visit};
 use crate::declared::Declared;
 use crate::error::{Place, quoted};
 use crate::loader::DEFAULT_LABEL;
+use crate::options::Settings;
 use crate::source::Source;
-use crate::text::Lines;
-use crate::{ColumnType, FileSummary, MAX_RECORD_BYTES, Result};
+use crate::text::Text;
+use crate::{ColumnType, FileSummary, Result};
+
+/// The keys under which TinkerPop has a node's labels and an edge's type.
+pub(crate) const KINDS: [&str; 2] = ["labelV", "labelE"];
 
 #[derive(Debug)]
-pub(crate) struct GraphMl {
-    source: Source,
-    encoding: &'static Encoding,
-}
+pub(crate) struct GraphMl(pub(crate) Text, pub(crate) Settings);
 
 /// What a `<key>` declares.
 struct Key {
@@ -41,42 +41,26 @@ struct Content {
 
 struct Parser<'a, 'v> {
     xml: Xml<'a>,
+    settings: &'a Settings,
     /// By id. An id may be declared once for nodes and once for edges.
     keys: BTreeMap<String, Vec<Key>>,
     notes: BTreeSet<&'static str>,
     visit: Visit<'v>,
 }
 
-impl GraphMl {
-    pub(crate) fn new(source: Source, encoding: &'static Encoding) -> Self {
-        Self { source, encoding }
-    }
-}
-
 impl Document for GraphMl {
     fn source(&self) -> &Source {
-        &self.source
+        &self.0.source
     }
 
     fn each(&self, visit: Visit<'_>) -> Result<FileSummary> {
-        let xml = Xml::new(Lines::open(&self.source, self.encoding)?, self.source.place());
-        let mut parser = Parser { xml, keys: BTreeMap::new(), notes: BTreeSet::new(), visit };
-        if parser.child()?.is_none_or(|root| root.name != "graphml") {
-            return Err(parser
-                .xml
-                .place()
-                .bad_file("of XML files only GraphML can be imported, and this has no <graphml>"));
-        }
+        let (xml, settings) = (Xml::new(self.0.lines()?, self.source().place()), &self.1);
+        let mut parser =
+            Parser { xml, settings, keys: BTreeMap::new(), notes: BTreeSet::new(), visit };
+        parser.xml.root("graphml")?;
         parser.container()?;
-        if parser.child()?.is_some() {
-            return Err(parser.xml.place().bad_file("another element follows </graphml>"));
-        }
-        let notes = parser.notes.into_iter().map(String::from).collect();
-        Ok(FileSummary {
-            encoding: Some(self.encoding.name()),
-            notes,
-            ..FileSummary::new(&self.source, "GraphML")
-        })
+        parser.xml.end()?;
+        Ok(self.0.summary("GraphML", parser.notes))
     }
 }
 
@@ -87,29 +71,12 @@ impl Key {
 }
 
 impl Parser<'_, '_> {
-    /// The next child of the open element, or nothing once that closes.
-    fn child(&mut self) -> Result<Option<Tag>> {
-        loop {
-            match self.xml.next()? {
-                Some(Token::Open(tag)) => return Ok(Some(tag)),
-                Some(Token::Text(_)) => {}
-                Some(Token::Close) | None => return Ok(None),
-            }
-        }
-    }
-
     /// Reads to the end of the open element.
     fn content(&mut self) -> Result<Content> {
         let (mut text, mut caption, mut is_drawing) = (String::new(), None, false);
         loop {
             match self.xml.next()? {
-                Some(Token::Text(more)) if text.len() + more.len() > MAX_RECORD_BYTES => {
-                    return Err(self.xml.place().bad_file(format!(
-                        "a value is over the limit of {} MiB",
-                        MAX_RECORD_BYTES >> 20
-                    )));
-                }
-                Some(Token::Text(more)) => text.push_str(&more),
+                Some(Token::Text(more)) => self.xml.append(&mut text, &more)?,
                 Some(Token::Open(tag)) => {
                     is_drawing = true;
                     let is_caption = matches!(tag.name.as_str(), "NodeLabel" | "EdgeLabel");
@@ -125,11 +92,11 @@ impl Parser<'_, '_> {
 
     /// The children of `<graphml>` or a `<graph>`.
     fn container(&mut self) -> Result<()> {
-        while let Some(tag) = self.child()? {
+        while let Some(tag) = self.xml.child()? {
             let place = self.xml.place();
             if tag.get("edgedefault") == Some("undirected") || tag.get("directed") == Some("false")
             {
-                self.notes.insert("each undirected edge is one edge; view them with --undirected");
+                self.notes.insert(UNDIRECTED);
             }
             match tag.name.as_str() {
                 "key" => self.key(&tag)?,
@@ -151,20 +118,21 @@ impl Parser<'_, '_> {
 
     fn key(&mut self, tag: &Tag) -> Result<()> {
         let (id, mut default) = (tag.get("id").unwrap_or_default(), None);
-        while let Some(child) = self.child()? {
+        while let Some(child) = self.xml.child()? {
             if let (Content { text, is_drawing: false, .. }, "default") =
                 (self.content()?, child.name.as_str())
             {
                 default = Some(text);
             }
         }
-        // APOC writes a list as JSON, which stays text.
+        let name = tag.get("attr.name").unwrap_or(id);
+        // APOC writes a list as JSON, which stays text. So at first does what the user gives a type.
         let declared = tag
             .get("attr.type")
-            .filter(|_| tag.get("attr.list").is_none())
+            .filter(|_| tag.get("attr.list").is_none() && self.settings.type_of(name).is_none())
             .and_then(Declared::named);
         self.keys.entry(id.into()).or_default().push(Key {
-            name: tag.get("attr.name").unwrap_or(id).into(),
+            name: name.into(),
             declared: declared.unwrap_or(Declared::STRING),
             domain: tag.get("for").unwrap_or("all").into(),
             default,
@@ -174,7 +142,7 @@ impl Parser<'_, '_> {
 
     fn element(&mut self, tag: &Tag, place: Place<'_>) -> Result<()> {
         let (mut data, mut caption) = (Vec::new(), None);
-        while let Some(child) = self.child()? {
+        while let Some(child) = self.xml.child()? {
             if child.name == "graph" {
                 self.notes.insert("nested graphs are flattened");
                 self.container()?;
@@ -235,10 +203,6 @@ impl Parser<'_, '_> {
 
 /// TinkerPop puts labels and types in data, and APOC in attributes that its data repeat.
 fn assemble(tag: &Tag, mut props: Properties) -> Result<Element, String> {
-    let needed = |name| {
-        let found = tag.get(name).filter(|value| !value.is_empty()).map(String::from);
-        found.ok_or_else(|| format!("the <{}> has no {name}", tag.name))
-    };
     let mut kind = |data: &str, attribute: &str| {
         let given = tag.get(attribute);
         props.retain(|(name, value)| {
@@ -250,11 +214,15 @@ fn assemble(tag: &Tag, mut props: Properties) -> Result<Element, String> {
         }
     };
     if tag.name == "edge" {
-        let ty = kind("labelE", "label").map(|(ty, _)| ty).filter(|ty| !ty.is_empty());
-        return Ok(Element::Edge { ends: [needed("source")?, needed("target")?], ty, props });
+        let ty = kind(KINDS[1], "label").map(|(ty, _)| ty).filter(|ty| !ty.is_empty());
+        return Ok(Element::Edge {
+            ends: [tag.needed("source")?, tag.needed("target")?],
+            ty,
+            props,
+        });
     }
-    let (labels, separator) = kind("labelV", "labels").unwrap_or((DEFAULT_LABEL.into(), ":"));
+    let (labels, separator) = kind(KINDS[0], "labels").unwrap_or((DEFAULT_LABEL.into(), ":"));
     let labels =
         labels.split(separator).filter(|label| !label.is_empty()).map(String::from).collect();
-    Ok(Element::Node { id: needed("id")?, labels, space: None, props })
+    Ok(Element::Node { id: tag.needed("id")?, labels: Some(labels), space: None, props })
 }

@@ -1,41 +1,55 @@
-//! JSON Lines, and the single documents that APOC also writes.
+//! JSON Lines and single documents: APOC's records, nodes and links, or the rows of a table.
 
-use encoding_rs::Encoding;
 use knotwork_storage::Value;
 use serde_json::value::RawValue;
 
-use super::{Document, Element, Properties, Visit};
+use super::table::Columns;
+use super::{Document, Element, Properties, Visit, node_link};
 use crate::error::{Place, quoted};
+use crate::format::{Readers, no_table};
+use crate::import::{Content, Input};
 use crate::json::definition::Definitions;
 use crate::json::{Fault, Object, parse, value};
+use crate::options::Settings;
 use crate::source::Source;
-use crate::text::Lines;
+use crate::text::{Lines, Text};
 use crate::{Error, FileSummary, Result};
 
-/// The most bytes in a line of JSON Lines, or in a JSON file of another form.
+/// The most bytes in a line of JSON Lines, or in a file that is read whole: other JSON, GML or N-Triples.
 pub const MAX_JSON_BYTES: usize = 1 << 30;
 
 #[derive(Debug)]
 pub(crate) struct Json {
-    source: Source,
-    encoding: &'static Encoding,
+    text: Text,
     /// Whether it is one value, which has to be read whole.
     is_whole: bool,
     definitions: Option<Definitions>,
+    /// If its records are the rows of a table, all their members.
+    columns: Option<Columns>,
 }
 
+/// Takes each record with any element that its document's layout makes of it, or an error in their place.
+type VisitRecord<'a> =
+    &'a mut dyn FnMut(Result<(&RawValue, Option<Result<Element, Fault>>)>, Place<'_>) -> Result<()>;
+
 impl Json {
-    pub(crate) fn open(source: Source, encoding: &'static Encoding) -> Result<Self> {
-        let mut json = Self { source, encoding, is_whole: false, definitions: None };
+    pub(crate) fn survey(text: Text, input: &Input, settings: &Settings) -> Result<Readers> {
+        let mut json = Self { text, is_whole: false, definitions: None, columns: None };
         let (mut lines, mut definitions, mut is_whole) = (json.lines()?, None, false);
+        let mut is_apocs = false;
         if next_filled(&mut lines)? {
-            match serde_json::from_str::<Object<'_>>(lines.line()) {
+            match serde_json::from_str::<Object<'_>>(&value::with_floats_tagged(lines.line())) {
                 Ok(first) if first.optional::<String>("type") == Ok(Some("knotwork".into())) => {
-                    let place = json.source.place().line(lines.number());
+                    let place = json.source().place().line(lines.number());
                     definitions =
                         Some(Definitions::read(&first).map_err(|fault| place.bad_file(fault))?);
                 }
-                Ok(first) => is_whole = first.get("nodes").is_some(),
+                Ok(first) => {
+                    is_apocs = is_apocs_record(&first);
+                    is_whole = ["nodes", "elements"]
+                        .iter()
+                        .any(|name| first.get(name).is_some_and(is_nested));
+                }
                 Err(error) => {
                     is_whole = error.is_eof() || lines.line().trim_start().starts_with('[')
                 }
@@ -43,60 +57,101 @@ impl Json {
         }
         drop(lines);
         (json.definitions, json.is_whole) = (definitions, is_whole);
-        Ok(json)
+        let is_table = !matches!(input.content, Content::Graph) || input.join.names_ends();
+        if !is_apocs && json.definitions.is_none() {
+            json.columns = json.columns(is_table, input, settings)?;
+        }
+        if is_table && json.columns.is_none() {
+            return Err(no_table(json.source()));
+        }
+        super::survey(json, input, settings)
+    }
+
+    /// Those of the table that it is said to be, or of an edge list if its members name the ends.
+    fn columns(
+        &self,
+        is_table: bool,
+        input: &Input,
+        settings: &Settings,
+    ) -> Result<Option<Columns>> {
+        const MAX_COLUMNS: usize = 10_000;
+        let (mut names, mut is_graph) = (Vec::new(), false);
+        self.each_record(&mut |record, place| {
+            let Ok((record, element)) = record else { return Ok(()) };
+            let members = Object::of(record).ok().filter(|_| !is_graph);
+            is_graph |= element.is_some() || members.as_ref().is_some_and(is_apocs_record);
+            for (name, _) in members.into_iter().flat_map(|members| members.0) {
+                if !names.contains(&name) {
+                    names.push(name);
+                }
+                if names.len() > MAX_COLUMNS {
+                    return Err(place.bad_file(format!(
+                        "the records have over {MAX_COLUMNS} different members"
+                    )));
+                }
+            }
+            Ok(())
+        })?;
+        let names = csv::StringRecord::from(names);
+        if is_graph || !(is_table || crate::delimited::header::names_both_ends(&names)) {
+            return Ok(None);
+        }
+        let (source, unnamed) = (self.source(), Input { columns: None, ..input.clone() });
+        Columns::of(names, &[], (&unnamed, settings), source, source.place()).map(Some)
     }
 
     fn lines(&self) -> Result<Lines<'_>> {
-        let mut lines = Lines::open(&self.source, self.encoding)?;
+        let mut lines = self.text.lines()?;
         lines.limit = MAX_JSON_BYTES;
         Ok(lines)
     }
 
-    fn each_line(&self, visit: Visit<'_>) -> Result<()> {
+    fn each_record(&self, visit: VisitRecord<'_>) -> Result<()> {
+        if self.is_whole {
+            return self.each_in_whole(visit);
+        }
         let mut lines = self.lines()?;
         if self.definitions.is_some() {
             next_filled(&mut lines)?;
         }
         while next_filled(&mut lines)? {
-            let place = self.source.place().line(lines.number());
-            let record = serde_json::from_str(lines.line().trim_end())
-                .map_err(|error| syntax(&error, place, Place::bad_row));
-            visit(
-                record
-                    .and_then(|record| self.element(record).map_err(|fault| place.bad_row(fault))),
-                place,
-            )?;
+            let (line, place) =
+                (lines.line().trim_end(), self.source().place().line(lines.number()));
+            let mended;
+            let record = match serde_json::from_str(line) {
+                Err(_) => {
+                    mended = value::with_floats_tagged(line);
+                    serde_json::from_str(&mended)
+                        .map_err(|error| syntax(&error, place, Place::bad_row))
+                }
+                Ok(record) => Ok(record),
+            };
+            visit(record.map(|record| (record, None)), place)?;
         }
         Ok(())
     }
 
-    /// An array of records, or an object whose `nodes` and `rels` hold them, in arrays or by id.
-    fn each_in_whole(&self, visit: Visit<'_>) -> Result<()> {
-        let (mut lines, mut text, file) = (self.lines()?, String::new(), self.source.place());
-        while let piece = lines.next_piece()?
-            && !piece.is_empty()
-        {
-            text.push_str(piece);
-            if text.len() > MAX_JSON_BYTES {
-                return Err(file.bad_file(
-                    "a JSON document is over the limit of 1 GiB; export it as JSON Lines",
-                ));
-            }
-        }
+    /// Nodes and links, an array of records, or an object whose `nodes` and `rels` hold them.
+    fn each_in_whole(&self, visit: VisitRecord<'_>) -> Result<()> {
+        let (text, file) = (self.lines()?.whole(MAX_JSON_BYTES)?, self.source().place());
+        let text = value::with_floats_tagged(&text);
         let whole = serde_json::from_str(&text)
             .map_err(|error| syntax(&error, file.line(error.line() as u64), Place::bad_file))?;
-        let (mut line, mut counted) = (1, 0);
-        for record in records(whole).map_err(|fault| file.bad_file(fault))? {
-            self.source.monitor.check()?;
+        let line_ends = Vec::from_iter(text.match_indices('\n').map(|(at, _)| at));
+        let mut visit = |record: &RawValue, element| {
             let start = record.get().as_ptr().addr() - text.as_ptr().addr();
-            line += text[counted..start].matches('\n').count() as u64;
-            counted = start;
-            visit(
-                self.element(record).map_err(|fault| file.line(line).bad_row(fault)),
-                file.line(line),
-            )?;
+            let line = 1 + line_ends.partition_point(|&at| at < start) as u64;
+            self.source().monitor.check()?;
+            visit(Ok((record, element)), file.line(line))
+        };
+        match node_link::records(whole).map_err(|fault| file.bad_file(fault))? {
+            Some(lists) => node_link::elements(lists)
+                .try_for_each(|(record, element)| visit(record, Some(element))),
+            None => records(whole)
+                .map_err(|fault| file.bad_file(fault))?
+                .into_iter()
+                .try_for_each(|it| visit(it, None)),
         }
-        Ok(())
     }
 
     fn element(&self, record: &RawValue) -> Result<Element, Fault> {
@@ -105,40 +160,45 @@ impl Json {
             node if node.get().starts_with('{') => id(Object::of(node)?.required("id")?),
             bare => id(bare),
         };
+        let properties = || match record.get("properties") {
+            Some(raw) => value::properties(Object::of(raw)?, self.definitions.is_some()),
+            None => Ok(Properties::new()),
+        };
         match record.optional::<String>("type")?.as_deref() {
             Some("node") => Ok(Element::Node {
                 id: id(record.required("id")?)?,
-                labels: record.optional("labels")?.unwrap_or_default(),
+                labels: Some(record.optional("labels")?.unwrap_or_default()),
                 space: record.optional("space")?,
-                props: self.properties(&record)?,
+                props: properties()?,
             }),
             Some("relationship") => Ok(Element::Edge {
                 ends: [end("start")?, end("end")?],
                 ty: record.optional("label")?,
-                props: self.properties(&record)?,
+                props: properties()?,
             }),
-            _ => Err("a record needs a \"type\" that is \"node\" or \"relationship\"".into()),
+            _ => Err("a record needs a \"type\" that is \"node\" or \"relationship\"; give a table with --nodes or --edges".into()),
         }
     }
+}
 
-    fn properties(&self, record: &Object<'_>) -> Result<Properties, Fault> {
-        let (mut props, tagged) = (Vec::new(), self.definitions.is_some());
-        for (name, raw) in record
-            .get("properties")
-            .map(Object::of)
-            .transpose()?
-            .into_iter()
-            .flat_map(|object| object.0)
-        {
-            match value::decode(raw, tagged)
-                .map_err(|fault| format!("in {}, {fault}", quoted(&name)))?
-            {
-                Value::Null if !tagged => {}
-                value => props.push((name, value)),
-            }
-        }
-        Ok(props)
-    }
+fn row(record: &RawValue, columns: &Columns) -> Result<Option<Element>, Fault> {
+    let record = Object::of(record)?;
+    columns.element(|at| {
+        record.get(&columns.names[at]).map_or(Ok(Value::Null), |raw| value::decode(raw, false))
+    })
+}
+
+fn is_nested(raw: &RawValue) -> bool {
+    raw.get().starts_with(['[', '{'])
+}
+
+/// A table may have a column `type` too, but then hardly has only APOC's other members.
+fn is_apocs_record(record: &Object<'_>) -> bool {
+    const MEMBERS: [&str; 8] =
+        ["type", "id", "labels", "label", "properties", "start", "end", "space"];
+    let ty = record.get("type").map(RawValue::get);
+    (ty == Some("\"relationship\"") && record.get("start").is_some())
+        || (ty == Some("\"node\"") && record.0.iter().all(|(name, _)| MEMBERS.contains(&&**name)))
 }
 
 fn next_filled(lines: &mut Lines<'_>) -> Result<bool> {
@@ -197,21 +257,37 @@ fn id(raw: &RawValue) -> Result<String, Fault> {
 
 impl Document for Json {
     fn source(&self) -> &Source {
-        &self.source
+        &self.text.source
     }
 
     fn definitions(&self) -> Option<&Definitions> {
         self.definitions.as_ref()
     }
 
+    fn is_edge_list(&self) -> bool {
+        self.columns.as_ref().is_some_and(|columns| matches!(columns.content, Content::Graph))
+    }
+
+    fn key_names(&self) -> Vec<String> {
+        self.columns.as_ref().map(Columns::key_names).unwrap_or_default()
+    }
+
     fn each(&self, visit: Visit<'_>) -> Result<FileSummary> {
-        let format = match self.is_whole {
-            true => self.each_in_whole(visit).map(|()| "JSON")?,
-            false => self.each_line(visit).map(|()| "JSON Lines")?,
-        };
-        Ok(FileSummary {
-            encoding: Some(self.encoding.name()),
-            ..FileSummary::new(&self.source, format)
-        })
+        let mut format = if self.is_whole { "JSON" } else { "JSON Lines" };
+        self.each_record(&mut |record, place| {
+            let element = match (record, &self.columns) {
+                (Err(error), _) => return visit(Err(error), place),
+                (Ok((_, Some(element))), _) => {
+                    format = "JSON of nodes and links";
+                    Some(element)
+                }
+                (Ok((record, None)), Some(columns)) => row(record, columns).transpose(),
+                (Ok((record, None)), None) => Some(self.element(record)),
+            };
+            element.map_or(Ok(()), |element| {
+                visit(element.map_err(|fault| place.bad_row(fault)), place)
+            })
+        })?;
+        Ok(self.text.summary(format, None::<&str>))
     }
 }

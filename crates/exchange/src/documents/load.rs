@@ -3,67 +3,125 @@
 use knotwork_storage::{Key, Props, Value};
 
 use super::serials::Serials;
-use super::{Document, Element, Properties};
+use super::table::key_of;
+use super::{Document, Element, Properties, Visit};
+use crate::cast::cast;
 use crate::error::{Place, quoted};
-use crate::format::{OnBadRow, Reader, is_good};
-use crate::import::{Content, Input, Settings};
+use crate::format::{OnBadRow, Reader, Readers, is_good};
+use crate::import::{Content, Input};
+use crate::join::{Join, two_kinds};
 use crate::loader::{
-    DEFAULT_LABEL, DEFAULT_TYPE, KEY_PROPERTY, Loader, SPARE_KEY_PROPERTY, Wanted,
+    DEFAULT_LABEL, DEFAULT_TYPE, Ends, KEY_PROPERTY, Loader, SPARE_KEY_PROPERTY, Space, Wanted,
 };
+use crate::options::{Override, Settings};
 use crate::source::Source;
-use crate::{Error, FileSummary, Result};
+use crate::{ColumnType, Error, FileSummary, Result};
 
 #[derive(Debug)]
 struct Surveyed<D> {
     document: D,
     content: Content,
-    update: bool,
-    wanted: Wanted,
+    join: Join,
+    settings: Settings,
+    /// Whether every key is an integer: those of the nodes and the sources, and those of the targets.
+    integers: [bool; 2],
+    /// Whether a node has an `id` that is not its key.
+    has_own_ids: bool,
     /// Whether a node follows an edge, so that the edges need a pass of their own.
     is_mixed: bool,
+}
+
+/// Where the keys of a document that is not an export are.
+#[derive(Clone, Copy)]
+struct Spaces {
+    nodes: Space,
+    ends: [Ends; 2],
 }
 
 pub(crate) fn survey(
     document: impl Document,
     input: &Input,
     settings: &Settings,
-) -> Result<Box<dyn Reader>> {
-    let (mut integers, mut own_ids, mut has_edges, mut is_mixed) = (true, false, false, false);
-    let (mut on_bad_row, is_edge_list) = (settings.on_bad_row(), document.is_edge_list());
-    document.each(&mut |element, _| {
+) -> Result<Readers> {
+    let (mut integers, mut has_own_ids, mut has_edges, mut is_mixed) =
+        ([true; 2], false, false, false);
+    let (mut on_bad_row, is_table) = (settings.on_bad_row(), !document.key_names().is_empty());
+    let ends_are_keys = is_table || document.is_edge_list();
+    each_typed(&document, settings, &mut |element, _| {
         let note = |element| match element {
             Element::Node { id, props, .. } => {
-                integers &= Key::parse_int(&id).is_some();
-                own_ids |= differs(&props, KEY_PROPERTY, &id);
+                integers[0] &= Key::parse_int(&id).is_some();
+                has_own_ids |= differs(&props, KEY_PROPERTY, &id);
                 is_mixed |= has_edges;
             }
             Element::Edge { ends, .. } => {
-                integers &= !is_edge_list || ends.iter().all(|end| Key::parse_int(end).is_some());
+                for (integers, end) in integers.iter_mut().zip(&ends) {
+                    *integers &= !ends_are_keys || Key::parse_int(end).is_some();
+                }
                 has_edges = true;
             }
         };
         is_good(element.map(note), &mut on_bad_row).map(drop)
     })?;
-    let wanted = Wanted::new(
-        settings.space(),
-        if own_ids { SPARE_KEY_PROPERTY } else { KEY_PROPERTY },
-        integers,
-    );
-    Ok(Box::new(Surveyed {
+    let names = document.key_names();
+    for (integers, name) in integers.iter_mut().zip(&names) {
+        *integers &= !matches!(settings.type_of(name), Some(Override::As(ty)) if ty.ty == ColumnType::String);
+    }
+    if let [source, target] = &names[..]
+        && let Some(warning) = two_kinds(source, target).filter(|_| !input.join.names_labels())
+    {
+        document.source().warn(warning);
+    }
+    let (content, join, settings) = (input.content.clone(), input.join.clone(), settings.clone());
+    Ok(vec![Box::new(Surveyed {
         document,
-        content: input.content.clone(),
-        update: settings.update,
-        wanted,
+        content,
+        join,
+        settings,
+        integers,
+        has_own_ids,
         is_mixed,
-    }))
+    })])
+}
+
+/// Lists the elements of `document`, with the types that the user has given to their properties.
+fn each_typed(
+    document: &impl Document,
+    settings: &Settings,
+    visit: Visit<'_>,
+) -> Result<FileSummary> {
+    document.each(&mut |mut element, place| {
+        document.source().monitor.check()?;
+        if settings.has_types()
+            && let Ok(Element::Node { props, .. } | Element::Edge { props, .. }) = &mut element
+            && let Err(fault) = retype(props, settings)
+        {
+            element = Err(place.bad_row(fault));
+        }
+        visit(element, place)
+    })
+}
+
+fn retype(props: &mut Properties, settings: &Settings) -> Result<(), String> {
+    for (name, value) in std::mem::take(props) {
+        let value = match settings.type_of(&name) {
+            None => value,
+            Some(Override::Ignore) => continue,
+            Some(_) if value.as_str().is_some_and(|text| settings.is_absent(text)) => continue,
+            Some(Override::As(ty)) => {
+                cast(value, ty).map_err(|fault| format!("in {}, {fault}", quoted(&name)))?
+            }
+        };
+        props.push((name, value));
+    }
+    Ok(())
 }
 
 /// The key that the property `name` could be.
 fn key_in(props: &Properties, name: &str) -> Option<String> {
     match &props.iter().find(|(found, _)| found == name)?.1 {
-        Value::Int(integer) => Some(integer.to_string()),
         Value::String(text) => Some(text.to_string()),
-        _ => None,
+        other => key_of(other),
     }
 }
 
@@ -81,21 +139,42 @@ fn serial(id: &str, place: Place<'_>) -> Result<u64> {
 }
 
 impl<D: Document> Surveyed<D> {
+    fn spaces(&self, loader: &mut Loader) -> Result<Option<Spaces>> {
+        if self.document.definitions().is_some() {
+            return Ok(None);
+        }
+        let (names, place) = (self.document.key_names(), self.source().place());
+        let property = if self.has_own_ids { SPARE_KEY_PROPERTY } else { KEY_PROPERTY };
+        let usual = |end: usize| Wanted::new(&self.settings.space, property, self.integers[end]);
+        let name = |end: usize| names.get(end).map_or(KEY_PROPERTY, String::as_str);
+        let is_edge_list = self.document.is_edge_list() && matches!(self.content, Content::Graph);
+        if is_edge_list || matches!(self.content, Content::Edges { .. }) {
+            let mut find = |end| {
+                loader.for_end(&self.join.ends[end], usual(end), name(end), is_edge_list, place)
+            };
+            let ends = [find(0)?, find(1)?];
+            return Ok(Some(Spaces { nodes: ends[0].space, ends }));
+        }
+        let nodes = loader.for_nodes(&self.join, usual(0), name(0), place)?;
+        let new_label =
+            loader.labels(self.settings.mode.create_ends.then_some(DEFAULT_LABEL))?.pop();
+        Ok(Some(Spaces { nodes, ends: [Ends { space: nodes, new_label }; 2] }))
+    }
+
     fn add(
         &self,
-        element: Element,
-        place: Place<'_>,
+        (element, place): (Element, Place<'_>),
+        spaces: Option<Spaces>,
         loader: &mut Loader,
         serials: &mut Serials,
     ) -> Result<()> {
-        let is_export = self.document.definitions().is_some();
-        match element {
-            Element::Node { id, labels, space, props } if is_export => {
+        match (element, spaces) {
+            (Element::Node { id, labels, space, props }, None) => {
                 let serial = serial(&id, place)?;
                 if serials.get(serial).is_some() {
                     return Err(place.bad_row(format!("another node has the id {serial}")));
                 }
-                let labels = loader.labels(labels)?;
+                let labels = loader.labels(labels.unwrap_or_default())?;
                 let node = match space.map(|name| loader.space(&name)) {
                     Some(space) => {
                         let name = loader.key_property(space);
@@ -105,17 +184,16 @@ impl<D: Document> Surveyed<D> {
                                 quoted(name)
                             ))
                         })?;
-                        loader.create(space, &key, &labels, stored(&props), place)?
+                        loader.node((space, &key, place), &labels, None, stored(&props))?
                     }
                     None => loader
                         .bulk
                         .create_node(&labels[..], stored(&props))
-                        .inspect(|_| loader.nodes_created += 1)?,
+                        .inspect(|_| loader.counts.nodes += 1)?,
                 };
                 serials.insert(serial, node);
             }
-            Element::Node { id, labels, mut props, .. } => {
-                let space = loader.space(&self.wanted.name);
+            (Element::Node { id, labels, mut props, .. }, Some(Spaces { nodes: space, .. })) => {
                 let name = loader.key_property(space);
                 if differs(&props, name, &id) {
                     return Err(place.bad_file(format!(
@@ -124,32 +202,27 @@ impl<D: Document> Surveyed<D> {
                     )));
                 }
                 props.retain(|(found, _)| found != name);
-                let put = if self.update { Loader::update } else { Loader::create };
-                let labels = loader.labels(labels)?;
-                put(loader, space, &id, &labels, stored(&props), place)?;
+                let is_bare = labels.is_none() && !self.settings.mode.update;
+                let usual = loader.labels(is_bare.then_some(DEFAULT_LABEL))?.pop();
+                let labels = loader.labels(labels.unwrap_or_default())?;
+                loader.node((space, &id, place), &labels, usual, stored(&props))?;
             }
-            Element::Edge { ends, ty, props } => {
-                let [source, target] = if is_export {
-                    let missing = |id| place.bad_row(format!("no node has the id {id}"));
-                    let node = |id| {
-                        serial(id, place).and_then(|id| serials.get(id).ok_or_else(|| missing(id)))
-                    };
-                    [node(&ends[0])?, node(&ends[1])?]
-                } else {
-                    let space = loader.space(&self.wanted.name);
-                    let label = self
-                        .document
-                        .is_edge_list()
-                        .then(|| loader.bulk.intern_label(DEFAULT_LABEL));
-                    loader
-                        .ends([0, 1].map(|end| (space, &*ends[end], place)), label.transpose()?)?
+            (Element::Edge { ends, ty, props }, _) => {
+                let missing = |id| place.bad_row(format!("no node has the id {id}"));
+                let node = |id| {
+                    serial(id, place).and_then(|id| serials.get(id).ok_or_else(|| missing(id)))
                 };
-                loader.bulk.create_edge(
-                    source,
-                    ty.as_deref().unwrap_or(DEFAULT_TYPE),
-                    target,
-                    stored(&props),
-                )?;
+                let ends = match spaces {
+                    Some(spaces) => {
+                        loader.ends([0, 1].map(|end| (spaces.ends[end], &*ends[end], place)))?
+                    }
+                    None => [node(&ends[0])?, node(&ends[1])?],
+                };
+                let given =
+                    if let Content::Edges { ty } = &self.content { ty.as_deref() } else { None };
+                let ty =
+                    loader.bulk.intern_type(ty.as_deref().or(given).unwrap_or(DEFAULT_TYPE))?;
+                loader.edge(ends, ty, stored(&props))?;
             }
         }
         Ok(())
@@ -166,24 +239,28 @@ impl<D: Document> Reader for Surveyed<D> {
     }
 
     fn declare(&self, loader: &mut Loader) -> Result<()> {
-        match self.document.definitions() {
-            Some(definitions) => definitions.create(loader)?,
-            None => drop(loader.want(self.wanted.clone())),
+        match (self.document.definitions(), &self.content) {
+            (Some(definitions), _) => definitions.create(loader),
+            // Its ends may be among the nodes that other files are still to bring.
+            (None, Content::Edges { .. }) if !self.settings.mode.create_ends => Ok(()),
+            (None, _) => self.spaces(loader).map(drop),
         }
-        Ok(())
     }
 
     fn load(&self, loader: &mut Loader, on_bad_row: OnBadRow<'_>) -> Result<FileSummary> {
-        let (mut serials, mut edges, mut skipped) = (Serials::default(), 0, 0);
+        let (spaces, mut serials, mut skipped) = (self.spaces(loader)?, Serials::default(), 0);
+        let is_spare = spaces.is_some_and(|it| loader.key_property(it.nodes) == SPARE_KEY_PROPERTY);
         let mut pass = |with_nodes: bool, with_edges: bool| {
-            self.document.each(&mut |element, place| {
+            each_typed(&self.document, &self.settings, &mut |element, place| {
                 let is_edge = matches!(element, Ok(Element::Edge { .. }));
                 if if is_edge { with_edges } else { with_nodes } {
-                    let added =
-                        element.and_then(|element| self.add(element, place, loader, &mut serials));
-                    let good = is_good(added.map_err(|error| located(error, place)), on_bad_row)?;
-                    edges += u64::from(good && is_edge);
-                    skipped += u64::from(!good);
+                    let added = element.and_then(|element| {
+                        self.add((element, place), spaces, loader, &mut serials)
+                    });
+                    skipped += u64::from(!is_good(
+                        added.map_err(|error| located(error, place)),
+                        on_bad_row,
+                    )?);
                 }
                 Ok(())
             })
@@ -192,12 +269,12 @@ impl<D: Document> Reader for Surveyed<D> {
             pass(true, false)?;
         }
         let mut summary = pass(!self.is_mixed, true)?;
-        if self.document.definitions().is_none() && self.wanted.property == SPARE_KEY_PROPERTY {
+        if is_spare && self.has_own_ids {
             summary.notes.push(format!(
                 "nodes have their own {KEY_PROPERTY:?}, so the keys are in {SPARE_KEY_PROPERTY:?}"
             ));
         }
-        Ok(FileSummary { edges, skipped, ..summary })
+        Ok(FileSummary { skipped, key_columns: self.document.key_names(), ..summary })
     }
 }
 

@@ -2,39 +2,53 @@
 //!
 //! A format only has to list its elements. Surveying and loading them is the same for all.
 
-mod graphml;
+#[cfg(feature = "parquet")]
+mod arrow;
+mod gexf;
+mod gml;
+pub(crate) mod graphml;
 mod json;
+mod literal_edges;
 mod load;
-#[cfg(feature = "parquet")]
-mod parquet;
-#[cfg(feature = "parquet")]
-mod parquet_values;
+mod node_link;
+mod pajek;
 mod serials;
+mod sif;
+pub(crate) mod table;
+mod triples;
 mod xml;
 
 use std::fmt::Debug;
 
 use knotwork_storage::Value;
 
+#[cfg(feature = "parquet")]
+pub(crate) use self::arrow::{Frame, survey_frame, survey_parquet};
+pub(crate) use self::gexf::Gexf;
+pub(crate) use self::gml::Gml;
 pub(crate) use self::graphml::GraphMl;
 pub(crate) use self::json::Json;
 pub use self::json::MAX_JSON_BYTES;
+pub(crate) use self::literal_edges::{LiteralEdges, is_literal_edge};
 pub(crate) use self::load::survey;
-#[cfg(feature = "parquet")]
-pub(crate) use self::parquet::survey_parquet;
+pub(crate) use self::pajek::Pajek;
+pub(crate) use self::sif::Sif;
+pub(crate) use self::triples::Triples;
 pub use self::xml::MAX_XML_DEPTH;
 use crate::error::Place;
 use crate::json::definition::Definitions;
 use crate::source::Source;
 use crate::{FileSummary, Result};
 
-type Properties = Vec<(String, Value<'static>)>;
+pub(crate) type Properties = Vec<(String, Value<'static>)>;
+
+const UNDIRECTED: &str = "each undirected edge is one edge; view them with --undirected";
 
 pub(crate) enum Element {
-    /// `space` is set only by this crate's own exports.
+    /// Without `labels` it gets the usual one. `space` is set only by this crate's own exports.
     Node {
         id: String,
-        labels: Vec<String>,
+        labels: Option<Vec<String>>,
         space: Option<String>,
         props: Properties,
     },
@@ -43,6 +57,12 @@ pub(crate) enum Element {
         ty: Option<String>,
         props: Properties,
     },
+}
+
+impl Element {
+    fn node(id: impl Into<String>, props: Properties) -> Self {
+        Self::Node { id: id.into(), labels: None, space: None, props }
+    }
 }
 
 /// Takes each element, or the error that came in its place.
@@ -62,6 +82,11 @@ pub(crate) trait Document: Debug + Send + Sync + 'static {
         false
     }
 
+    /// If it is a table, the name of the column of keys, or those of the ends.
+    fn key_names(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Lists the elements, and describes the file apart from its counts.
     fn each(&self, visit: Visit<'_>) -> Result<FileSummary>;
 }
@@ -70,7 +95,7 @@ pub(crate) trait Document: Debug + Send + Sync + 'static {
 pub(crate) fn survey_parquet(
     source: Source,
     _: &crate::import::Input,
-    _: &crate::import::Settings,
-) -> Result<Box<dyn crate::format::Reader>> {
+    _: &crate::options::Settings,
+) -> Result<crate::format::Readers> {
     Err(source.place().bad_file("Parquet files and folders need the cargo feature `parquet`"))
 }

@@ -23,6 +23,12 @@ impl Tag {
     pub(super) fn get(&self, name: &str) -> Option<&str> {
         self.attributes.iter().find(|(found, _)| found == name).map(|(_, value)| value.as_str())
     }
+
+    /// An attribute that must be there, and not be empty.
+    pub(super) fn needed(&self, name: &str) -> Result<String, String> {
+        let found = self.get(name).filter(|value| !value.is_empty()).map(String::from);
+        found.ok_or_else(|| format!("the <{}> has no {name}", self.name))
+    }
 }
 
 pub(super) enum Token {
@@ -48,6 +54,58 @@ impl<'a> Xml<'a> {
 
     pub(super) fn place(&self) -> Place<'a> {
         self.file.line(self.reader.get_ref().line)
+    }
+
+    /// Opens the outermost element, which must be called `name`.
+    pub(super) fn root(&mut self, name: &str) -> Result<()> {
+        if self.child()?.is_none_or(|root| root.name != name) {
+            let reason = format!(
+                "of XML files only GraphML and GEXF can be imported, and this has no <{name}>"
+            );
+            return Err(self.place().bad_file(reason));
+        }
+        Ok(())
+    }
+
+    /// Fails if anything follows the outermost element.
+    pub(super) fn end(&mut self) -> Result<()> {
+        let found = self.child()?;
+        found.map_or(Ok(()), |_| {
+            Err(self.place().bad_file("another element follows the outermost one"))
+        })
+    }
+
+    /// The next child of the open element, or nothing once that closes.
+    pub(super) fn child(&mut self) -> Result<Option<Tag>> {
+        loop {
+            match self.next()? {
+                Some(Token::Open(tag)) => return Ok(Some(tag)),
+                Some(Token::Text(_)) => {}
+                Some(Token::Close) | None => return Ok(None),
+            }
+        }
+    }
+
+    /// Reads to the end of the open element, and gives the text outside its children.
+    pub(super) fn text(&mut self) -> Result<String> {
+        let mut text = String::new();
+        loop {
+            match self.next()? {
+                Some(Token::Text(more)) => self.append(&mut text, &more)?,
+                Some(Token::Open(_)) => drop(self.text()?),
+                Some(Token::Close) | None => return Ok(text),
+            }
+        }
+    }
+
+    pub(super) fn append(&self, text: &mut String, more: &str) -> Result<()> {
+        if text.len() + more.len() > MAX_RECORD_BYTES {
+            return Err(self
+                .place()
+                .bad_file(format!("a value is over the limit of {} MiB", MAX_RECORD_BYTES >> 20)));
+        }
+        text.push_str(more);
+        Ok(())
     }
 
     pub(super) fn next(&mut self) -> Result<Option<Token>> {

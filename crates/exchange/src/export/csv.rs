@@ -11,7 +11,7 @@ use super::{Exported, Step};
 use crate::KEY_SPACE;
 use crate::declared::ITEM_SEPARATOR;
 
-pub(super) const FILES: [&str; 2] = ["nodes.csv", "edges.csv"];
+pub(crate) const FILES: [&str; 2] = ["nodes.csv", "edges.csv"];
 
 /// A type's name, and whether the values are lists of it.
 type Type = (&'static str, bool);

@@ -48,7 +48,11 @@ pub(super) fn write(part: &Part<'_>, out: &mut dyn Write) -> Step<Exported> {
             matches!(value, Value::Int(_))
                 || matches!(value, Value::Float(float) if float.is_finite())
         };
-        let weight = edge.props.iter().find(|(name, value)| *name == "weight" && is_number(value));
+        let weight = edge
+            .props
+            .iter()
+            .filter(|(name, value)| name.eq_ignore_ascii_case("weight") && is_number(value));
+        let weight = weight.max_by_key(|(name, _)| *name);
         fields.extend(weight.map(|(_, weight)| text(weight)));
         exported.lose("types are left out", (edge.ty != DEFAULT_TYPE).into());
         exported.lose("properties are left out", edge.props.len() - usize::from(weight.is_some()));

@@ -6,25 +6,8 @@ use knotwork_storage::Value;
 
 use super::part::{Named, Part};
 use super::shape::{Columns, Shape, text};
-use super::{Exported, Step};
-
-/// The keys of the labels and of the type.
-const KINDS: [&str; 2] = ["labelV", "labelE"];
-
-fn type_of(value: &Value<'_>) -> Option<&'static str> {
-    match value {
-        Value::Bool(_) => Some("boolean"),
-        Value::Int(_) => Some("long"),
-        Value::Float(_) => Some("double"),
-        Value::String(_) => Some("string"),
-        _ => None,
-    }
-}
-
-/// XML 1.0 cannot hold these, even escaped.
-fn is_forbidden(c: char) -> bool {
-    matches!(c, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
-}
+use super::{Exported, Step, xml};
+use crate::documents::graphml::KINDS;
 
 struct Writer<'a> {
     out: &'a mut dyn Write,
@@ -33,19 +16,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn escape(&mut self, text: &str) -> String {
-        self.exported
-            .lose("characters that XML forbids are replaced", text.matches(is_forbidden).count());
-        let mut escaped = String::with_capacity(text.len());
-        for c in text.chars() {
-            match c {
-                '&' | '<' | '>' | '"' | '\t' | '\n' | '\r' => {
-                    escaped += &format!("&#{};", u32::from(c))
-                }
-                c if is_forbidden(c) => escaped.push(char::REPLACEMENT_CHARACTER),
-                c => escaped.push(c),
-            }
-        }
-        escaped
+        xml::escape(&mut self.exported, text)
     }
 
     fn keys(&mut self, element: &str, kind: &str, columns: &Columns<&str>) -> Step {
@@ -88,7 +59,7 @@ impl Writer<'_> {
 
 pub(super) fn write(part: &Part<'_>, out: &mut dyn Write) -> Step<Exported> {
     let mut writer = Writer { out, exported: part.begin_lossy(2)? };
-    let shape = Shape::of(part, type_of, |key| !key.is_empty() && !key.contains(is_forbidden))?;
+    let shape = Shape::of(part, xml::type_of, xml::can_name)?;
     shape.report(&mut writer.exported);
     writeln!(writer.out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(writer.out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;

@@ -1,15 +1,18 @@
 //! Writing a graph, or a part of it, to files.
 
-mod csv;
+pub(crate) mod csv;
 mod dot;
 mod edge_list;
+mod gexf;
 mod graphml;
 mod jsonl;
+mod node_link;
 #[cfg(feature = "parquet")]
 pub(crate) mod parquet;
 mod part;
-mod shape;
+pub(crate) mod shape;
 mod target;
+mod xml;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -172,6 +175,8 @@ impl Export {
             Format::JsonLines => jsonl::write,
             Format::GraphMl => graphml::write,
             Format::EdgeList => edge_list::write,
+            Format::Gexf => gexf::write,
+            Format::NodeLink => node_link::write,
             Format::Dot => dot::write,
             Format::Parquet if !cfg!(feature = "parquet") => {
                 return Err(Stop::invalid("Parquet needs the cargo feature `parquet`"));
@@ -181,9 +186,7 @@ impl Export {
                     "CSV and Parquet are two files each, so they need a folder",
                 ));
             }
-            Format::MatrixMarket | Format::Dimacs => {
-                return Err(Stop::invalid("Matrix Market and DIMACS can only be imported"));
-            }
+            other => return Err(Stop::invalid(&format!("{other:?} can only be imported"))),
         };
         let mut out = BufWriter::with_capacity(64 << 10, out);
         let exported = write(&Part::new(tx, self.around, &self.watchers)?, &mut out)?;

@@ -23,15 +23,13 @@ use serde_json::json;
 use super::part::{Named, Part};
 use super::shape::{Columns, Shape};
 use super::{Exported, Step, Stop};
+use crate::documents::table::{LABELS, SPACE, TYPE};
 use crate::json::definition::Definitions;
 use crate::json::value;
 
 pub(crate) const VERTICES: &str = "vertices.parquet";
 pub(crate) const EDGES: &str = "edges.parquet";
 pub(crate) const METADATA_KEY: &str = "knotwork";
-pub(crate) const LABELS: &str = "_labels";
-pub(crate) const TYPE: &str = "_type";
-pub(crate) const SPACE: &str = "_space";
 /// The columns that name a node, a source and a target, by their keys where they can.
 pub(crate) const NAMES: [&str; 3] = ["id", "src", "dst"];
 /// The columns with the ids of a node, a source and a target, whatever their keys are.

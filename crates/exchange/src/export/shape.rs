@@ -87,7 +87,7 @@ impl<T: PartialEq> Shape<T> {
 }
 
 /// `value` as the text of a cell.
-pub(super) fn text(value: &Value<'_>) -> String {
+pub(crate) fn text(value: &Value<'_>) -> String {
     match value {
         Value::String(text) => text.to_string(),
         Value::Float(float) if float.is_infinite() => float.to_string().replace("inf", "Infinity"),

@@ -1,5 +1,7 @@
 //! Property values as JSON. A type that JSON lacks is an object with one tag, such as `$date`.
 
+use std::borrow::Cow;
+
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use knotwork_storage::{MAX_LIST_DEPTH, Value};
@@ -7,6 +9,7 @@ use serde_json::value::RawValue;
 use serde_json::{Value as Json, json};
 
 use super::{Fault, Object, parse};
+use crate::documents::Properties;
 use crate::error::quoted;
 
 #[deny(clippy::wildcard_enum_match_arm, reason = "a new kind of value must get an arm")]
@@ -34,6 +37,55 @@ pub(crate) fn encode(value: &Value<'_>) -> Json {
     }
 }
 
+/// `value` as other programs would have it, with text in the place of a tag.
+pub(crate) fn untagged(value: &Value<'_>) -> Json {
+    match (value, encode(value)) {
+        (Value::List(items), _) => items.iter().map(untagged).collect(),
+        (_, Json::Object(tagged)) => {
+            tagged.into_iter().next().map_or(Json::Null, |(_, inner)| inner)
+        }
+        (_, plain) => plain,
+    }
+}
+
+/// The words that Python writes for floats that JSON lacks, and the same floats tagged.
+const FLOAT_WORDS: [(&str, &str); 3] = [
+    ("NaN", r#"{"$float":"NaN"}"#),
+    ("Infinity", r#"{"$float":"inf"}"#),
+    ("-Infinity", r#"{"$float":"-inf"}"#),
+];
+
+/// `json` with those words tagged, wherever they are outside strings.
+pub(crate) fn with_floats_tagged(json: &str) -> Cow<'_, str> {
+    let (mut mended, mut copied, mut in_string, mut escaped) = (String::new(), 0, false, false);
+    for (at, byte) in json.bytes().enumerate() {
+        in_string ^= byte == b'"' && !escaped;
+        escaped = byte == b'\\' && !escaped;
+        if !in_string
+            && at >= copied
+            && b"NI-".contains(&byte)
+            && let Some((word, tagged)) =
+                FLOAT_WORDS.iter().find(|(word, _)| json[at..].starts_with(word))
+        {
+            mended.extend([&json[copied..at], tagged]);
+            copied = at + word.len();
+        }
+    }
+    if copied == 0 { json.into() } else { (mended + &json[copied..]).into() }
+}
+
+/// The members of `object`, decoded. Nulls are left out, unless they are `tagged`.
+pub(crate) fn properties(object: Object<'_>, tagged: bool) -> Result<Properties, Fault> {
+    let mut props = Properties::new();
+    for (name, raw) in object.0 {
+        match decode(raw, tagged).map_err(|fault| format!("in {}, {fault}", quoted(&name)))? {
+            Value::Null if !tagged => {}
+            value => props.push((name, value)),
+        }
+    }
+    Ok(props)
+}
+
 /// With `tagged`, objects are read as [`encode`] writes them. Without, they are kept as JSON text.
 pub(crate) fn decode(raw: &RawValue, tagged: bool) -> Result<Value<'static>, Fault> {
     nested(raw, tagged, 0)
@@ -54,7 +106,7 @@ fn nested(raw: &RawValue, tagged: bool, depth: usize) -> Result<Value<'static>, 
                 items.map(|item| nested(item, tagged, depth + 1)).collect::<Result<_, _>>()?,
             )
         }
-        [b'{', ..] if tagged => {
+        [b'{', ..] if tagged || FLOAT_WORDS.iter().any(|(_, float)| *float == text) => {
             untag(raw).ok_or_else(|| format!("{} is not a tagged value", quoted(text)))?
         }
         [b'{', ..] => parse::<Json>(raw, "an object within the limit of 128 levels")

@@ -106,7 +106,7 @@ fn faults_name_their_place() {
             "no other is expanded",
         ),
         (&format!("<graphml>{}", "<graph>".repeat(9999)), "past the limit of 256"),
-        ("<gexf/>", "only GraphML"),
+        ("<?xml?><svg/>", "only GraphML and GEXF"),
     ] {
         site.refuses(Import::new().graph(site.file("g", text)), expected);
     }

@@ -59,7 +59,9 @@ fn faults_and_other_formats_are_named() {
         ("g.txt", "1,2\nsource,target\n", "line 2: a header has to be the first row"),
         ("g.txt", "a,b;c\n", "choose with --delimiter"),
         ("g.txt", "digraph {\n a -> b\n}\n", "DOT files"),
-        ("g.xlsx", "1 2\n", "spreadsheet files"),
+        ("g.txt", "// People\nCREATE (a:Person {name: 'Ada'})\n", "knotwork query"),
+        ("g.cypher", "CALL db.labels()\n", "knotwork query"),
+        ("g.ttl", "@prefix a: <http://a/> .\n", "Turtle files"),
     ] {
         site.refuses(Import::new().graph(site.file(name, text)), expected);
     }
@@ -131,7 +133,6 @@ fn the_ends_are_not_taken_from_row_numbers_times_or_titles() {
         ("caller,callee,start,end\nann,bob,2020,2021\n", "ends or its times"),
         ("a b 0,5\nb c 1,5\n", "choose with --delimiter"),
         ("gi|1 gi|2\ngi|2 gi|3\n", "choose with --delimiter"),
-        ("0 1 {}\n", "data=False"),
         ("source;target;n;m\n1;2;1.234;1.234.567\n", "--decimal-mark"),
         ("source,target,n,m\n1,2,\"1,234\",\"0,5\"\n", "--decimal-mark"),
         (&format!("{matrix} 2\n1 2 1.5\n2 3"), "has no value"),

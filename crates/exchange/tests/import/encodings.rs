@@ -23,11 +23,35 @@ fn marked_encodings_need_no_option() {
 }
 
 #[test]
-fn a_code_page_has_to_be_named() {
+fn a_code_page_is_detected_and_named() {
+    for (label, names) in [
+        ("windows-1252", &["Zoë"][..]),
+        ("windows-1252", &["José Müller", "O’Brien", "£5", "São Paulo", "20 °C"]),
+        (
+            "windows-1252",
+            &["Ærøskøbing", "Straße", "“Zürich”", "Besançon", "Málaga", "Genève", "Köln", "Åre"],
+        ),
+        ("windows-1251", &["Москва", "Владимир Иванов"]),
+        ("windows-1250", &["Łódź", "Świętokrzyska", "Białystok", "Gdańsk", "Częstochowa", "Żółć"]),
+        ("Shift_JIS", &["東京タワー", "山田さくら"]),
+    ] {
+        let rows = names.iter().enumerate().map(|(id, name)| format!("{id},{name}\r\n"));
+        let (site, text) = (Site::new(), format!("id,name\r\n{}", String::from_iter(rows)));
+        let bytes = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(&text).0;
+        let warnings = site.warnings(Import::new().nodes(&[], site.file("n.csv", bytes)));
+        assert!(warnings.contains(&format!("is read as {label}")), "{warnings}");
+        assert_eq!(site.property("0", "name"), Some(names[0].into()));
+    }
+}
+
+#[test]
+fn a_code_page_that_is_unclear_has_to_be_named() {
     let site = Site::new();
-    let import = Import::new().nodes(&[], site.file("n.csv", b"id,name\r\r1,Zo\xEB\r"));
-    site.refuses(import.clone(), "line 3: the text is not valid UTF-8; name its encoding with");
-    site.load(import.encoding("latin-1")).unwrap();
+    let mixed = Import::new().nodes(&[], site.file("n.csv", b"id,name\n1,Zo\xC3\xAB\n2,Zo\xEB\n"));
+    site.refuses(mixed, "line 3: the text is not valid UTF-8; name its encoding with");
+    let import = Import::new().nodes(&[], site.file("n.csv", b"id,name\r\r1,Zo\x91\r"));
+    site.refuses(import.clone(), "macintosh gives \"Zoë\"");
+    site.load(import.encoding("macintosh")).unwrap();
     assert_eq!(site.property("1", "name"), Some("Zoë".into()));
 }
 

@@ -7,8 +7,11 @@ mod edge_lists;
 mod encodings;
 mod exports;
 mod fixtures;
+mod graph_formats;
+mod joins;
 mod tables;
 mod targets;
+mod untidy;
 
 use std::path::PathBuf;
 
@@ -46,6 +49,13 @@ impl Site {
         let message = self.load(import).unwrap_err().to_string();
         assert!(message.contains(expected), "{message:?} lacks {expected:?}");
         assert_eq!(count(), before);
+    }
+
+    /// The warnings of `import`, a line each.
+    #[track_caller]
+    fn warnings(&self, import: Import) -> String {
+        Vec::from_iter(self.load(import).unwrap().into_iter().flat_map(|file| file.warnings))
+            .join("\n")
     }
 
     /// Each edge as `source>target`, then its properties.

@@ -24,7 +24,8 @@ from ._errors import (
     ReadOnlyError,
     StorageError,
 )
-from ._graph import Graph, Imported, open, open_in_memory
+from ._graph import Graph, open, open_in_memory
+from ._importing import DataWarning, Imported, Table
 from ._result import Result
 from ._stream import Stream
 from ._transaction import Exported, Neighbor, Transaction
@@ -38,6 +39,7 @@ __all__ = [
     "CommitOutcomeUnknownError",
     "ConstraintError",
     "CorruptError",
+    "DataWarning",
     "Duration",
     "Edge",
     "EdgeNotFoundError",
@@ -65,6 +67,7 @@ __all__ = [
     "Result",
     "StorageError",
     "Stream",
+    "Table",
     "Transaction",
     "View",
     "open",

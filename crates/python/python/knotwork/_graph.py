@@ -1,18 +1,16 @@
 """An open database."""
 
 import os
-import tempfile
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple, TypedDict
+from collections.abc import Mapping
+from typing import Any, Literal, TypedDict
 
 from . import _native
 from ._errors import ReadOnlyError
+from ._importing import File, Imported, ImportOptions, Table, run_import
 from ._result import Result
 from ._stream import Stream
 from ._transaction import Props, Transaction
 from ._typing import Self, Unpack
-
-File = str | os.PathLike[str]
 
 
 class Options(TypedDict, total=False):
@@ -36,31 +34,6 @@ class Options(TypedDict, total=False):
     inline_prop_blob: int
     automatic_index: bool
     verify_on_open: bool
-
-
-class ImportOptions(TypedDict, total=False):
-    """As the flags of `knotwork import`."""
-
-    format: str
-    delimiter: str
-    encoding: str
-    null: str
-    space: str
-    decimal_mark: Literal[".", ","]
-    date_order: Literal["dmy", "mdy", "text"]
-    columns: Sequence[str]
-    skip_lines: int
-    update: bool
-    skip_bad_rows: bool
-
-
-class Imported(NamedTuple):
-    """What an import added or updated, and the rows that it skipped."""
-
-    nodes: int
-    edges: int
-    updated: int
-    skipped: list[str]
 
 
 def open(path: File, **options: Unpack[Options]) -> "Graph":
@@ -126,19 +99,16 @@ class Graph:
 
     def import_files(
         self,
-        *files: File,
-        nodes: Mapping[Any, File] | None = None,
-        edges: Mapping[str, File] | None = None,
+        *files: File | Table,
+        nodes: Mapping[Any, Any] | None = None,
+        edges: Mapping[str, Any] | None = None,
         **options: Unpack[ImportOptions],
     ) -> Imported:
-        """Adds whole graphs, and tables by their label (or tuple of labels) or type, in one commit."""
-        tables = [
-            [(name, os.path.abspath(file)) for name, file in (kind or {}).items()]
-            for kind in (nodes, edges)
-        ]
-        return Imported(
-            *self._native.import_files([*map(os.path.abspath, files)], *tables, options)
-        )
+        """Adds whole graphs, and tables by their label (or tuple of labels) or type, in one commit.
+
+        A table is a path, a frame, a `Table`, or a list of those. Doubts raise a `DataWarning`.
+        """
+        return run_import(self._native, files, nodes, edges, options)
 
     def import_tables(
         self,
@@ -147,16 +117,8 @@ class Graph:
         edges: Mapping[str, Any] | None = None,
         **options: Unpack[ImportOptions],
     ) -> Imported:
-        """The same, for anything with the Arrow stream interface, such as a pandas or Polars frame.
-
-        The tables pass through temporary Parquet files, and their columns are read as those are.
-        """
-        with tempfile.TemporaryDirectory() as folder:
-            return self.import_files(
-                nodes=_spill(nodes, folder, "nodes"),
-                edges=_spill(edges, folder, "edges"),
-                **options,
-            )
+        """The same without whole graphs. A frame is anything with the Arrow stream interface."""
+        return run_import(self._native, (), nodes, edges, options)
 
     def sync(self) -> None:
         """Makes every commit so far safe from a power cut, whatever the durability is."""
@@ -169,23 +131,3 @@ class Graph:
     def close(self) -> None:
         """Stops its queries, rolls its transactions back, and closes. Doing so again does nothing."""
         self._native.close()
-
-
-def _spill(tables: Mapping[Any, Any] | None, folder: str, kind: str) -> dict[Any, File]:
-    import pyarrow
-    import pyarrow.parquet
-
-    files: dict[Any, File] = {}
-    for at, (name, table) in enumerate((tables or {}).items()):
-        files[name] = os.path.join(folder, f"{kind}{at}.parquet")
-        batches = pyarrow.RecordBatchReader.from_stream(table)
-        # A filtered pandas frame brings its row numbers along.
-        kept = [
-            column for column in batches.schema.names if not column.startswith("__index_level_")
-        ]
-        with pyarrow.parquet.ParquetWriter(
-            files[name], pyarrow.schema(map(batches.schema.field, kept))
-        ) as writer:
-            for batch in batches:
-                writer.write_batch(batch.select(kept))
-    return files

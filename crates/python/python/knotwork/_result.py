@@ -1,13 +1,10 @@
 """What a query gives."""
 
-from array import array
 from collections.abc import Iterator
-from dataclasses import fields
-from datetime import time, tzinfo
 from typing import Any
 
+from ._arrow import is_mixed, to_array
 from ._errors import InvalidArgumentError
-from ._values import Duration, Edge, IsoTime, Node, Path
 
 
 class Result:
@@ -51,37 +48,31 @@ class Result:
     def to_arrow(self) -> Any:
         """A `pyarrow.Table`. Nodes, edges and paths are structs.
 
-        Arrow gives a column one type, and so its datetimes one zone. A time that it lacks is text.
+        Arrow gives a column one type, and so its datetimes one zone. A time that it lacks is text,
+        and so are values of several kinds. Dates beside local datetimes are at midnight.
         """
         import pyarrow
 
-        columns = [[plain(row[at]) for row in self.rows] for at in range(len(self.columns))]
-        return pyarrow.table(columns, names=self.columns)
+        return pyarrow.table([*map(to_array, self._by_column())], names=self.columns)
+
+    def _by_column(self) -> list[list[Any]]:
+        return [[row[at] for row in self.rows] for at in range(len(self.columns))]
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self.to_arrow().__arrow_c_stream__(requested_schema)
 
     def to_pandas(self) -> Any:
-        """A `pandas.DataFrame`. Integers stay exact beside nulls."""
-        return self.to_arrow().to_pandas(integer_object_nulls=True)
+        """A `pandas.DataFrame`. Integers stay exact beside nulls, and mixed columns hold objects."""
+        import pandas
+
+        frame = self.to_arrow().to_pandas(integer_object_nulls=True)
+        for name, values in zip(self.columns, self._by_column(), strict=True):
+            if is_mixed(values):
+                frame[name] = pandas.Series(values, dtype=object)
+        return frame
 
     def to_polars(self) -> Any:
         """A `polars.DataFrame`."""
         import polars
 
         return polars.from_arrow(self.to_arrow())
-
-
-def plain(value: Any) -> Any:
-    """The same value, of the types that Arrow takes."""
-    match value:
-        case list() | array():
-            return [plain(item) for item in value]
-        case dict():
-            return {key: plain(item) for key, item in value.items()}
-        case Node() | Edge() | Path():
-            return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
-        # Arrow has no time of day with an offset.
-        case IsoTime() | Duration() | time(tzinfo=tzinfo()):
-            return str(value)
-    return value

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from . import _native
+from ._arrow import to_array
 from ._errors import InvalidArgumentError
-from ._result import plain
 from ._typing import Self
 
 ROWS_A_BATCH = 1024
@@ -54,7 +54,7 @@ class Stream:
 
         def array(length: int, type_name: str | None, parts: list[Any]) -> Any:
             if type_name is None:
-                return pyarrow.array(plain(parts))
+                return to_array(parts)
             buffers = [pyarrow.py_buffer(part) for part in parts]
             return pyarrow.Array.from_buffers(pyarrow.type_for_alias(type_name), length, buffers)
 
@@ -74,10 +74,16 @@ class Stream:
         """The rows that are left, as one `pyarrow.Table`."""
         import pyarrow
 
-        tables = [pyarrow.Table.from_batches([batch]) for batch in self.arrow_batches()]
-        if not tables:
-            return pyarrow.table([[] for _ in self.columns], names=self.columns)
-        return pyarrow.concat_tables(tables, promote_options="permissive")
+        def joined(parts: list[Any]) -> Any:
+            tables = [pyarrow.table([part], names=["part"]) for part in parts]
+            try:
+                return pyarrow.concat_tables(tables, promote_options="permissive")["part"]
+            except (ValueError, TypeError, NotImplementedError):
+                return to_array([value for part in parts for value in part.to_pylist()])
+
+        batches = list(self.arrow_batches())
+        columns = [[batch[at] for batch in batches] for at in range(len(self.columns))]
+        return pyarrow.table([joined(it) if it else [] for it in columns], names=self.columns)
 
     def close(self) -> None:
         """Lets go of the snapshot. Doing so again does nothing."""

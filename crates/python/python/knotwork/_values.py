@@ -8,9 +8,12 @@ import re
 import sys
 from array import array
 from collections.abc import Mapping
+from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from typing import Any, Literal
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from ._errors import InvalidArgumentError
@@ -120,7 +123,7 @@ class _MixedSigns(timedelta):
     parts: Duration
 
 
-def _parts(value: timedelta) -> Duration:
+def parts_of(value: timedelta) -> Duration:
     """Whole days and the rest, both with the sign of the whole.
 
     Python keeps -1 hour as -1 day plus 23 hours. Across a change of clocks those differ.
@@ -136,6 +139,9 @@ def _parts(value: timedelta) -> Duration:
 def encode(value: Any) -> tuple[int | None, Any]:
     """A tag and its content, or no tag and a plainer object to convert instead."""
     match value:
+        # These are the gaps of pandas, and the first is a `datetime`.
+        case _ if type(value).__name__ in ("NaTType", "NAType"):
+            return None, None
         case datetime(tzinfo=ZoneInfo(key=str(zone))):
             return ZONED, f"{value.isoformat()}[{zone}]"
         case datetime():
@@ -147,7 +153,7 @@ def encode(value: Any) -> tuple[int | None, Any]:
         case _MixedSigns() if hasattr(value, "parts"):
             return None, value.parts
         case timedelta():
-            return None, _parts(value)
+            return None, parts_of(value)
         case Duration():
             return DURATION, str(value)
         case IsoTime() if value.kind in KINDS:
@@ -162,13 +168,53 @@ def encode(value: Any) -> tuple[int | None, Any]:
             return None, dict(value)
         case tuple() | range():
             return None, list(value)
-        # NumPy's arrays and scalars. Its times would become bare integers.
-        case _ if hasattr(value, "tolist") and getattr(
-            getattr(value, "dtype", None), "kind", ""
-        ) not in ("m", "M"):
-            is_vector = getattr(value, "ndim", 0) == 1 and value.dtype == "float32"
-            return VECTOR if is_vector else None, value.tolist()
+        case AbstractSet():
+            try:
+                return None, sorted(value)
+            except TypeError:
+                return None, list(value)
+        case UUID():
+            return None, str(value)
+        case Decimal():
+            return None, float(value)
+    return _encode_foreign(value)
+
+
+def _encode_foreign(value: Any) -> tuple[int | None, Any]:
+    """The same for what NumPy, pandas, Polars and Arrow have. A frame is a list of maps."""
+    kind = getattr(getattr(value, "dtype", None), "kind", "")
+    if kind in ("m", "M"):
+        return (None, list(value)) if value.ndim else _encode_numpy_time(value[()])
+    if hasattr(value, "itertuples"):
+        rows = value.reset_index(drop=not any(value.index.names))
+        return None, rows.astype(object).where(rows.notna(), None).to_dict("records")
+    if hasattr(value, "start_time") and hasattr(value, "freq"):
+        is_long = value.end_time - value.start_time > timedelta(hours=23)
+        return None, value.start_time.date() if is_long else value.start_time
+    if hasattr(value, "tolist"):
+        is_vector = getattr(value, "ndim", 0) == 1 and value.dtype == "float32"
+        return VECTOR if is_vector else None, value.tolist()
+    if hasattr(value, "collect_schema") and hasattr(value, "collect"):
+        return None, value.collect()
+    for method in ("to_dicts", "to_list", "to_pylist", "as_py"):
+        if hasattr(value, method):
+            return None, getattr(value, method)()
     raise InvalidArgumentError(f"a value cannot be of the type {type(value).__name__}")
+
+
+def _encode_numpy_time(value: Any) -> tuple[int | None, Any]:
+    """`item` gives a bare integer for what Python's own types cannot hold."""
+    plain = value.item()
+    if not isinstance(plain, int):
+        return None, plain
+    if value.dtype.kind == "M":
+        return LOCAL_DATETIME if "T" in str(value) else DATE, str(value)
+    if value.dtype.name in ("timedelta64[Y]", "timedelta64[M]"):
+        return None, Duration(months=value.astype("timedelta64[M]").item())
+    if value.dtype.name != "timedelta64[ns]":
+        raise InvalidArgumentError(f"a duration cannot be {value!r}")
+    days = abs(plain) // DAY * (-1 if plain < 0 else 1)
+    return None, Duration(0, days, plain - days * DAY)
 
 
 def decode(tag: int, content: Any) -> Any:

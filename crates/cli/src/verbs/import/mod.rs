@@ -1,6 +1,7 @@
 //! `knotwork import`: files into a database, in one transaction.
 
 mod args;
+mod tables;
 
 use std::path::Path;
 use std::time::Duration;
@@ -88,4 +89,5 @@ fn describe(file: &FileSummary) {
         let list = if column.is_list { "list of " } else { "" };
         note(format_args!("  {}: {list}{}{}", column.name, column.ty, cause.unwrap_or_default()));
     }
+    file.warnings.iter().for_each(|text| note(format_args!("  warning: {text}")));
 }

@@ -1,52 +1,47 @@
 //! Parquet: a table in one file or in a folder of parts, or a folder with a table of nodes and one of edges.
 
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use arrow_schema::{DataType, Field, Schema, TimeUnit};
 use csv::StringRecord;
-use knotwork_storage::Value;
-use parquet::basic::Type as Physical;
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::record::Field;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
+};
+use parquet::basic::{ConvertedType, Type as Physical};
+use parquet::schema::types::ColumnDescPtr;
 
-use super::parquet_values::{Longs, convert};
-use super::{Document, Element, Visit};
-use crate::delimited::header;
-use crate::error::{Place, quoted};
-use crate::export::parquet::{EDGES, LABELS, METADATA_KEY, NAMES, SERIALS, SPACE, TYPE, VERTICES};
-use crate::format::Reader;
-use crate::import::{Content, Input, Settings};
+use super::Table;
+use crate::documents::table::Columns;
+use crate::documents::{Document, Visit, survey};
+use crate::error::{Place, guarded};
+use crate::export::parquet::{EDGES, METADATA_KEY, NAMES, SERIALS, VERTICES};
+use crate::format::Readers;
+use crate::import::{Content, Input};
+use crate::json::Object;
 use crate::json::definition::Definitions;
-use crate::json::{Fault, Object, value};
-use crate::loader::{DEFAULT_LABEL, KEY_PROPERTY};
+use crate::options::Settings;
 use crate::source::{Source, file_bytes};
 use crate::{FileSummary, Result};
+
+const FORMAT: &str = "Parquet";
+const BATCH_ROWS: usize = 1024;
 
 #[derive(Debug)]
 struct Parquet {
     source: Source,
-    parts: Vec<(PathBuf, Content)>,
+    settings: Settings,
+    parts: Vec<(PathBuf, Table)>,
     definitions: Option<Definitions>,
-    update: bool,
-}
-
-/// What the columns of one file mean.
-struct Columns {
-    /// The property that each holds, if any, and whether as tagged JSON.
-    properties: Vec<Option<(String, bool)>>,
-    longs: Vec<Longs>,
-    keys: Vec<usize>,
-    kind: Option<usize>,
-    space: Option<usize>,
 }
 
 pub(crate) fn survey_parquet(
     source: Source,
     input: &Input,
     settings: &Settings,
-) -> Result<Box<dyn Reader>> {
-    let (root, mut parts) = (source.stored_path(), Vec::new());
+) -> Result<Readers> {
+    let (root, mut parts, mut definitions) = (source.stored_path(), Vec::new(), None);
     let is_pair = matches!(input.content, Content::Graph) && root.join(VERTICES).exists();
     let tables = match is_pair {
         true => vec![
@@ -56,18 +51,27 @@ pub(crate) fn survey_parquet(
         false => vec![(root.to_owned(), input.content.clone())],
     };
     for (table, content) in tables {
-        parts.extend(files_of(&table)?.into_iter().map(|file| (file, content.clone())));
+        let input = Input { content, ..input.clone() };
+        for path in files_of(&table)? {
+            let (place, file) = (place_of(&source, &path), open(&source, &path)?.1);
+            let own = own_metadata(&file);
+            if let Some(text) = own.filter(|_| is_pair && parts.is_empty()) {
+                let object = serde_json::from_str(text).map_err(|error| error.to_string());
+                let read = object.and_then(|object| Definitions::read(&object));
+                definitions = Some(read.map_err(|fault| place.bad_file(fault))?);
+            }
+            let table = Table::new(file.schema(), place, |names, index| {
+                let columns = match definitions {
+                    Some(_) => by_serials(names, &input.content, place)?,
+                    None => Columns::of(names, index, (&input, settings), &source, place)?,
+                };
+                with_own_names(columns, own).map_err(|fault| place.bad_file(fault))
+            })?;
+            source.monitor.plan(if root.is_dir() { 2 * file_bytes(&path) } else { 0 });
+            parts.push((path, table));
+        }
     }
-    if root.is_dir() {
-        source.monitor.plan(parts.iter().map(|(path, _)| 2 * file_bytes(path)).sum());
-    }
-    let place = Place::file(&parts[0].0);
-    let read = |text: String| {
-        Definitions::read(&serde_json::from_str(&text).map_err(|error| error.to_string())?)
-    };
-    let own = if is_pair { metadata(&open(&parts[0].0)?) } else { None };
-    let definitions = own.map(read).transpose().map_err(|fault| place.bad_file(fault))?;
-    super::survey(Parquet { source, parts, definitions, update: settings.update }, input, settings)
+    survey(Parquet { source, settings: settings.clone(), parts, definitions }, input, settings)
 }
 
 /// The file itself, or the parts in the folder apart from Spark's markers and checksums.
@@ -95,155 +99,98 @@ fn files_of(table: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// The library panics on some damaged files, and on types that it does not know.
-fn guarded<T>(place: Place<'_>, call: impl FnOnce() -> parquet::errors::Result<T>) -> Result<T> {
-    match catch_unwind(AssertUnwindSafe(call)) {
-        Ok(outcome) => outcome
-            .map_err(|error| place.bad_file(format!("it cannot be read as Parquet: {error}"))),
-        Err(_) => Err(place.bad_file("the Parquet is damaged, or has a type that cannot be read")),
-    }
+/// A pipe goes by its own name, and not by that of its copy.
+fn place_of<'a>(source: &'a Source, path: &'a Path) -> Place<'a> {
+    if path == source.stored_path() { source.place() } else { Place::file(path) }
 }
 
-fn open(path: &Path) -> Result<SerializedFileReader<File>> {
-    let file = File::open(path).map_err(|error| Place::file(path).io(error))?;
-    guarded(Place::file(path), || SerializedFileReader::new(file))
+fn open(source: &Source, path: &Path) -> Result<(File, ArrowReaderMetadata)> {
+    let place = place_of(source, path);
+    let file = File::open(path).map_err(|error| place.io(error))?;
+    let metadata = guarded(place, FORMAT, || {
+        let found = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
+        let mut leaves = found.parquet_schema().columns().iter();
+        let fields = Vec::from_iter(
+            found.schema().fields().iter().map(|field| corrected(field, &mut leaves)),
+        );
+        let schema = Arc::new(Schema::new_with_metadata(fields, found.schema().metadata().clone()));
+        if schema == *found.schema() {
+            return Ok(found);
+        }
+        ArrowReaderMetadata::try_new(
+            found.metadata().clone(),
+            ArrowReaderOptions::new().with_schema(schema),
+        )
+    })?;
+    Ok((file, metadata))
 }
 
-fn metadata(reader: &impl FileReader) -> Option<String> {
-    let pairs = reader.metadata().file_metadata().key_value_metadata()?;
-    pairs.iter().find(|pair| pair.key == METADATA_KEY)?.value.clone()
-}
-
-/// The column of a foreign table's keys, or those of its ends.
-fn key_columns(names: &StringRecord, content: &Content, place: Place<'_>) -> Result<Vec<usize>> {
-    match content {
-        _ if names.is_empty() => Err(place.bad_file("the table has no columns")),
-        Content::Nodes { .. } => Ok(vec![header::named_key(names).unwrap_or(0)]),
-        Content::Graph if !header::names_both_ends(names) => Err(place.bad_file(
-            "no columns are named like source and target; say what the table holds with --nodes or --edges",
-        )),
-        _ => Ok(header::ends(names, place)?.into()),
-    }
-}
-
-impl Parquet {
-    fn columns(
-        &self,
-        reader: &impl FileReader,
-        content: &Content,
-        place: Place<'_>,
-    ) -> Result<Columns> {
-        let fields = reader.metadata().file_metadata().schema().get_fields();
-        let names: StringRecord = fields.iter().map(|field| field.name()).collect();
-        let find = |wanted: &str| names.iter().position(|name| name == wanted);
-        let (is_nodes, is_export) =
-            (matches!(content, Content::Nodes { .. }), self.definitions.is_some());
-        let keys = if is_export {
-            let wanted = if is_nodes { &SERIALS[..1] } else { &SERIALS[1..] };
-            let found = wanted.iter().map(|name| find(name)).collect::<Option<_>>();
-            found.ok_or_else(|| place.bad_file("the export lacks its ids"))?
-        } else {
-            key_columns(&names, content, place)?
-        };
-        let (kind, space) = (find(if is_nodes { LABELS } else { TYPE }), find(SPACE));
-        let is_property = |at, name: &str| match keys.contains(&at) {
-            true => is_nodes && !name.eq_ignore_ascii_case(KEY_PROPERTY),
-            false => Some(at) != kind && Some(at) != space && !SERIALS.contains(&name),
-        };
-        let mut properties: Vec<_> = names
-            .iter()
-            .enumerate()
-            .map(|(at, name)| is_property(at, name).then(|| (name.to_owned(), false)))
-            .collect();
-        if let Some(text) = metadata(reader) {
-            let own = serde_json::from_str::<Object<'_>>(&text).map_err(|error| error.to_string());
-            let listed: Vec<(String, String, bool)> = own
-                .and_then(|own| own.required("columns"))
-                .map_err(|fault| place.bad_file(fault))?;
-            // Other programs keep the metadata when they add a column, so one that it does not list
-            // is still a property, unless it is one of those that name the nodes.
-            let naming = if is_nodes { &NAMES[..1] } else { &NAMES[1..] };
-            for at in naming.iter().filter_map(|name| find(name)).chain(keys.iter().copied()) {
-                properties[at] = None;
+/// `field`, whose values are in the next of `leaves`, with the types that the library mistakes set right.
+fn corrected<'a>(field: &Field, leaves: &mut impl Iterator<Item = &'a ColumnDescPtr>) -> Field {
+    let ty = match field.data_type() {
+        DataType::Struct(members) => {
+            DataType::Struct(members.iter().map(|it| corrected(it, leaves)).collect())
+        }
+        DataType::List(item) => DataType::List(corrected(item, leaves).into()),
+        DataType::LargeList(item) => DataType::LargeList(corrected(item, leaves).into()),
+        DataType::FixedSizeList(item, size) => {
+            DataType::FixedSizeList(corrected(item, leaves).into(), *size)
+        }
+        DataType::Map(entries, sorted) => DataType::Map(corrected(entries, leaves).into(), *sorted),
+        other => match leaves.next().map(|leaf| (leaf.physical_type(), leaf.converted_type())) {
+            // Spark's old timestamps are instants, and as nanoseconds those of far years would overflow.
+            Some((Physical::INT96, _)) => {
+                DataType::Timestamp(TimeUnit::Microsecond, Some("UTC".into()))
             }
-            for (column, property, tagged) in listed {
-                if let Some(at) = find(&column) {
-                    properties[at] = Some((property, tagged));
-                }
+            Some((_, ConvertedType::ENUM)) => DataType::Utf8,
+            _ => other.clone(),
+        },
+    };
+    field.clone().with_data_type(ty)
+}
+
+/// What this crate's export says of the file.
+fn own_metadata(file: &ArrowReaderMetadata) -> Option<&str> {
+    let pairs = file.metadata().file_metadata().key_value_metadata()?;
+    pairs.iter().find(|pair| pair.key == METADATA_KEY)?.value.as_deref()
+}
+
+/// The columns of a table in an export, whose rows are joined by their ids.
+fn by_serials(names: StringRecord, content: &Content, place: Place<'_>) -> Result<Columns> {
+    let wanted =
+        if matches!(content, Content::Nodes { .. }) { &SERIALS[..1] } else { &SERIALS[1..] };
+    let keys = wanted
+        .iter()
+        .map(|wanted| names.iter().position(|name| name == *wanted))
+        .collect::<Option<_>>();
+    Ok(Columns::with_keys(
+        names,
+        content.clone(),
+        keys.ok_or_else(|| place.bad_file("the export lacks its ids"))?,
+    ))
+}
+
+/// `columns`, with the properties that an export's `metadata` gives them.
+fn with_own_names(mut columns: Columns, metadata: Option<&str>) -> Result<Columns, String> {
+    let Columns { names, properties, keys, content, .. } = &mut columns;
+    let find = |wanted: &str| names.iter().position(|name| name == wanted);
+    SERIALS.iter().filter_map(|name| find(name)).for_each(|at| properties[at] = None);
+    if let Some(text) = metadata {
+        let own = serde_json::from_str::<Object<'_>>(text).map_err(|error| error.to_string())?;
+        // Other programs keep the metadata when they add a column, so one that it does not list
+        // is still a property, unless it is one of those that name the nodes.
+        let naming =
+            if matches!(content, Content::Nodes { .. }) { &NAMES[..1] } else { &NAMES[1..] };
+        for at in naming.iter().filter_map(|name| find(name)).chain(keys.iter().copied()) {
+            properties[at] = None;
+        }
+        for (column, property, tagged) in own.required::<Vec<(String, String, bool)>>("columns")? {
+            if let Some(at) = find(&column) {
+                properties[at] = Some((property, tagged));
             }
         }
-        Ok(Columns {
-            properties,
-            longs: fields.iter().map(|field| Longs::of(field)).collect(),
-            keys,
-            kind,
-            space,
-        })
     }
-
-    fn element(
-        &self,
-        row: &[(String, Field)],
-        columns: &Columns,
-        content: &Content,
-    ) -> Result<Element, Fault> {
-        let cell = |at: usize| {
-            let (name, field) = &row[at];
-            convert(field, columns.longs[at])
-                .map_err(|fault| format!("in {}, {fault}", quoted(name)))
-        };
-        let key = |end: usize| match cell(columns.keys[end])? {
-            Value::Int(integer) => Ok(integer.to_string()),
-            Value::Float(float) if float.fract() == 0.0 && float.abs() < 2f64.powi(53) => {
-                Ok((float as i64).to_string())
-            }
-            Value::String(text) if !text.is_empty() => Ok(text.into_owned()),
-            other => Err(format!("{other:.60} is no key, which is text or an integer")),
-        };
-        let texts = |at: Option<usize>| -> Result<Vec<String>, Fault> {
-            let text = |item| match item {
-                Value::String(text) => Ok(String::from(text)),
-                other => Err(format!("{other:.60} is no name")),
-            };
-            match at.map(cell).transpose()? {
-                None | Some(Value::Null) => Ok(Vec::new()),
-                Some(Value::List(items)) => items.into_iter().map(text).collect(),
-                Some(single) => Ok(vec![text(single)?]),
-            }
-        };
-        let mut props = Vec::new();
-        for (at, property) in columns.properties.iter().enumerate() {
-            let Some((name, tagged)) = property else { continue };
-            match cell(at)? {
-                Value::Null => {}
-                Value::String(json) if *tagged => {
-                    let raw = serde_json::from_str(&json).map_err(|error| error.to_string())?;
-                    props.push((name.clone(), value::decode(raw, true)?));
-                }
-                value => props.push((name.clone(), value)),
-            }
-        }
-        let mut kinds = texts(columns.kind)?;
-        Ok(match content {
-            Content::Nodes { labels } => {
-                kinds.extend_from_slice(labels);
-                kinds.extend(
-                    (kinds.is_empty() && columns.kind.is_none() && !self.update)
-                        .then(|| DEFAULT_LABEL.into()),
-                );
-                Element::Node {
-                    id: key(0)?,
-                    labels: kinds,
-                    space: texts(columns.space)?.pop(),
-                    props,
-                }
-            }
-            Content::Edges { ty } => {
-                Element::Edge { ends: [key(0)?, key(1)?], ty: kinds.pop().or(ty.clone()), props }
-            }
-            Content::Graph => Element::Edge { ends: [key(0)?, key(1)?], ty: kinds.pop(), props },
-        })
-    }
+    Ok(columns)
 }
 
 impl Document for Parquet {
@@ -256,33 +203,37 @@ impl Document for Parquet {
     }
 
     fn is_edge_list(&self) -> bool {
-        matches!(self.parts[0].1, Content::Graph)
+        matches!(self.parts[0].1.columns.content, Content::Graph)
+    }
+
+    fn key_names(&self) -> Vec<String> {
+        self.parts[0].1.columns.key_names()
     }
 
     fn each(&self, visit: Visit<'_>) -> Result<FileSummary> {
-        let (mut bytes_before, mut has_int96) = (0, false);
-        for (path, content) in &self.parts {
-            let (reader, file) = (open(path)?, Place::file(path));
-            let columns = self.columns(&reader, content, file)?;
-            let leaves = reader.metadata().file_metadata().schema_descr().columns();
-            has_int96 |= leaves.iter().any(|leaf| leaf.physical_type() == Physical::INT96);
-            let mut rows = guarded(file, || reader.get_row_iter(None))?;
-            let (bytes, count) = (file_bytes(path), reader.metadata().file_metadata().num_rows());
-            for number in 1.. {
-                let (place, share) = (file.line(number), (number as f64 / count as f64).min(1.0));
-                self.source.reach(bytes_before + (bytes as f64 * share) as u64);
-                self.source.monitor.check()?;
-                let Some(row) = guarded(place, || rows.next().transpose())? else { break };
-                visit(
-                    self.element(&row.into_columns(), &columns, content)
-                        .map_err(|fault| place.bad_row(fault)),
-                    place,
-                )?;
+        let mut bytes_before = 0;
+        for (path, table) in &self.parts {
+            let ((file, metadata), place) =
+                (open(&self.source, path)?, place_of(&self.source, path));
+            let (bytes, count, mut rows) =
+                (file_bytes(path), metadata.metadata().file_metadata().num_rows(), 0);
+            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(file, metadata);
+            let mut batches =
+                guarded(place, FORMAT, || builder.with_batch_size(BATCH_ROWS).build())?;
+            while let Some(batch) =
+                guarded(place.row(rows + 1), FORMAT, || batches.next().transpose())?
+            {
+                if rows == 0 {
+                    table.advise(&batch, &self.settings, &self.source);
+                }
+                table.each(&batch, rows, place, visit)?;
+                rows += batch.num_rows() as u64;
+                self.source.reach(
+                    bytes_before + (bytes as f64 * (rows as f64 / count as f64).min(1.0)) as u64,
+                );
             }
             bytes_before += bytes;
         }
-        let note = "INT96 timestamps are cut to milliseconds; to keep more, set spark.sql.parquet.outputTimestampType to TIMESTAMP_MICROS";
-        let notes = has_int96.then(|| note.into()).into_iter().collect();
-        Ok(FileSummary { notes, ..FileSummary::new(&self.source, "Parquet") })
+        Ok(FileSummary::new(&self.source, FORMAT))
     }
 }
