@@ -42,7 +42,7 @@ fn joined_tables_have_a_key_space_each_in_one_import_or_several() {
         "there is no column \"x\"",
     );
     later.refuses(
-        bought(&later, Import::new(), ORDERS).source_label("Shop"),
+        bought(&later, Import::new(), "a,b\n1,1\n").source_label("Shop"),
         "which keys the label",
     );
     later.refuses(
