@@ -21,10 +21,13 @@ pub mod check;
 pub mod functions;
 #[doc(hidden)]
 pub mod logical;
+mod plugins;
 #[doc(hidden)]
 pub mod syntax;
 
 use knotwork_values::{Error, ErrorKind, Result, datum, time};
+#[doc(hidden)]
+pub use plugins::instead_of;
 pub use syntax::script::split_statement;
 
 /// How long a statement's text may be. Larger data belongs in parameters.

@@ -11,8 +11,8 @@ use crate::functions::{self, Aggregator};
 use crate::logical::Signature;
 use crate::logical::{Assignment, Call, Expr, Kind, Relational, Role, Slot, Write};
 use crate::syntax::Span;
-use crate::syntax::ast::{self, Change, ExprKind, Logic, Name, Unary};
-use crate::{Error, Result};
+use crate::syntax::ast::{self, Change, Dialect, ExprKind, Logic, Name, Unary};
+use crate::{Error, Result, instead_of};
 use knotwork_values::suggestion;
 
 pub(super) fn check_count(
@@ -74,7 +74,8 @@ impl Checker<'_> {
             }));
         }
         let Some(function) = functions::named(name) else {
-            let hint = suggestion(name, functions::names());
+            let hint = instead_of(name)
+                .map_or_else(|| suggestion(name, functions::names()), |it| format!("; {it}"));
             return Err(Error::syntax(span, format!("there is no function called `{name}`{hint}")));
         };
         check_count(function.name, arguments.len(), function.count(), span)?;
@@ -106,7 +107,11 @@ impl Checker<'_> {
             steps.push(vector_assignment(arguments, span)?);
             return Ok(Vec::new());
         }
-        let all = procedure.outputs.iter().map(|output| Name { text: output.name.clone(), span });
+        let shown = procedure.outputs.len()
+            - if self.dialect == Dialect::Own { procedure.further } else { 0 };
+        let all = procedure.outputs[..shown]
+            .iter()
+            .map(|output| Name { text: output.name.clone(), span });
         let wanted = match &call.yields {
             Some(named) if !named.is_empty() => named.clone(),
             _ if alone || procedure.outputs.is_empty() => {
@@ -137,7 +142,17 @@ impl Checker<'_> {
         let filter = call.filter.as_ref().map(|filter| self.condition(filter)).transpose()?;
         let condition = filter.as_ref().filter(|_| procedure.role == Role::Search);
         let condition = condition.and_then(|filter| condition_on_first_output(filter, &yields));
-        steps.push(Relational::Call(Call { procedure, arguments, yields, condition, span }).into());
+        steps.push(
+            Relational::Call(Call {
+                procedure,
+                arguments,
+                yields,
+                condition,
+                dialect: self.dialect,
+                span,
+            })
+            .into(),
+        );
         steps.extend(filter.map(|filter| Relational::Filter(filter).into()));
         Ok(columns)
     }

@@ -3,7 +3,7 @@
 use super::{Checker, Columns, Scope, Step, Type};
 use crate::datum::Kinds;
 use crate::logical::{Relational, Write};
-use crate::syntax::ast::{self, Clause, ClauseKind};
+use crate::syntax::ast::{self, Clause, ClauseKind, Given};
 use crate::{Error, Result};
 
 /// What is asked of a query where it stands.
@@ -20,10 +20,17 @@ pub(super) enum Place {
 impl Checker<'_> {
     pub(super) fn statement(&mut self, query: &ast::Query) -> Result<(Vec<Step>, Columns)> {
         if let [branch] = &query.branches[..]
-            && let [Clause { kind: ClauseKind::Procedure(call), .. }] = &branch[..]
+            && let [Clause { kind: ClauseKind::Procedure(call), span }, rest @ ..] = &branch[..]
+            && (rest.is_empty()
+                || (call.is_show && matches!(rest, [Clause { kind: ClauseKind::With(_), .. }])))
         {
             let mut steps = Vec::new();
-            return self.procedure(call, true, &mut steps).map(|columns| (steps, columns));
+            let mut columns = self.procedure(call, true, &mut steps)?;
+            rest.iter().try_for_each(|cut| self.clause(cut, &mut steps).map(drop))?;
+            for (name, variable) in &mut columns {
+                *variable = self.variable(name, *span)?;
+            }
+            return Ok((steps, columns));
         }
         self.query(query, Place::Statement)
             .map(|(steps, columns)| (steps, columns.unwrap_or_default()))
@@ -86,6 +93,11 @@ impl Checker<'_> {
                         "RETURN must be the last clause; use WITH before this",
                     ));
                 }
+                if clause.kind == ClauseKind::Finish
+                    && !std::ptr::eq(clause, &clauses[clauses.len() - 1])
+                {
+                    return Err(Error::syntax(clause.span, "FINISH must be the last clause"));
+                }
                 columns = checker.clause(clause, &mut steps)?;
             }
             let is_whole = match steps.last() {
@@ -94,7 +106,8 @@ impl Checker<'_> {
                 _ => false,
             };
             let last = &clauses[clauses.len() - 1];
-            let is_whole = is_whole && !matches!(last.kind, ClauseKind::With(_));
+            let is_whole = (is_whole && !matches!(last.kind, ClauseKind::With(_)))
+                || last.kind == ClauseKind::Finish;
             match is_whole || columns.is_some() || place == Place::Expression {
                 true => Ok((steps, columns)),
                 false => {
@@ -118,7 +131,15 @@ impl Checker<'_> {
             ClauseKind::Return(items) => {
                 return self.projection(items, true, *span, steps).map(Some);
             }
-            ClauseKind::Procedure(call) => return self.procedure(call, false, steps).map(|_| None),
+            ClauseKind::Finish => return Ok(None),
+            ClauseKind::Procedure(call) if call.optional => {
+                let mut inner = Vec::new();
+                self.procedure(call, false, &mut inner)?;
+                (Step::Optional { steps: inner, introduced: first_new..self.slots.len() }, false)
+            }
+            ClauseKind::Procedure(call) => {
+                return self.procedure(call, call.is_show, steps).map(|_| None);
+            }
             ClauseKind::Match { optional, paths, filter } => {
                 (Step::Match(self.pattern(paths, filter.as_ref())?), *optional)
             }
@@ -156,9 +177,13 @@ impl Checker<'_> {
                 )
             }
             ClauseKind::Foreach { name, list, body } => (self.foreach(name, list, body)?, false),
-            ClauseKind::Schema(command, options) => {
-                let options = options.as_ref().map(|options| self.expecting(Kinds::MAP, options));
-                (Step::Write(Write::Schema(Box::new(command.clone()), options.transpose()?)), false)
+            ClauseKind::Schema(command, Given { name, options }) => {
+                let mut check = |kinds, expr: &Option<_>| {
+                    expr.as_ref().map(|it| self.expecting(kinds, it)).transpose()
+                };
+                let given =
+                    Given { name: check(Kinds::TEXT, name)?, options: check(Kinds::MAP, options)? };
+                (Step::Write(Write::Schema(Box::new((command.clone(), given)))), false)
             }
         };
         steps.push(match optional {

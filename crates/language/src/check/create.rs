@@ -5,10 +5,11 @@ use knotwork_storage::Dir;
 use super::pattern::check_size;
 use super::{Checker, Step};
 use crate::datum::Kinds;
+use crate::functions::HAS_ALL;
 use crate::logical::{
-    Assignment, Creation, Hop, Kind, Pattern, PatternEdge, Properties, Slot, Write,
+    Assignment, Creation, EdgeType, Expr, Hop, Kind, Pattern, PatternEdge, Properties, Slot, Write,
 };
-use crate::syntax::ast::{self, Change, Element, ExprKind, Labels, Logic};
+use crate::syntax::ast::{self, Change, Element, ExprKind, Labels};
 use crate::{Error, Result};
 
 impl Checker<'_> {
@@ -26,7 +27,10 @@ impl Checker<'_> {
         for (edge, node) in path.edges.iter().zip(&path.nodes[1..]) {
             let (right, span) = (self.created_node(node, false, merged, all)?, edge.element.span);
             let ty = match (&edge.element.labels, edge.length) {
-                (Some(Labels::Name(name)), None) => self.symbol(&name.text),
+                (Some(Labels::Name(name)), None) => EdgeType::Named(self.symbol(&name.text)),
+                (Some(Labels::Computed { names, any: false }), None) => {
+                    EdgeType::Computed(self.computed_names(names)?.into())
+                }
                 (_, None) => {
                     return Err(Error::syntax(span, "a new relationship needs exactly one type"));
                 }
@@ -62,16 +66,17 @@ impl Checker<'_> {
         {
             return Ok(slot);
         }
-        let names =
-            node.labels.as_ref().map_or(Some(Vec::new()), |labels| labels.names(Logic::And));
-        let names =
+        let names = node.labels.as_ref().map_or(Some(Default::default()), Labels::all_of);
+        let (names, computed) =
             names.ok_or_else(|| Error::syntax(node.span, "expected plain labels, as in `:A:B`"))?;
+        let computed =
+            computed.into_iter().map(|names| self.computed_names(names)).collect::<Result<_>>()?;
         let mut labels: Vec<_> = names.into_iter().map(|name| self.symbol(&name.text)).collect();
         labels.sort();
         labels.dedup();
         let properties = self.created_properties(node, merged)?;
         let slot = self.declare(node.name.as_ref(), Kinds::NODE)?;
-        all.push(Creation::Node { slot, labels, properties, span: node.span });
+        all.push(Creation::Node { slot, labels, computed, properties, span: node.span });
         Ok(slot)
     }
 
@@ -109,20 +114,31 @@ impl Checker<'_> {
     fn pattern_of(&mut self, creations: &[Creation], path: &ast::Path) -> Pattern {
         self.match_clauses += 1;
         let mut pattern = Pattern::default();
+        let has_all = |slot, names: &Expr| {
+            Kind::Function(&HAS_ALL, vec![Kind::Slot(slot).at(names.span), names.clone()])
+                .at(names.span)
+        };
         for creation in creations {
             let (slot, properties) = match creation {
-                Creation::Node { slot, labels, properties, span } => {
+                Creation::Node { slot, labels, computed, properties, span } => {
+                    pattern.conditions.extend(computed.iter().map(|names| has_all(*slot, names)));
                     pattern.nodes.push(*slot);
                     pattern
                         .conditions
                         .extend(labels.iter().map(|&label| Kind::HasLabel(*slot, label).at(*span)));
                     (*slot, properties)
                 }
-                &Creation::Edge { slot, ty, ends: [left, right], ref properties, .. } => {
+                &Creation::Edge { slot, ref ty, ends: [left, right], ref properties, .. } => {
                     let is_undirected = path.edges[pattern.edges.len()].dir == Dir::Both;
                     let hop = Hop {
                         dir: if is_undirected { Dir::Both } else { Dir::Out },
-                        types: vec![ty],
+                        types: match ty {
+                            EdgeType::Named(ty) => vec![*ty],
+                            EdgeType::Computed(name) => {
+                                pattern.conditions.push(has_all(slot, name));
+                                Vec::new()
+                            }
+                        },
                     };
                     let (given, length, shortest, clause) = (false, None, None, self.match_clauses);
                     pattern.edges.push(PatternEdge {
@@ -171,7 +187,11 @@ impl Checker<'_> {
             Change::Properties { map, replace } => {
                 Change::Properties { map: self.expecting(Kinds::KEYED, map)?, replace: *replace }
             }
-            Change::Labels { labels, add } => Change::Labels {
+            Change::Labels { labels, computed, add } => Change::Labels {
+                computed: computed
+                    .iter()
+                    .map(|names| self.computed_names(names))
+                    .collect::<Result<_>>()?,
                 labels: labels.iter().map(|label| self.symbol(label)).collect(),
                 add: *add,
             },

@@ -2,6 +2,7 @@
 
 use super::{Checker, Type};
 use crate::datum::{Datum, Kinds};
+use crate::functions::{HAS_ALL, HAS_ANY, HAS_SOME, types};
 use crate::logical::{Expr, Kind, Slot};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Arithmetic, ExprKind, Labels, Logic, Name, Test, Unary};
@@ -13,6 +14,14 @@ pub(super) fn truth(kind: Kind) -> Typed {
     (kind, Kinds::BOOL.into())
 }
 
+/// These words are floats, unless they are variables.
+fn float_named(name: &str) -> Option<f64> {
+    ["NaN", "Inf", "Infinity"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(name))
+        .then(|| name.parse().ok())?
+}
+
 impl Checker<'_> {
     pub(super) fn typed(&mut self, expr: &ast::Expr) -> Result<(Expr, Type)> {
         let span = expr.span;
@@ -22,6 +31,12 @@ impl Checker<'_> {
         let (kind, ty) = match &*expr.kind {
             ExprKind::Literal(value) => Ok((Kind::Constant(value.clone()), Type::of(value))),
             ExprKind::Parameter(name) => Ok((self.parameter(name, span), Type::ANY)),
+            ExprKind::Variable(name)
+                if !self.scope.contains_key(name)
+                    && let Some(float) = float_named(name) =>
+            {
+                Ok((Kind::Constant(float.into()), Kinds::FLOAT.into()))
+            }
             ExprKind::Variable(name) => {
                 self.variable(name, span).map(|found| (self.read(found.slot, span).kind, found.ty))
             }
@@ -32,6 +47,11 @@ impl Checker<'_> {
             ExprKind::Index(owner, index) => self.index(owner, index),
             ExprKind::Slice(list, from, to) => self.slice(list, [from, to]),
             ExprKind::HasLabels(owner, labels) => self.has_labels(owner, labels, span),
+            ExprKind::IsTyped(value, ty) => {
+                let arguments =
+                    vec![self.expr(value)?, Kind::Constant(types::encode(ty)?).at(span)];
+                Ok(truth(Kind::Function(&types::IS_TYPED, arguments)))
+            }
             ExprKind::Unary(operator, operand) => self.unary(*operator, operand),
             ExprKind::Logic(logic, operands) => self.logic(*logic, operands),
             ExprKind::Arithmetic(first, rest) => self.arithmetic(first, rest),
@@ -127,28 +147,40 @@ impl Checker<'_> {
         let owner = self.expecting(Kinds::ELEMENT, owner)?;
         Ok(truth(if let Some(slot) = owner.slot() {
             self.reads.pop();
-            self.label_test(slot, labels, span).kind
+            self.label_test(slot, labels, span)?.kind
         } else {
             let slot = self.new_slot("");
-            Kind::Let(slot, owner.into(), self.label_test(slot, labels, span).into())
+            Kind::Let(slot, owner.into(), self.label_test(slot, labels, span)?.into())
         }))
     }
 
-    pub(super) fn label_test(&mut self, slot: Slot, labels: &Labels, span: Span) -> Expr {
+    pub(super) fn label_test(&mut self, slot: Slot, labels: &Labels, span: Span) -> Result<Expr> {
         let kind = match labels {
+            Labels::Wildcard => Kind::Function(&HAS_SOME, vec![self.read(slot, span)]),
+            Labels::Computed { names, any } => {
+                let arguments = vec![self.read(slot, span), self.computed_names(names)?];
+                Kind::Function(if *any { &HAS_ANY } else { &HAS_ALL }, arguments)
+            }
             Labels::Name(name) => {
                 self.reads.push(slot);
                 Kind::HasLabel(slot, self.symbol(&name.text))
             }
             Labels::Not(inner) => {
-                Kind::Unary(Unary::Not, self.label_test(slot, inner, span).into())
+                Kind::Unary(Unary::Not, self.label_test(slot, inner, span)?.into())
             }
             Labels::Joined(logic, parts) => Kind::Logic(
                 *logic,
-                parts.iter().map(|part| self.label_test(slot, part, span)).collect(),
+                parts
+                    .iter()
+                    .map(|part| self.label_test(slot, part, span))
+                    .collect::<Result<_>>()?,
             ),
         };
-        kind.at(span)
+        Ok(kind.at(span))
+    }
+
+    pub(super) fn computed_names(&mut self, names: &ast::Expr) -> Result<Expr> {
+        self.expecting(Kinds::TEXT.or(Kinds::LIST), names)
     }
 
     fn unary(&mut self, operator: Unary, operand: &ast::Expr) -> Result<Typed> {

@@ -15,7 +15,7 @@ impl Checker<'_> {
     }
 
     /// Runs `check` with a new variable, which hides any other of its name.
-    fn with_local<T>(
+    pub(super) fn with_local<T>(
         &mut self,
         name: &Name,
         ty: Type,

@@ -30,6 +30,7 @@ type Columns = Vec<(String, Variable)>;
 
 struct Checker<'a> {
     text: &'a str,
+    dialect: ast::Dialect,
     procedures: Procedures<'a>,
     scope: Scope,
     /// What a subquery has from outside, which no WITH takes away.
@@ -53,6 +54,7 @@ pub fn check(
 ) -> Result<Logical> {
     let mut checker = Checker {
         text,
+        dialect: statement.dialect,
         procedures,
         scope: Scope::default(),
         imported: Scope::default(),

@@ -199,13 +199,25 @@ impl Checker<'_> {
         // An edge's hop has its types, if they are plain alternatives.
         let labels = element
             .labels
-            .iter()
+            .as_ref()
             .filter(|labels| kind == Kinds::NODE || labels.names(Logic::Or).is_none());
-        labels.for_each(|labels| self.label_test(item, labels, span).split_into(&mut conditions));
+        if let Some(labels) = labels {
+            self.label_test(item, labels, span)?.split_into(&mut conditions);
+        }
         for (name, value) in self.listed_properties(element)? {
             conditions.push(self.property_test(item, name, value));
         }
         match &element.filter {
+            Some(filter) if element.is_quantified => {
+                let unnamed = Name { text: String::new(), span };
+                let name = element.name.as_ref().unwrap_or(&unnamed);
+                let (item, test) =
+                    self.with_local(name, Kinds::EDGE.into(), |checker| checker.condition(filter))?;
+                let (list, test) = (self.read(slot, span).into(), test.into());
+                all.push(
+                    Kind::Quantified { quantifier: Quantifier::All, item, list, test }.at(span),
+                );
+            }
             Some(filter) if item != slot => {
                 let advice = "test each relationship with `WHERE all(r IN list WHERE ...)` after the pattern";
                 return Err(Error::syntax(filter.span, advice));

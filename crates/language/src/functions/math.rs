@@ -24,8 +24,7 @@ pub(super) const ALL: &[Function] = &[
     function("sign", &[K::NUMBER], K::INT, |_, a| {
         Ok(Datum::Int(a[0].number()?.partial_cmp(&0.0).map_or(0, |order| order as i64)))
     }),
-    function("round", &[K::NUMBER, K::INT], K::FLOAT, |_, a| round(a[0].number()?, a.get(1)))
-        .optional(1),
+    function("round", &[K::NUMBER, K::INT, K::TEXT], K::FLOAT, |_, a| round(a)).optional(2),
     function("isNaN", &[K::NUMBER], K::BOOL, |_, a| Ok(a[0].number()?.is_nan().into())),
     function("atan2", &[K::NUMBER; 2], K::FLOAT, |_, a| {
         Ok(a[0].number()?.atan2(a[1].number()?).into())
@@ -51,16 +50,31 @@ pub(super) const ALL: &[Function] = &[
     of_float!("radians", f64::to_radians),
 ];
 
-/// To a whole number, a half goes up. To some decimals, it goes away from zero.
-fn round(number: f64, decimals: Option<&Datum>) -> Result<Datum> {
-    let decimals = decimals.map_or(Ok(0), Datum::int)?.clamp(-400, 400);
+/// Without a mode, a half goes up to a whole number, and away from zero to some decimals.
+fn round(arguments: &[Datum]) -> Result<Datum> {
+    let (number, decimals) =
+        (arguments[0].number()?, arguments.get(1).map_or(Ok(0), Datum::int)?.clamp(-400, 400));
+    let to_whole: fn(f64) -> f64 = match arguments.get(2).map(Datum::text).transpose()? {
+        None if decimals == 0 => |it| if it.fract() == -0.5 { it.ceil() } else { it.round() },
+        None | Some("HALF_UP") => f64::round,
+        Some("HALF_DOWN") => |it| if it.fract().abs() == 0.5 { it.trunc() } else { it.round() },
+        Some("HALF_EVEN") => f64::round_ties_even,
+        Some("UP") => |it| it.abs().ceil().copysign(it),
+        Some("DOWN") => f64::trunc,
+        Some("CEILING") => f64::ceil,
+        Some("FLOOR") => f64::floor,
+        Some(_) => {
+            return Err(Error::argument(
+                "the mode must be UP, DOWN, CEILING, FLOOR, HALF_UP, HALF_DOWN or HALF_EVEN",
+            ));
+        }
+    };
     // Moving the point in text rounds the number as it is written: 1.005 is a little less in binary.
     let shift = |number: f64, by: i64| format!("{number}e{by}").parse().unwrap_or(number);
     Ok(Datum::Float(match decimals {
-        0 if number.fract() == -0.5 => number.ceil() + 0.0,
-        0 => number.round() + 0.0,
+        0 => to_whole(number) + 0.0,
         _ => match shift(number, decimals) {
-            scaled if scaled.is_finite() => shift(scaled.round(), -decimals),
+            scaled if scaled.is_finite() => shift(to_whole(scaled), -decimals),
             _ => number,
         },
     }))

@@ -3,11 +3,13 @@
 mod aggregate;
 mod convert;
 mod graph;
+mod labels;
 mod list;
 mod math;
 mod similarity;
 mod temporal;
 mod text;
+pub(crate) mod types;
 
 use std::ops::RangeInclusive;
 
@@ -15,6 +17,8 @@ use knotwork_storage::{NodeId, ReadTx};
 use rand::rngs::SmallRng;
 
 pub use self::aggregate::{Accumulator, Aggregator};
+pub use self::labels::computed_names;
+pub(crate) use self::labels::{HAS_ALL, HAS_ANY, HAS_SOME};
 pub use self::list::Range;
 pub use self::similarity::Similarity;
 use crate::Result;
@@ -91,7 +95,7 @@ impl Function {
 }
 
 fn all() -> impl Iterator<Item = &'static Function> {
-    [convert::ALL, graph::ALL, list::ALL, math::ALL, similarity::ALL, text::ALL]
+    [convert::ALL, graph::ALL, list::ALL, math::ALL, similarity::ALL, text::ALL, types::ALL]
         .into_iter()
         .chain(temporal::ALL)
         .flatten()

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub use self::expr::{Expr, Kind, Outcome};
 pub use self::pattern::{Hop, Pattern, PatternEdge};
-pub use self::write::{Assignment, Creation, Properties, Write};
+pub use self::write::{Assignment, Creation, EdgeType, Properties, Write};
 use crate::datum::{Datum, Kinds};
 use crate::functions::Aggregator;
 use crate::syntax::Span;
@@ -133,6 +133,8 @@ pub struct Signature {
     /// How many of those must be given.
     pub required: usize,
     pub outputs: Vec<Field>,
+    /// How many of the last outputs are given only by name, or in Neo4j's dialect.
+    pub further: usize,
     pub role: Role,
     /// The procedure itself, which only the executor can call.
     pub body: Arc<dyn Any + Send + Sync>,
@@ -164,6 +166,7 @@ pub struct Call {
     /// For a search, the part of the WHERE after its YIELD that reads no output but the first, with the slot
     /// of that one. The whole WHERE is a filter after the call as well.
     pub condition: Option<(Slot, Expr)>,
+    pub dialect: crate::syntax::ast::Dialect,
     pub span: Span,
 }
 

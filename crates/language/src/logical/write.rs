@@ -2,18 +2,14 @@
 
 use super::{Expr, Slot, Symbol};
 use crate::syntax::Span;
-use crate::syntax::ast::{Change, Command};
+use crate::syntax::ast::{Change, Command, Given};
 
 #[derive(Clone, Debug)]
 pub enum Write {
     Create(Vec<Creation>),
     Set(Vec<Assignment>),
-    Delete {
-        detach: bool,
-        targets: Vec<Expr>,
-    },
-    /// With the map after OPTIONS.
-    Schema(Box<Command>, Option<Expr>),
+    Delete { detach: bool, targets: Vec<Expr> },
+    Schema(Box<(Command, Given<Expr>)>),
 }
 
 impl Write {
@@ -24,6 +20,11 @@ impl Write {
     pub fn expressions(&self) -> Vec<&Expr> {
         let mut all = Vec::new();
         for creation in self.creations() {
+            match creation {
+                Creation::Node { computed, .. } => all.extend(computed),
+                Creation::Edge { ty: EdgeType::Computed(name), .. } => all.push(name),
+                _ => {}
+            }
             match creation {
                 Creation::Node { properties, .. } | Creation::Edge { properties, .. } => {
                     match properties {
@@ -44,12 +45,14 @@ impl Write {
                             all.extend([target, value])
                         }
                         Change::Computed(key, value) => all.extend([target, key, value]),
-                        Change::Labels { .. } => all.push(target),
+                        Change::Labels { computed, .. } => {
+                            all.extend(computed.iter().chain([target]))
+                        }
                     }
                 }
             }
             Self::Delete { targets, .. } => all.extend(targets),
-            Self::Schema(_, options) => all.extend(options),
+            Self::Schema(schema) => all.extend(schema.1.name.iter().chain(&schema.1.options)),
             Self::Create(_) => {}
         }
         all
@@ -74,9 +77,27 @@ impl Write {
 
 #[derive(Clone, Debug)]
 pub enum Creation {
-    Node { slot: Slot, labels: Vec<Symbol>, properties: Properties, span: Span },
-    Edge { slot: Slot, ty: Symbol, ends: [Slot; 2], properties: Properties, span: Span },
+    Node {
+        slot: Slot,
+        labels: Vec<Symbol>,
+        computed: Vec<Expr>,
+        properties: Properties,
+        span: Span,
+    },
+    Edge {
+        slot: Slot,
+        ty: EdgeType,
+        ends: [Slot; 2],
+        properties: Properties,
+        span: Span,
+    },
     Path(Slot, Expr),
+}
+
+#[derive(Clone, Debug)]
+pub enum EdgeType {
+    Named(Symbol),
+    Computed(Box<Expr>),
 }
 
 #[derive(Clone, Debug)]

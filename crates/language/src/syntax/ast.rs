@@ -9,7 +9,15 @@ use crate::datum::Datum;
 #[derive(Debug)]
 pub struct Statement {
     pub mode: Mode,
+    pub dialect: Dialect,
     pub query: Query,
+}
+
+/// Whose way a statement has, where Neo4j does otherwise with the same one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Dialect {
+    Own,
+    Neo4j,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,8 +82,17 @@ pub enum ClauseKind {
         query: Query,
     },
     Procedure(Box<Call>),
-    /// With the map after OPTIONS.
-    Schema(Command, Option<Expr>),
+    Schema(Command, Given<Expr>),
+    Finish,
+}
+
+/// What a change to the schema has that is computed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Given<E> {
+    /// The parameter that stands in the place of its name.
+    pub name: Option<E>,
+    /// The map after OPTIONS.
+    pub options: Option<E>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -96,6 +113,9 @@ pub struct Call {
     /// Each output with its variable. It is empty for `YIELD *`.
     pub yields: Option<Vec<(Name, Name)>>,
     pub filter: Option<Expr>,
+    pub optional: bool,
+    /// Whether it was written as SHOW, which needs no YIELD.
+    pub is_show: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -128,6 +148,8 @@ pub enum Change<E, N> {
     },
     Labels {
         labels: Vec<N>,
+        /// Each gives a name or a list of them.
+        computed: Vec<E>,
         add: bool,
     },
 }
@@ -178,6 +200,8 @@ pub struct Element {
     pub labels: Option<Labels>,
     pub properties: Option<Box<Expr>>,
     pub filter: Option<Box<Expr>>,
+    /// Whether it is an edge with a quantifier, whose WHERE is for each edge in turn.
+    pub is_quantified: bool,
     pub span: Span,
 }
 
@@ -192,12 +216,33 @@ pub struct Edge {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Labels {
     Name(Name),
+    /// `$(names)`, which needs all of them, or `$any(names)`.
+    Computed {
+        names: Box<Expr>,
+        any: bool,
+    },
+    /// `%`
+    Wildcard,
     Not(Box<Labels>),
     /// Joined by AND or by OR.
     Joined(Logic, Vec<Labels>),
 }
 
 impl Labels {
+    /// The names and the computed names, if it is no more than those joined by AND.
+    pub fn all_of(&self) -> Option<(Vec<&Name>, Vec<&Expr>)> {
+        match self {
+            Self::Name(name) => Some((vec![name], Vec::new())),
+            Self::Computed { names, any: false } => Some((Vec::new(), vec![names])),
+            Self::Joined(Logic::And, parts) => {
+                let (names, computed): (Vec<_>, Vec<_>) =
+                    parts.iter().map(Self::all_of).collect::<Option<_>>()?;
+                Some((names.concat(), computed.concat()))
+            }
+            _ => None,
+        }
+    }
+
     /// The names, if it is no more than names joined by `logic`.
     pub fn names(&self, logic: Logic) -> Option<Vec<&Name>> {
         match self {
@@ -231,6 +276,7 @@ pub enum ExprKind {
     Index(Expr, Expr),
     Slice(Expr, Option<Expr>, Option<Expr>),
     HasLabels(Expr, Labels),
+    IsTyped(Expr, TypeTest),
     Unary(Unary, Expr),
     Logic(Logic, Vec<Expr>),
     /// Operators of one precedence, applied from the left.
@@ -275,6 +321,53 @@ pub enum ExprKind {
         map: Expr,
     },
     Subquery(Gather, Query),
+}
+
+/// A union of types.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TypeTest {
+    pub takes_null: bool,
+    pub bases: Vec<Base>,
+    /// The type of the items of each list that it takes.
+    pub lists: Vec<TypeTest>,
+}
+
+/// The types that have no parts, in the order in which a union lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Base {
+    Nothing,
+    Boolean,
+    String,
+    Integer,
+    Float,
+    Date,
+    LocalTime,
+    ZonedTime,
+    LocalDateTime,
+    ZonedDateTime,
+    Duration,
+    Node,
+    Relationship,
+    Map,
+    Path,
+    PropertyValue,
+    Any,
+}
+
+impl TypeTest {
+    pub fn of(base: Base, takes_null: bool) -> Self {
+        Self { takes_null, bases: vec![base], lists: Vec::new() }
+    }
+
+    pub fn list_of(items: Self) -> Self {
+        Self { takes_null: true, bases: Vec::new(), lists: vec![items] }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.takes_null |= other.takes_null;
+        self.bases.extend(other.bases);
+        self.lists.extend(other.lists);
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -351,7 +444,10 @@ impl ExprKind {
             }
             Self::Map(entries) => seconds(entries).collect(),
             Self::MapProjection(base, _, entries) => seconds(entries).chain([base]).collect(),
-            Self::Property(base, _) | Self::HasLabels(base, _) | Self::Unary(_, base) => vec![base],
+            Self::Property(base, _)
+            | Self::HasLabels(base, _)
+            | Self::IsTyped(base, _)
+            | Self::Unary(_, base) => vec![base],
             Self::Index(list, other) | Self::Quantified { list, test: other, .. } => {
                 vec![list, other]
             }

@@ -4,6 +4,7 @@ use super::ast::{Clause, ClauseKind, Expr, ExprKind, Gather, Name, Quantifier, Q
 use super::lexer::Kind;
 use super::parser::Parser;
 use crate::datum::Datum;
+use crate::functions::Aggregator;
 use crate::{Error, Result};
 
 const QUANTIFIERS: &[(&str, Quantifier)] = &[
@@ -126,8 +127,7 @@ impl Parser<'_> {
         } else if last_part.is_some_and(|at| self.is_name_at(at) && self.is_at(at + 1, "(")) {
             let name = self.dotted_name("a function")?.text.to_lowercase();
             self.expect("(")?;
-            let distinct = self.eat("DISTINCT");
-            Ok(ExprKind::Function { name, distinct, arguments: self.until(")", Self::expression)? })
+            self.call_of(name)
         } else if ["RETURN", "WHERE", "MATCH", "WITH"].iter().any(|keyword| self.is(keyword)) {
             self.expected("an expression")
         } else {
@@ -140,17 +140,52 @@ impl Parser<'_> {
         }
     }
 
-    fn case(&mut self) -> Result<ExprKind> {
-        let subject = (!self.is("WHEN")).then(|| self.expression()).transpose()?;
-        let mut arms = Vec::new();
-        while arms.is_empty() || self.is("WHEN") {
-            self.expect("WHEN")?;
-            let when = self.expression()?;
-            self.expect("THEN")?;
-            arms.push((when, self.expression()?));
+    /// The arguments of the function called `name`, after its opening bracket.
+    fn call_of(&mut self, mut name: String) -> Result<ExprKind> {
+        let (opener, distinct) = (self.at - 1, self.eat("DISTINCT"));
+        // `all` may be a variable too, and then an operator follows it.
+        let is_operand = !matches!(self.token(self.at + 1).kind, Kind::Symbol(_))
+            && !self.is_operator_at(self.at + 1);
+        if !distinct && is_operand && Aggregator::named(&name).is_some() {
+            self.eat("ALL");
         }
-        let otherwise = self.after("ELSE")?;
-        self.expect("END").map(|()| ExprKind::Case { subject, arms, otherwise })
+        // And `from` may be a variable or a property.
+        let is_keyword = |at: usize| {
+            let ends_operand = [")", ".", "[", "THEN", "ELSE", "END", "WHEN"]
+                .iter()
+                .any(|it| self.is_at(at + 1, it));
+            self.is_at(at, "FROM")
+                && !self.is_at(at - 1, ".")
+                && !ends_operand
+                && !self.is_operator_at(at + 1)
+        };
+        let arguments = if name == "trim" && self.inside(opener).any(is_keyword) {
+            name = self
+                .choose(&[("LEADING", "ltrim"), ("TRAILING", "rtrim"), ("BOTH", "btrim")])
+                .unwrap_or("btrim")
+                .into();
+            let letter = (!self.is("FROM")).then(|| self.expression()).transpose()?;
+            self.expect("FROM")?;
+            let text = self.expression()?;
+            self.expect(")").map(|()| [text].into_iter().chain(letter).collect())?
+        } else if name == "normalize" {
+            let (text, has_form) = (self.expression()?, self.eat(","));
+            let form = has_form.then(|| {
+                self.normal_form()?.map_or_else(|| self.expected("NFC, NFD, NFKC or NFKD"), Ok)
+            });
+            let arguments = [text].into_iter().chain(form.transpose()?).collect();
+            self.expect(")").map(|()| arguments)?
+        } else {
+            self.until(")", Self::expression)?
+        };
+        Ok(ExprKind::Function { name, distinct, arguments })
+    }
+
+    /// The name of one of Unicode's normal forms, as a string.
+    pub(super) fn normal_form(&mut self) -> Result<Option<Expr>> {
+        let (start, form) =
+            (self.span(), ["NFC", "NFD", "NFKC", "NFKD"].into_iter().find(|form| self.eat(form)));
+        form.map(|form| self.node(start, ExprKind::Literal(form.into()))).transpose()
     }
 
     fn reduce(&mut self) -> Result<ExprKind> {

@@ -1,8 +1,7 @@
 //! Clauses, and the queries made of them.
 
 use super::ast::{
-    Assignment, Call, Change, Clause, ClauseKind, Expr, ExprKind, Imports, Logic, Name, Projection,
-    Query,
+    Assignment, Call, Change, Clause, ClauseKind, Expr, ExprKind, Imports, Name, Projection, Query,
 };
 use super::parser::Parser;
 use crate::datum::Datum;
@@ -36,12 +35,13 @@ impl Parser<'_> {
         Ok(Some(
             if let Some(optional) = self.choose(&[("MATCH", false), ("OPTIONAL MATCH", true)]) {
                 let paths = self.several(Self::path)?;
+                self.skip_hints()?;
                 ClauseKind::Match { optional, paths, filter: self.after("WHERE")? }
             } else if let Some(optional) = self.choose(&[("CALL", false), ("OPTIONAL CALL", true)])
             {
-                match optional || self.is("{") || self.is("(") {
+                match self.is("{") || self.is("(") {
                     true => self.called_subquery(optional)?,
-                    false => ClauseKind::Procedure(self.call()?),
+                    false => ClauseKind::Procedure(Box::new(Call { optional, ..*self.call()? })),
                 }
             } else if let Some(list) = self.after("UNWIND")? {
                 self.expect("AS")?;
@@ -52,6 +52,10 @@ impl Parser<'_> {
                 ClauseKind::With(projection)
             } else if self.eat("RETURN") {
                 ClauseKind::Return(self.projection()?)
+            } else if self.eat("FINISH") {
+                ClauseKind::Finish
+            } else if let Some(cut) = self.order_and_cut()? {
+                ClauseKind::With(cut)
             } else {
                 return self.update();
             },
@@ -60,7 +64,7 @@ impl Parser<'_> {
 
     fn update(&mut self) -> Result<Option<ClauseKind>> {
         let deletes = [("DELETE", false), ("NODETACH DELETE", false), ("DETACH DELETE", true)];
-        Ok(Some(if self.eat("CREATE") {
+        Ok(Some(if self.eat("CREATE") || self.eat("INSERT") {
             ClauseKind::Create(self.several(Self::path)?)
         } else if self.eat("MERGE") {
             self.merge()?
@@ -88,6 +92,43 @@ impl Parser<'_> {
             projection.items =
                 self.several(|parser| Ok((parser.expression()?, parser.alias()?)))?;
         }
+        self.order_and_cut_into(&mut projection).map(|()| projection)
+    }
+
+    /// ORDER BY, SKIP and LIMIT on their own, as the `WITH *` that they stand for.
+    pub(super) fn order_and_cut(&mut self) -> Result<Option<Box<Projection>>> {
+        let (start, mut projection) =
+            (self.at, Box::new(Projection { star: true, ..Projection::default() }));
+        self.order_and_cut_into(&mut projection)?;
+        Ok((self.at > start).then_some(projection))
+    }
+
+    /// The planner goes by its own counts, so hints change nothing.
+    fn skip_hints(&mut self) -> Result<()> {
+        while self.eat("USING") {
+            if self.eat("JOIN ON") {
+                self.several(|parser| parser.name("a variable"))?;
+                continue;
+            }
+            let kinds = ["INDEX", "RANGE INDEX", "TEXT INDEX", "POINT INDEX"];
+            let is_index = kinds.iter().any(|kind| self.eat(kind));
+            if !is_index && !self.eat("SCAN") {
+                return self.expected("INDEX, SCAN or JOIN ON");
+            } else if !self.is_at(self.at + 1, ":") {
+                self.eat("SEEK");
+            }
+            self.name("a variable")
+                .and_then(|_| self.expect(":"))
+                .and_then(|()| self.name("a label"))?;
+            if is_index {
+                self.expect("(")?;
+                self.until(")", |parser| parser.name("a property's name"))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn order_and_cut_into(&mut self, projection: &mut Projection) -> Result<()> {
         if self.eat("ORDER") {
             self.expect("BY")?;
             projection.order = self.several(|parser| {
@@ -98,7 +139,7 @@ impl Parser<'_> {
         }
         projection.skip = self.after(if self.is("OFFSET") { "OFFSET" } else { "SKIP" })?;
         projection.limit = self.after("LIMIT")?;
-        Ok(projection)
+        Ok(())
     }
 
     fn alias(&mut self) -> Result<Option<Name>> {
@@ -134,7 +175,14 @@ impl Parser<'_> {
                 Ok((output.clone(), parser.alias()?.unwrap_or(output)))
             })?),
         };
-        Ok(Box::new(Call { name, arguments, yields, filter: self.after("WHERE")? }))
+        Ok(Box::new(Call {
+            name,
+            arguments,
+            yields,
+            filter: self.after("WHERE")?,
+            optional: false,
+            is_show: false,
+        }))
     }
 
     fn merge(&mut self) -> Result<ClauseKind> {
@@ -185,9 +233,10 @@ fn assign(place: Expr, value: Option<Expr>, add: bool) -> Result<Assignment> {
         (ExprKind::Property(target, name), Some(value)) => (target, Change::Property(name, value)),
         (ExprKind::Index(target, key), Some(value)) => (target, Change::Computed(key, value)),
         (ExprKind::HasLabels(target, labels), _) => {
-            let names = labels.names(Logic::And).ok_or_else(refuse)?;
+            let (names, computed) = labels.all_of().ok_or_else(refuse)?;
+            let computed = computed.into_iter().cloned().collect();
             let labels = names.into_iter().map(|name| name.text.clone()).collect();
-            (target, Change::Labels { labels, add })
+            (target, Change::Labels { labels, computed, add })
         }
         _ => return Err(refuse()),
     };

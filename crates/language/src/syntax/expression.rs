@@ -51,25 +51,34 @@ impl Parser<'_> {
     fn binary(&mut self, least: Level) -> Result<Expr> {
         let start = self.span();
         let mut left = self.prefixed(least)?;
-        while let Some(level) = self.next_level().filter(|level| *level >= least) {
+        while let Some(level) = self.level_at(self.at).filter(|level| *level >= least) {
             let kind = self.operators(level, left)?;
             left = self.node(start, kind)?;
         }
         Ok(left)
     }
 
-    fn next_level(&self) -> Option<Level> {
+    pub(super) fn is_operator_at(&self, at: usize) -> bool {
+        self.level_at(at).is_some()
+    }
+
+    fn level_at(&self, at: usize) -> Option<Level> {
         let keywords = [("OR", Level::Or), ("XOR", Level::Xor), ("AND", Level::And)];
-        match self.peek() {
+        match self.token(at).kind {
             Kind::Symbol("=" | "<>" | "!=" | "<" | "<=" | ">" | ">=") => Some(Level::Comparison),
-            Kind::Symbol("=~") => Some(Level::Predicate),
+            Kind::Symbol("=~" | "::") => Some(Level::Predicate),
             Kind::Symbol("+" | "-" | "||") => Some(Level::Sum),
             Kind::Symbol("*" | "/" | "%") => Some(Level::Product),
             Kind::Symbol("^") => Some(Level::Power),
-            Kind::Word if self.is("IS") || PREDICATES.iter().any(|(words, _)| self.is(words)) => {
+            Kind::Word
+                if self.is_at(at, "IS")
+                    || PREDICATES.iter().any(|(words, _)| self.is_at(at, words)) =>
+            {
                 Some(Level::Predicate)
             }
-            _ => keywords.into_iter().find(|(word, _)| self.is(word)).map(|(_, level)| level),
+            _ => {
+                keywords.into_iter().find(|(word, _)| self.is_at(at, word)).map(|(_, level)| level)
+            }
         }
     }
 
@@ -111,11 +120,47 @@ impl Parser<'_> {
             let right = self.nested(|parser| parser.binary(Level::Sum))?;
             return Ok(ExprKind::Comparisons(left, vec![(test, right)]));
         }
-        self.expect("IS")?;
-        match self.choose(&[("NULL", Unary::IsNull), ("NOT NULL", Unary::IsNotNull)]) {
-            Some(test) => Ok(ExprKind::Unary(test, left)),
-            None => self.expected("`NULL` or `NOT NULL`"),
+        let start = left.span;
+        if !self.is("::") {
+            self.expect("IS")?;
         }
+        if let Some(test) = self.choose(&[("NULL", Unary::IsNull), ("NOT NULL", Unary::IsNotNull)])
+        {
+            return Ok(ExprKind::Unary(test, left));
+        }
+        let (is_negated, form) = (self.eat("NOT"), self.normal_form()?);
+        let test = if form.is_some() || self.is("NORMALIZED") {
+            self.expect("NORMALIZED")?;
+            let arguments = [left].into_iter().chain(form).collect();
+            ExprKind::Function { name: "isnormalized".into(), distinct: false, arguments }
+        } else if self.eat("::") || self.eat("TYPED") {
+            ExprKind::IsTyped(left, self.type_test()?)
+        } else {
+            return self.expected("`NULL`, `NOT NULL`, `::` or `NORMALIZED`");
+        };
+        Ok(if is_negated { ExprKind::Unary(Unary::Not, self.node(start, test)?) } else { test })
+    }
+
+    /// The test of `left` that comes next, if an operator does, as in `WHEN > 3`.
+    pub(super) fn test_of(&mut self, left: &Expr) -> Result<Option<ExprKind>> {
+        if let Some(test) = self.choose(COMPARISONS) {
+            let right = self.nested(|parser| parser.binary(Level::Predicate))?;
+            return Ok(Some(ExprKind::Comparisons(left.clone(), vec![(test, right)])));
+        }
+        let starts = [
+            "IS NULL",
+            "IS NOT",
+            "IS ::",
+            "IS TYPED",
+            "IS NORMALIZED",
+            "::",
+            "=~",
+            "STARTS WITH",
+            "ENDS WITH",
+        ];
+        let is_test = starts.iter().any(|start| self.is(start))
+            || (self.is("IS") && self.is_at(self.at + 2, "NORMALIZED"));
+        is_test.then(|| self.predicate(left.clone())).transpose()
     }
 
     fn prefixed(&mut self, least: Level) -> Result<Expr> {

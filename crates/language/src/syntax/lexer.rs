@@ -27,9 +27,9 @@ pub(super) struct Token {
 }
 
 /// The longer come first.
-const SYMBOLS: [&str; 30] = [
-    "<>", "!=", "<=", ">=", "=~", "+=", "..", "||", "(", ")", "[", "]", "{", "}", ",", ".", ":",
-    ";", "|", "&", "!", "+", "-", "*", "/", "%", "^", "=", "<", ">",
+const SYMBOLS: [&str; 32] = [
+    "::", "$", "<>", "!=", "<=", ">=", "=~", "+=", "..", "||", "(", ")", "[", "]", "{", "}", ",",
+    ".", ":", ";", "|", "&", "!", "+", "-", "*", "/", "%", "^", "=", "<", ">",
 ];
 
 /// All the tokens of `text`, the last of which is [`Kind::End`].
@@ -122,7 +122,7 @@ impl<'a> Lexer<'a> {
             self.quoted().map(Kind::Quoted)
         } else if self.eat("$`") {
             self.quoted().map(Kind::Parameter)
-        } else if self.eat("$") {
+        } else if !self.has_computed_name() && self.eat("$") {
             match self.take_while(is_name_part) {
                 "" => self.fail("expected a parameter's name after `$`"),
                 name => Ok(Kind::Parameter(name.into())),
@@ -132,6 +132,27 @@ impl<'a> Lexer<'a> {
         } else {
             self.at += first.len_utf8();
             self.fail(format!("{first:?} has no meaning outside a string"))
+        }
+    }
+
+    /// Whether `$(`, `$all(` or `$any(` is next.
+    fn has_computed_name(&self) -> bool {
+        let starts = |start: &str| {
+            self.rest().get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start))
+        };
+        ["$(", "$all(", "$any("].into_iter().any(starts)
+    }
+
+    /// Digits, with single underscores between them.
+    fn digits(&mut self, radix: u32) {
+        self.take_while(|c| c.is_digit(radix));
+        while self
+            .rest()
+            .strip_prefix('_')
+            .is_some_and(|rest| rest.starts_with(|c: char| c.is_digit(radix)))
+        {
+            self.at += 1;
+            self.take_while(|c| c.is_digit(radix));
         }
     }
 
@@ -145,16 +166,16 @@ impl<'a> Lexer<'a> {
             [("0x", 16), ("0X", 16), ("0o", 8)].into_iter().find(|(mark, _)| self.eat(mark));
         let (digits, radix) = (self.at, radix.map_or(10, |(_, radix)| radix));
         let mut is_float = false;
-        self.take_while(|c| c.is_digit(radix));
+        self.digits(radix);
         if radix == 10 {
             for mark in [".", "e", "E", "e-", "E-", "e+", "E+"] {
                 if self.has_digit_after(mark) && self.eat(mark) {
-                    self.take_while(|c| c.is_ascii_digit());
+                    self.digits(10);
                     is_float = true;
                 }
             }
         }
-        let digits = &self.text[digits..self.at];
+        let digits = &self.text[digits..self.at].replace('_', "");
         if !self.take_while(is_name_part).is_empty() || digits.is_empty() {
             self.fail("this is not a number")
         } else if is_float {

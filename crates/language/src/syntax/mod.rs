@@ -7,6 +7,7 @@
 
 pub mod ast;
 mod atom;
+mod case;
 mod clause;
 mod expression;
 mod lexer;
@@ -14,6 +15,7 @@ mod parser;
 mod pattern;
 mod schema;
 pub(crate) mod script;
+mod types;
 
 pub use self::parser::parse;
 pub use knotwork_values::Span;

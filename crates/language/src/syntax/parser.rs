@@ -1,7 +1,7 @@
 //! The parser's place among the tokens, and the moves that every rule uses.
 
 use super::Span;
-use super::ast::{Expr, ExprKind, Mode, Name, Query, Statement};
+use super::ast::{Dialect, Expr, ExprKind, Mode, Name, Query, Statement};
 use super::lexer::{self, Kind, Token};
 use crate::{Error, ErrorKind, MAX_NESTING, MAX_STATEMENT_BYTES, Result};
 
@@ -12,9 +12,7 @@ pub(super) const SUBQUERY_LEVELS: usize = 3;
 const LACKING: &[(&str, &str)] = &[
     ("LOAD CSV", "import the file, or pass its rows as a parameter"),
     ("IN TRANSACTIONS", "a statement is always part of one transaction"),
-    ("VECTOR INDEX", "`db.vector.nearest` needs no index"),
     ("IS NODE KEY", "use one constraint for IS UNIQUE and one for IS NOT NULL"),
-    ("USING INDEX", "the planner takes no hints"),
 ];
 
 pub(super) struct Parser<'a> {
@@ -36,10 +34,9 @@ pub fn parse(text: &str) -> Result<Statement> {
     )?;
     let tokens = lexer::tokens(text)?;
     let mut parser = Parser { text, tokens, at: 0, depth: 0, tallest: 0, bar: None };
-    let mode = parser.choose(&[("EXPLAIN", Mode::Explain), ("PROFILE", Mode::Profile)]);
+    let (mode, dialect) = parser.prefixes()?;
     let query = match parser.schema_command()? {
-        Some(clause) => {
-            let mut clauses = vec![clause];
+        Some(mut clauses) => {
             if parser.is("RETURN") {
                 clauses.extend(parser.clauses()?);
             }
@@ -49,13 +46,38 @@ pub fn parse(text: &str) -> Result<Statement> {
     };
     let is_closed = parser.eat(";");
     match parser.peek() {
-        Kind::End => Ok(Statement { mode: mode.unwrap_or(Mode::Run), query }),
+        Kind::End => Ok(Statement { mode, dialect, query }),
         _ if is_closed => parser.expected("one statement only"),
         _ => parser.expected("another clause or the end of the statement"),
     }
 }
 
 impl<'a> Parser<'a> {
+    /// EXPLAIN or PROFILE, and CYPHER with a version and options, in any order. The options are passed over.
+    fn prefixes(&mut self) -> Result<(Mode, Dialect)> {
+        let (mut mode, mut dialect) = (None, Dialect::Own);
+        loop {
+            if mode.is_none() {
+                mode = self.choose(&[("EXPLAIN", Mode::Explain), ("PROFILE", Mode::Profile)]);
+            }
+            if !self.eat("CYPHER") {
+                return Ok((mode.unwrap_or(Mode::Run), dialect));
+            }
+            match self.peek() {
+                Kind::Integer(5) => (self.at, dialect) = (self.at + 1, Dialect::Neo4j),
+                Kind::Integer(_) | Kind::Float(_) => return self.expected("the version 5"),
+                _ => {}
+            }
+            while self.is_name_at(self.at) && self.is_at(self.at + 1, "=") {
+                self.at += 2;
+                match self.peek() {
+                    Kind::Word | Kind::Integer(_) => self.at += 1,
+                    _ => return self.expected("the option's value"),
+                }
+            }
+        }
+    }
+
     pub(super) fn token(&self, index: usize) -> &Token {
         &self.tokens[index.min(self.tokens.len() - 1)]
     }

@@ -5,7 +5,7 @@ use knotwork_storage::Dir;
 use super::ast::{Edge, Element, Labels, Logic, Path, Shortest};
 use super::lexer::Kind;
 use super::parser::Parser;
-use crate::Result;
+use crate::{Error, Result};
 
 const SHORTEST: &[(&str, Shortest)] =
     &[("shortestPath (", Shortest::One), ("allShortestPaths (", Shortest::All)];
@@ -71,14 +71,47 @@ impl Parser<'_> {
             (true, false) => Dir::In,
             _ => Dir::Both,
         };
+        if let Some(quantifier) = self.quantifier()? {
+            if length.replace(quantifier).is_some() {
+                return Err(Error::syntax(
+                    self.since(start),
+                    "a relationship cannot have both `*` and a quantifier",
+                ));
+            }
+            element.is_quantified = true;
+        }
         Ok(Edge { element: Element { span: self.since(start), ..element }, dir, length })
+    }
+
+    /// `+`, `*`, `{2}`, `{1,3}`, `{1,}` or `{,3}`.
+    fn quantifier(&mut self) -> Result<Option<(u64, u64)>> {
+        let start = self.span();
+        if !self.eat("{") {
+            return Ok(self.choose(&[("+", (1, u64::MAX)), ("*", (0, u64::MAX))]));
+        }
+        let (least, has_comma) = (self.count(), self.eat(","));
+        if least.is_none() && !has_comma {
+            return self.expected("a number of times");
+        }
+        let most = if has_comma { self.count() } else { least };
+        self.expect("}")?;
+        match (least.unwrap_or(0), most.unwrap_or(u64::MAX)) {
+            (least, most) if most >= least.max(1) => Ok(Some((least, most))),
+            _ => Err(Error::syntax(
+                self.since(start),
+                "a quantifier's upper bound cannot be 0, or under its lower",
+            )),
+        }
     }
 
     fn element_head(&mut self) -> Result<Element> {
         let span = self.token(self.at - 1).span;
-        let is_named = self.is_name_at(self.at) && !self.is("WHERE");
+        // `is` may be the variable.
+        let is_keyword =
+            self.is("IS") && self.is_name_at(self.at + 1) && !self.is_at(self.at + 1, "WHERE");
+        let is_named = self.is_name_at(self.at) && !self.is("WHERE") && !is_keyword;
         let name = is_named.then(|| self.name("a variable")).transpose()?;
-        let labels = self.is(":").then(|| self.labels()).transpose()?;
+        let labels = (self.eat(":") || self.eat("IS")).then(|| self.any_labels()).transpose()?;
         Ok(Element { name, labels, span, ..Element::default() })
     }
 
@@ -129,6 +162,13 @@ impl Parser<'_> {
     fn label(&mut self) -> Result<Labels> {
         if self.eat("!") {
             Ok(Labels::Not(Box::new(self.nested(Self::label)?)))
+        } else if self.eat("%") {
+            Ok(Labels::Wildcard)
+        } else if let Some(any) =
+            self.choose(&[("$ (", false), ("$ all (", false), ("$ any (", true)])
+        {
+            let names = Box::new(self.expression()?);
+            self.expect(")").map(|()| Labels::Computed { names, any })
         } else if self.eat("(") {
             let inner = self.nested(|parser| parser.nested(Self::any_labels))?;
             self.expect(")").map(|()| inner)

@@ -6,6 +6,7 @@ use super::{Field, Procedure, Type};
 use crate::datum::Datum;
 use crate::exec::{Cx, Table, Watch, import};
 use crate::logical::{Call, Slot};
+use crate::syntax::ast::Dialect;
 use crate::{Error, ErrorKind, FromValue, Result, Value};
 
 /// What a [`Procedure`] is given: its arguments, the graph, and a place for its rows.
@@ -16,6 +17,7 @@ pub struct ProcedureCall<'a> {
     yields: &'a [(usize, Slot)],
     rows: &'a mut Table,
     pub(super) watch: Watch,
+    pub(super) dialect: Dialect,
     condition: Option<Condition<'a>>,
 }
 
@@ -126,6 +128,7 @@ impl Procedure {
             condition: condition.as_mut().map(|condition| condition as Condition<'_>),
             rows,
             watch,
+            dialect: call.dialect,
         })
     }
 }

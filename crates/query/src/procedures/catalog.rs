@@ -1,9 +1,12 @@
 //! The procedures that list what a graph has.
 
-use knotwork_storage::{Constraint, Index, LabelId, PropId, Scope, TypeId};
+use knotwork_storage::{LabelId, PropId, TypeId};
 
 use super::{Procedure, ProcedureCall, Registry, Type};
-use crate::{Result, Value, functions};
+use crate::{Error, Result, Value, functions};
+
+/// With a later one, clients would send Cypher 25.
+const NEO4J_VERSION: &str = "5.26.0";
 
 pub(super) fn all() -> Vec<Procedure> {
     let labels = Procedure::new("db.labels", |call| {
@@ -30,10 +33,13 @@ pub(super) fn all() -> Vec<Procedure> {
     let texts = |procedure: Procedure, names: &[&str]| {
         names.iter().fold(procedure, |procedure, name| procedure.output(*name, Type::String))
     };
-    let definitions = |procedure| {
-        texts(procedure, &["name", "type", "entityType"])
-            .output("labelsOrTypes", Type::List)
-            .output("properties", Type::List)
+    let components = Procedure::new("dbms.components", |call| {
+        call.emit(["Neo4j Kernel".into(), vec![NEO4J_VERSION].into(), "community".into()])
+    });
+    let awaiting = |procedure: Procedure| {
+        procedure
+            .optional_input("timeOutSeconds", Type::Int, 300)
+            .description("Returns at once, since an index is ready when it is created")
     };
     vec![
         texts(labels, &["label"]).description("The labels that some node has"),
@@ -41,9 +47,12 @@ pub(super) fn all() -> Vec<Procedure> {
         texts(keys, &["propertyKey"]).description("The property names that have ever been used"),
         texts(functions, &["name"]).description("The functions"),
         texts(procedures, &["name", "description", "signature"]).description("The procedures"),
-        definitions(Procedure::new("db.indexes", indexes))
-            .description("The indexes and key spaces"),
-        definitions(Procedure::new("db.constraints", constraints)).description("The constraints"),
+        texts(components, &["name"])
+            .output("versions", Type::List)
+            .output("edition", Type::String)
+            .description("The version of Neo4j whose Cypher this is, for clients that ask"),
+        awaiting(Procedure::new("db.awaitIndexes", |_| Ok(()))),
+        awaiting(Procedure::new("db.awaitIndex", await_index).input("indexName", Type::String)),
     ]
 }
 
@@ -58,61 +67,10 @@ fn sorted<Id>(
         .try_for_each(|(id, name)| if keep(id)? { call.emit([name.into()]) } else { Ok(()) })
 }
 
-fn definition(name: String, ty: &str, scope: Option<Scope>, properties: Vec<String>) -> [Value; 5] {
-    let entity = if scope.as_ref().is_some_and(Scope::is_edges) { "RELATIONSHIP" } else { "NODE" };
-    let covered = scope.iter().flat_map(Scope::names);
-    [name.into(), ty.into(), entity.into(), covered.collect(), properties.into()]
-}
-
-fn indexes(call: &mut ProcedureCall<'_>) -> Result<()> {
-    let tx = call.tx();
-    for (name, index) in tx.indexes()? {
-        call.emit(match index {
-            Index::Property { scope, properties, .. } => {
-                definition(name, "RANGE", Some(scope), properties)
-            }
-            Index::Text { scope, properties, .. } => {
-                definition(name, "FULLTEXT", Some(scope), properties)
-            }
-            Index::Vector { scope, property, .. } => {
-                definition(name, "VECTOR", Some(scope), vec![property])
-            }
-            Index::Order { ty, property, .. } => {
-                definition(name, "ORDER", Some(Scope::Type(ty)), vec![property])
-            }
-            _ => definition(name, "AUTOMATIC", None, Vec::new()),
-        })?;
+fn await_index(call: &mut ProcedureCall<'_>) -> Result<()> {
+    let (tx, name) = (call.tx(), call.argument::<String>(0)?);
+    match (tx.index_called(&name)?, tx.constraint_called(&name)?) {
+        (None, None) => Err(Error::argument(format!("there is no index called `{name}`"))),
+        _ => Ok(()),
     }
-    for (name, rule) in tx.constraints()? {
-        if let Constraint::Unique { scope, properties, .. } = rule {
-            call.emit(definition(name, "UNIQUE", Some(scope), properties))?;
-        }
-    }
-    let mut spaces = tx.key_spaces()?.into_iter();
-    spaces.try_for_each(|(name, space)| {
-        call.emit(definition(name, "KEY", None, vec![tx.name_of(space.property())?]))
-    })
-}
-
-fn constraints(call: &mut ProcedureCall<'_>) -> Result<()> {
-    call.tx().constraints()?.into_iter().try_for_each(|(name, rule)| {
-        call.emit(match rule {
-            Constraint::Unique { scope, properties, .. } => {
-                definition(name, "UNIQUE", Some(scope), properties)
-            }
-            Constraint::Required { scope, property, .. } => {
-                definition(name, "NOT NULL", Some(scope), vec![property])
-            }
-            Constraint::SingleEdge { ty, .. } => {
-                definition(name, "SINGLE EDGE", Some(Scope::Type(ty)), Vec::new())
-            }
-            Constraint::Schema { scope, fields, .. } => definition(
-                name,
-                "SCHEMA",
-                Some(scope),
-                fields.into_iter().map(|field| field.name).collect(),
-            ),
-            _ => definition(name, "OTHER", None, Vec::new()),
-        })
-    })
 }

@@ -4,7 +4,9 @@
 mod algorithms;
 mod call;
 mod catalog;
+mod definitions;
 mod registry;
+mod schema;
 mod search;
 mod settings;
 
@@ -45,6 +47,8 @@ pub struct Procedure {
     description: String,
     pub(crate) inputs: Vec<Field>,
     pub(crate) outputs: Vec<Field>,
+    /// How many of the last outputs are given only by name, or in Neo4j's dialect.
+    further: usize,
     role: Role,
     body: Arc<Body>,
 }
@@ -108,7 +112,15 @@ impl Procedure {
         body: impl Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync + 'static,
     ) -> Self {
         let (description, inputs, outputs, role) = Default::default();
-        Self { name: name.into(), description, inputs, outputs, role, body: Arc::new(body) }
+        Self {
+            name: name.into(),
+            description,
+            inputs,
+            outputs,
+            further: 0,
+            role,
+            body: Arc::new(body),
+        }
     }
 
     /// Adds an argument.
@@ -155,6 +167,7 @@ impl Procedure {
             inputs,
             required: self.required(),
             outputs,
+            further: self.further,
             role: self.role,
             body: self,
         }

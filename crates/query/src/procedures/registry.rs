@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, PoisonError, RwLock};
 
 use knotwork_storage::Graph;
 
-use super::{Procedure, catalog, search};
+use super::{Procedure, catalog, definitions, schema, search};
 use crate::cache::Cache;
 use crate::{Error, ErrorKind, Result};
 use knotwork_values::suggestion;
@@ -14,7 +14,11 @@ use knotwork_values::suggestion;
 type Procedures = BTreeMap<String, Arc<Procedure>>;
 
 static BUILT_IN: LazyLock<Procedures> = LazyLock::new(|| {
-    let all = catalog::all().into_iter().chain(search::all());
+    let all = catalog::all()
+        .into_iter()
+        .chain(definitions::all())
+        .chain(schema::all())
+        .chain(search::all());
     #[cfg(feature = "algorithms")]
     let all = all.chain(super::algorithms::all());
     all.map(|procedure| (procedure.name.to_lowercase(), Arc::new(procedure))).collect()
@@ -33,6 +37,8 @@ impl Registry {
                 name,
                 own.values().chain(BUILT_IN.values()).map(|known| known.name.as_str()),
             );
+            let hint =
+                knotwork_language::instead_of(name).map_or(hint, |advice| format!("; {advice}"));
             Error::new(ErrorKind::Procedure, format!("there is no procedure called `{name}`{hint}"))
         })
     }

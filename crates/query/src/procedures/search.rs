@@ -7,6 +7,7 @@ use knotwork_storage::{
 use super::settings::Settings;
 use super::{Procedure, ProcedureCall, Type};
 use crate::logical::Role;
+use crate::syntax::ast::Dialect;
 use crate::{Error, ErrorKind, FromValue, Result, Value};
 
 /// A node or an edge.
@@ -95,13 +96,15 @@ pub(crate) fn metric_named(name: &str) -> Result<Metric> {
     }
 }
 
-fn text_query(words: String, settings: &mut Settings) -> Result<TextQuery> {
+fn text_query(call: &ProcedureCall<'_>, settings: &mut Settings) -> Result<TextQuery> {
+    let words: String = call.argument(1)?;
     let needs_all = settings.take("all")? == Some(true);
     let mut query = if needs_all { TextQuery::all(words) } else { TextQuery::any(words) };
     if let Some(prefix) = settings.take::<String>("prefix")? {
         query = query.prefix(&prefix);
     }
     match settings.take::<String>("syntax")?.as_deref() {
+        None if call.dialect == Dialect::Neo4j => Ok(query.lucene()),
         None | Some("words") => Ok(query),
         Some("lucene") => Ok(query.lucene()),
         Some(_) => Err(Error::argument("the syntax must be 'words' or 'lucene'")),
@@ -173,7 +176,7 @@ fn run<Id: Found>(
 
 fn by_text<Id: Found>(call: &mut ProcedureCall<'_>) -> Result<()> {
     let mut settings = Settings::of(call)?;
-    let query = text_query(call.argument(1)?, &mut settings)?;
+    let query = text_query(call, &mut settings)?;
     let search = Search::<Id>::new().text(&call.argument::<String>(0)?, query);
     let search = search.top(settings.take("limit")?.unwrap_or(usize::MAX));
     run(call, search, settings, false, |score| score)
@@ -197,7 +200,7 @@ fn by_vector<Id: Found>(call: &mut ProcedureCall<'_>) -> Result<()> {
 fn by_both<Id: Found>(call: &mut ProcedureCall<'_>) -> Result<()> {
     let mut settings = Settings::of(call)?;
     let search = Search::<Id>::new()
-        .text(&call.argument::<String>(0)?, text_query(call.argument(1)?, &mut settings)?)
+        .text(&call.argument::<String>(0)?, text_query(call, &mut settings)?)
         .vector(&call.argument::<String>(2)?, call.argument::<Vec<f32>>(3)?);
     let search = settings.take("limit")?.into_iter().fold(search, Search::top);
     run(call, with_recall(search, &mut settings)?, settings, true, |score| score)

@@ -50,6 +50,16 @@ fn indexes_and_search() {
 }
 
 #[test]
+fn the_expressions_of_cypher_5() {
+    check(include_str!("scripts/cypher5_expressions.txt"));
+}
+
+#[test]
+fn the_clauses_of_cypher_5() {
+    check(include_str!("scripts/cypher5_clauses.txt"));
+}
+
+#[test]
 fn retrieval() {
     check(include_str!("scripts/search.txt"));
 }
@@ -58,4 +68,19 @@ fn retrieval() {
 #[test]
 fn algorithms() {
     check(include_str!("scripts/algorithms.txt"));
+}
+
+#[test]
+fn an_index_may_be_named_by_a_parameter() {
+    use knotwork_query::{Query, params};
+    let mut tx = graph_with(&[]);
+    tx.query(
+        "CREATE VECTOR INDEX $name IF NOT EXISTS FOR (a:A) ON a.v",
+        params! { "name" => "a `b" },
+    )
+    .unwrap();
+    assert_eq!(tx.indexes().unwrap()[0].0, "a `b");
+    assert!(tx.query("DROP INDEX $name", params! { "name" => 1 }).is_err());
+    tx.query("DROP INDEX $name", params! { "name" => "a `b" }).unwrap();
+    assert!(tx.indexes().unwrap().is_empty());
 }

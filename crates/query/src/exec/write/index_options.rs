@@ -1,4 +1,4 @@
-//! The OPTIONS of a text or vector index, as Neo4j writes them.
+//! The OPTIONS of an index or a constraint, as Neo4j writes them.
 
 use knotwork_storage::{Analyzer, Index, Metric, Scope};
 use knotwork_values::suggestion;
@@ -35,6 +35,11 @@ fn values<const N: usize>(map: &Datum, known: [&str; N]) -> Result<[Datum; N]> {
         values[at] = value.clone();
     }
     Ok(values)
+}
+
+/// Fails if `options` have a key that no index or constraint has.
+pub(super) fn check(options: &Datum) -> Result<()> {
+    values(options, OPTIONS).map(drop)
 }
 
 pub(super) fn text(scope: Scope, properties: &[String], options: &Datum) -> Result<Index> {

@@ -208,7 +208,7 @@ impl<'a> Writer<'a> {
             Write::Set(assignments) => assignments
                 .iter()
                 .try_for_each(|assignment| self.one_change(|w| w.assign(assignment))),
-            Write::Schema(command, options) => self.define(command, options.as_ref()),
+            Write::Schema(schema) => self.define(&schema.0, &schema.1),
             Write::Delete { .. } => Ok(()),
         }
     }

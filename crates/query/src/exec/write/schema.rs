@@ -5,7 +5,7 @@ use knotwork_storage::{Constraint, Index, Scope};
 use super::{Writer, index_options};
 use crate::datum::Datum;
 use crate::logical::Expr;
-use crate::syntax::ast::{Command, Definition, Dropped};
+use crate::syntax::ast::{Command, Definition, Dropped, Given};
 use crate::{Error, ErrorKind, Result};
 
 enum Rule {
@@ -14,14 +14,18 @@ enum Rule {
 }
 
 impl Writer<'_> {
-    pub(super) fn define(&mut self, command: &Command, options: Option<&Expr>) -> Result<()> {
-        let options =
-            options.map(|options| self.evaluate(options)).transpose()?.unwrap_or_default();
+    pub(super) fn define(&mut self, command: &Command, given: &Given<Expr>) -> Result<()> {
+        let mut evaluate =
+            |expr: &Option<Expr>| expr.as_ref().map(|expr| self.evaluate(expr)).transpose();
+        let (options, computed) =
+            (evaluate(&given.options)?.unwrap_or_default(), evaluate(&given.name)?);
+        let computed = computed.as_ref().map(Datum::text).transpose()?;
         let refusal = match command {
             Command::Create { what, name, scope, on, lenient } => self
-                .create_rule(*what, name.as_deref(), scope.clone(), on, &options)?
+                .create_rule(*what, computed.or(name.as_deref()), scope.clone(), on, &options)?
                 .filter(|_| !lenient),
             Command::Drop { what, name, lenient } => {
+                let name = computed.unwrap_or(name);
                 let (noun, was_there) = match what {
                     Dropped::Index => ("index", self.tx.drop_index(name)?),
                     Dropped::Constraint => ("constraint", self.tx.drop_constraint(name)?),
@@ -46,6 +50,7 @@ impl Writer<'_> {
         on: &[String],
         options: &Datum,
     ) -> Result<Option<String>> {
+        index_options::check(options)?;
         let covered = scope.names().join("_");
         let (kind, rule) = match what {
             Definition::Index => ("index", Rule::Index(Index::property(scope, on))),

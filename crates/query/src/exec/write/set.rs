@@ -1,6 +1,6 @@
 //! SET and REMOVE.
 
-use knotwork_storage::{PropId, PropPatch};
+use knotwork_storage::{NodeId, PropId, PropPatch};
 
 use super::Writer;
 use crate::Result;
@@ -51,8 +51,12 @@ impl<'a> Writer<'a> {
                     gone.map(|(key, _)| (&**key, Datum::Null)).chain(changes),
                 )
             }
-            Change::Labels { labels, add } => {
-                labels.iter().try_for_each(|&label| self.relabel(element, label, *add))
+            Change::Labels { labels, computed, add } => {
+                let Some(node) = element.node()? else { return Ok(()) };
+                let (computed, symbols) =
+                    (self.computed_names(computed)?, &self.plan.logical.symbols);
+                let mut names = labels.iter().map(|label| &symbols[label.0]).chain(&computed);
+                names.try_for_each(|name| self.relabel(node, name, *add))
             }
         }
     }
@@ -105,19 +109,16 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn relabel(&mut self, element: &Datum, label: Symbol, add: bool) -> Result<()> {
-        let Some(node) = element.node()? else { return Ok(()) };
+    fn relabel(&mut self, node: NodeId, label: &str, add: bool) -> Result<()> {
         let (is_changed, count) = if add {
-            let id = self.intern_label(label)?;
+            let id = self.intern_computed_label(label)?;
             (self.tx.add_label(node, id)?, &mut self.summary.labels_added)
         } else {
-            (
-                self.tx.remove_label(node, &*self.plan.logical.symbols[label.0])?,
-                &mut self.summary.labels_removed,
-            )
+            (self.tx.remove_label(node, label)?, &mut self.summary.labels_removed)
         };
         *count += u64::from(is_changed);
-        self.run.by_value.forget(node, |symbol| is_changed && symbol == label);
+        let symbols = &self.plan.logical.symbols;
+        self.run.by_value.forget(node, |symbol| is_changed && *symbols[symbol.0] == *label);
         Ok(())
     }
 }
