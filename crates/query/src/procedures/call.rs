@@ -1,5 +1,7 @@
 //! One call of a procedure.
 
+use std::sync::{Mutex, PoisonError};
+
 use knotwork_storage::{Element, ReadTx};
 
 use super::{Field, Procedure, Type};
@@ -18,11 +20,12 @@ pub struct ProcedureCall<'a> {
     rows: &'a mut Table,
     pub(super) watch: Watch,
     pub(super) dialect: Dialect,
-    condition: Option<Condition<'a>>,
+    /// The mutex is never locked. It keeps a call `Sync`, which the condition is not.
+    condition: Option<Mutex<Condition<'a>>>,
 }
 
 /// Whether a search's candidate passes [its call's condition](Call::condition).
-type Condition<'a> = &'a mut dyn FnMut(Element) -> Result<bool>;
+type Condition<'a> = &'a mut (dyn FnMut(Element) -> Result<bool> + Send);
 
 impl<'a> ProcedureCall<'a> {
     /// The graph as the statement sees it.
@@ -71,7 +74,8 @@ impl<'a> ProcedureCall<'a> {
     }
 
     pub(super) fn passes_condition(&mut self, candidate: Element) -> Result<bool> {
-        self.condition.as_mut().map_or(Ok(true), |passes| passes(candidate))
+        let Some(passes) = &mut self.condition else { return Ok(true) };
+        passes.get_mut().unwrap_or_else(PoisonError::into_inner)(candidate)
     }
 
     fn fault(&self, what: String) -> Error {
@@ -125,7 +129,7 @@ impl Procedure {
             tx,
             arguments,
             yields: &call.yields,
-            condition: condition.as_mut().map(|condition| condition as Condition<'_>),
+            condition: condition.as_mut().map(|condition| Mutex::new(condition as Condition<'_>)),
             rows,
             watch,
             dialect: call.dialect,

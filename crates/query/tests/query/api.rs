@@ -185,3 +185,20 @@ fn if_not_exists_does_not_excuse_a_name_of_the_other_kind() {
     crate::run(&mut tx, "CREATE INDEX email IF NOT EXISTS FOR (u:User) ON (u.email)");
     assert_eq!((tx.indexes().unwrap().len(), tx.constraints().unwrap().len()), (1, 1));
 }
+
+#[test]
+fn a_call_of_a_procedure_can_be_lent_to_another_thread() {
+    let graph = knotwork_storage::Graph::open_in_memory().unwrap();
+    knotwork_query::Procedure::new("twice", |call| {
+        let lent = &*call;
+        let n = std::thread::scope(|scope| scope.spawn(|| lent.argument::<i64>(0)).join());
+        std::thread::scope(|scope| scope.spawn(|| call.emit([(2 * n.unwrap()?).into()])).join())
+            .unwrap()
+    })
+    .input("n", knotwork_query::Type::Int)
+    .output("twice", knotwork_query::Type::Int)
+    .register(&graph)
+    .unwrap();
+    let tx = graph.read().unwrap();
+    assert_eq!(tx.query("CALL twice(21)", params! {}).unwrap().single::<i64>().unwrap(), 42);
+}
