@@ -421,6 +421,11 @@ kw_status kw_query(const struct kw_tx *tx,
                    size_t option_count,
                    struct kw_result **result);
 
+// Gives what is likely to be a mistake in a statement that kw_query ran, as a result of its own. It has a row
+// with one string for each notice.
+kw_status kw_result_notices(const struct kw_result *result,
+                            struct kw_result **notices);
+
 // Gives the plan of a statement that kw_query ran under PROFILE or EXPLAIN, as a result of its own. It has a row
 // for each step: depth, operator, details, estimate, rows and seconds.
 kw_status kw_result_plan(const struct kw_result *result,

@@ -52,6 +52,7 @@ pub struct kw_owner {
     pub(crate) lender: Lender,
     /// A result's plan, step after step.
     pub(crate) plan: Vec<knotwork::query::Value>,
+    pub(crate) notices: Vec<knotwork::query::Value>,
 }
 
 /// The array must be as the header's rules say.
@@ -84,7 +85,7 @@ fn record(labels: &[LabelId], row: &Properties<'_>) -> Result<Box<kw_record>> {
     let props = props.collect();
     let ((props, prop_count), (labels, label_count)) =
         (lender.keep(props), lender.keep(labels.iter().map(|label| label.0).collect()));
-    let owner = Box::new(kw_owner { lender, plan: Vec::new() });
+    let owner = Box::new(kw_owner { lender, plan: Vec::new(), notices: Vec::new() });
     Ok(Box::new(kw_record {
         labels,
         label_count,

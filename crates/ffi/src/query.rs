@@ -39,7 +39,7 @@ pub(crate) fn table(columns: Vec<Value>, values: Vec<Value>) -> Box<kw_result> {
         column_count,
         values,
         row_count: count / column_count.max(1),
-        owner: Box::new(kw_owner { lender, plan: Vec::new() }),
+        owner: Box::new(kw_owner { lender, plan: Vec::new(), notices: Vec::new() }),
     })
 }
 
@@ -81,13 +81,24 @@ pub unsafe extern "C" fn kw_query(
         let rows = given(tx)?.0.query(statement, &params, options)?;
         let (columns, mut values) = (rows.columns().iter().map(Value::from).collect(), Vec::new());
         let plan = rows.plan().iter().flat_map(plan_row).collect();
+        let notices = rows.notices().iter().map(|notice| notice.to_string().into()).collect();
         for row in rows {
             values.extend(row?.into_values());
         }
         let mut result = table(columns, values);
-        result.owner.plan = plan;
+        (result.owner.plan, result.owner.notices) = (plan, notices);
         Ok(result)
     })
+}
+
+/// Gives what is likely to be a mistake in a statement that kw_query ran, as a result of its own. It has a row
+/// with one string for each notice.
+#[unsafe(no_mangle)]
+pub extern "C" fn kw_result_notices(
+    result: Option<&kw_result>,
+    notices: Option<&mut MaybeUninit<Box<kw_result>>>,
+) -> kw_status {
+    answer(notices, || Ok(table(vec!["notice".into()], given(result)?.owner.notices.clone())))
 }
 
 /// Gives the plan of a statement that kw_query ran under PROFILE or EXPLAIN, as a result of its own. It has a row

@@ -107,6 +107,21 @@ static void streams(void) {
     kw_stream_free(stream);
 }
 
+static void notices(void) {
+    kw_graph *graph;
+    kw_tx *tx;
+    kw_result *result, *found;
+    OK(kw_open_in_memory(NULL, 0, &graph));
+    OK(kw_read(graph, &tx));
+    OK(kw_query(tx, "MATCH (p:Person) RETURN p", NULL, 0, NULL, 0, &result));
+    OK(kw_result_notices(result, &found));
+    kw_result_free(result);
+    CHECK(found->row_count == 1 && !strcmp(found->values[0].data, "the graph has no label `Person`"));
+    kw_result_free(found);
+    kw_tx_free(tx);
+    kw_graph_free(graph);
+}
+
 static void shared_handles(void) {
     const kw_named options[] = {{"shared", {.tag = KW_BOOL, .integer = 1}}, {"lock_timeout", INT(0)}};
     kw_graph *first, *second;
@@ -180,6 +195,7 @@ int main(void) {
     const char *orders[] = {"dtc", "dct", "tdc", "tcd", "cdt", "ctd"};
     for (size_t at = 0; at < COUNT(orders); at++) freeing_in(orders[at]);
     streams();
+    notices();
     shared_handles();
     files();
     return 0;

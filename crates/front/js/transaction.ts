@@ -58,6 +58,8 @@ export interface Result {
   summary: Record<string, number>;
   /** Present under PROFILE or EXPLAIN. */
   plan?: PlanStep[];
+  /** Present if something is likely to be a mistake, such as a label that the graph has never had. */
+  notices?: string[];
 }
 
 /** Ends the transactions that are collected while open. */
@@ -124,14 +126,15 @@ export class Transaction {
 
   /** Runs a Cypher statement to its end. */
   async query(text: string, params: Properties = {}, { timeout, memory, threads }: QueryOptions = {}): Promise<Result> {
-    type Answer = [string[], Value[][], Record<string, Int> | null, PlanStep[] | null];
-    const [columns, rows, counts, plan] = await this.#call<Answer>("query", text, params, timeout, memory, false, threads);
+    type Answer = [string[], Value[][], Record<string, Int> | null, PlanStep[] | null, string[] | null];
+    const [columns, rows, counts, plan, notices] = await this.#call<Answer>("query", text, params, timeout, memory, false, threads);
     const camel = (name: string): string => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
     return {
       columns,
       rows: rows.map((row) => byName(columns, row)),
       summary: Object.fromEntries(Object.entries(counts ?? {}).map(([name, count]) => [camel(name), Number(count)])),
       ...(plan && { plan }),
+      ...(notices && { notices }),
     };
   }
 

@@ -262,7 +262,8 @@ fn neighbors(tx: &ReadTx, a: &mut Arguments) -> Result<Value> {
     .into())
 }
 
-/// The columns, the rows, the counts of what changed and the plan. The last two are null if empty.
+/// The columns, the rows, the counts of what changed, the plan and the notices. The last three are null
+/// if empty.
 fn result(rows: Rows<'_>, as_ids: bool) -> Result<Value> {
     let (columns, made) = (Value::from_iter(rows.columns()), rows.summary());
     let counts = [
@@ -280,12 +281,14 @@ fn result(rows: Rows<'_>, as_ids: bool) -> Result<Value> {
         .then(|| Value::map(counts.map(|(name, count)| (name, id(count)))));
     let step = |step| Value::map(PLAN_COLUMNS.into_iter().zip(plan_row(step)));
     let plan = (!rows.plan().is_empty()).then(|| Value::from_iter(rows.plan().iter().map(step)));
+    let notices = Some(rows.notices()).filter(|all| !all.is_empty());
+    let notices = notices.map(|all| Value::from_iter(all.iter().map(ToString::to_string)));
     let mut all = Vec::with_capacity(rows.size_hint().0);
     for row in rows {
         let row = Value::List(row?.into_values());
         all.push(if as_ids { ids_in(row) } else { row });
     }
-    Ok(Value::List(vec![columns, Value::List(all), summary.into(), plan.into()]))
+    Ok(Value::List(vec![columns, Value::List(all), summary.into(), plan.into(), notices.into()]))
 }
 
 /// The same, with each node as its id.

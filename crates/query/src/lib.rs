@@ -35,6 +35,7 @@
 
 mod cache;
 mod exec;
+mod notices;
 mod options;
 mod procedures;
 mod query;
@@ -53,6 +54,7 @@ pub use knotwork_values::{
     Result, Value, params,
 };
 use knotwork_values::{datum, time};
+pub use notices::Notice;
 pub use options::QueryOptions;
 #[doc(hidden)]
 pub use options::Strain;

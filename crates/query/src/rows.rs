@@ -8,7 +8,7 @@ use self_cell::{MutBorrow, self_cell};
 use crate::exec::{Charge, Chunk, Cx, Pipeline, Run};
 use crate::plan::Plan;
 use crate::syntax::ast::Mode;
-use crate::{Error, ErrorKind, FromValue, Phase, PlanStep, Result, Summary, Value};
+use crate::{Error, ErrorKind, FromValue, Notice, Phase, PlanStep, Result, Summary, Value};
 
 /// The rows of a statement. As an iterator, it ends after an error.
 pub struct Rows<'tx> {
@@ -18,6 +18,7 @@ pub struct Rows<'tx> {
     ready: std::vec::IntoIter<Vec<Value>>,
     summary: Summary,
     plan: Vec<PlanStep>,
+    pub(crate) notices: Vec<Notice>,
 }
 
 /// One row: a value for each column.
@@ -141,8 +142,8 @@ impl<'tx> Rows<'tx> {
             Running::start(tx, plan, run.borrow_mut())
                 .map_err(|error| error.within(&plan.logical.text, Phase::Run))
         })?;
-        let (ready, summary, plan) = Default::default();
-        Ok(Self { columns, live: Some(live), ready, summary, plan })
+        let (ready, summary, plan, notices) = Default::default();
+        Ok(Self { columns, live: Some(live), ready, summary, plan, notices })
     }
 
     pub(crate) fn ready(plan: &Plan, run: &Run, rows: Vec<Vec<Value>>, summary: Summary) -> Self {
@@ -156,6 +157,7 @@ impl<'tx> Rows<'tx> {
             ready: rows.into_iter(),
             summary,
             plan: steps,
+            notices: Vec::new(),
         }
     }
 
@@ -176,6 +178,7 @@ impl<'tx> Rows<'tx> {
             ready: Vec::from_iter(ready).into_iter(),
             summary: Summary::default(),
             plan,
+            notices: Vec::new(),
         }
     }
 
@@ -194,6 +197,11 @@ impl<'tx> Rows<'tx> {
         &self.plan
     }
 
+    /// What is likely to be a mistake in the statement, such as a label that the graph has never had.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
     /// Takes all the rows that are left, within the memory limit, so that they outlive the transaction.
     pub fn detach(mut self) -> Result<Rows<'static>> {
         if let Some(live) = &mut self.live {
@@ -208,6 +216,7 @@ impl<'tx> Rows<'tx> {
             ready: self.ready,
             summary: self.summary,
             plan: self.plan,
+            notices: self.notices,
         })
     }
 

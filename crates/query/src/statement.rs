@@ -9,6 +9,7 @@ use knotwork_storage::{CommitId, ReadTx, WriteTx};
 use crate::datum::Datum;
 use crate::exec::{self, Run, Watch};
 use crate::logical::{Logical, Step};
+use crate::notices::{self, Notice, Suspects};
 use crate::plan::Plan;
 use crate::procedures::Registry;
 use crate::rows::Reader;
@@ -28,6 +29,7 @@ pub struct Statement(Arc<Compiled>);
 struct Compiled {
     logical: Arc<Logical>,
     writes: bool,
+    suspects: Suspects,
     /// The last plan, and the last snapshot that it was found to suit.
     plan: Mutex<Option<(Arc<Plan>, Option<Snapshot>)>>,
 }
@@ -67,7 +69,8 @@ impl Statement {
         });
         let logical = Arc::new(logical.map_err(|error| error.within(text, Phase::Compile))?);
         let writes = logical.mode != Mode::Explain && logical.steps.iter().any(Step::writes);
-        Ok(Self(Arc::new(Compiled { logical, writes, plan: Mutex::new(None) })))
+        let suspects = Suspects::of(tx, &logical)?;
+        Ok(Self(Arc::new(Compiled { logical, writes, suspects, plan: Mutex::new(None) })))
     }
 
     /// Its text.
@@ -121,8 +124,11 @@ impl Statement {
             );
             return Err(refusal.within(self.text(), Phase::Compile));
         }
-        let (plan, run) = self.start(&tx, params, options)?;
-        Rows::read(tx, plan, run)
+        let (plan, run, mut notices) = self.start(&tx, params, options)?;
+        self.0.suspects.confirm(&tx, &self.0.logical, &mut notices)?;
+        let mut rows = Rows::read(tx, plan, run)?;
+        rows.notices = notices;
+        Ok(rows)
     }
 
     pub(crate) fn write<'tx>(
@@ -131,10 +137,16 @@ impl Statement {
         params: &Params,
         options: &QueryOptions,
     ) -> Result<Rows<'tx>> {
-        let (plan, mut run) = self.start(tx, params, options)?;
-        let written = tx.atomically(|tx| exec::write(tx, &plan, &mut run));
+        let (plan, mut run, mut notices) = self.start(tx, params, options)?;
+        let written = tx.atomically(|tx| -> Result<_> {
+            let written = exec::write(tx, &plan, &mut run)?;
+            // A name that the statement has itself brought in is no mistake.
+            self.0.suspects.confirm(tx, &self.0.logical, &mut notices).map(|()| written)
+        });
         let (rows, summary) = written.map_err(|error| error.within(self.text(), Phase::Run))?;
-        Ok(Rows::ready(&plan, &run, rows, summary))
+        let mut rows = Rows::ready(&plan, &run, rows, summary);
+        rows.notices = notices;
+        Ok(rows)
     }
 
     fn start(
@@ -142,13 +154,14 @@ impl Statement {
         tx: &ReadTx,
         params: &Params,
         options: &QueryOptions,
-    ) -> Result<(Arc<Plan>, Run)> {
+    ) -> Result<(Arc<Plan>, Run, Vec<Notice>)> {
         let watch = Watch::start(options);
         let planned = self
             .values(tx, params)
             .and_then(|values| Ok((self.plan(tx, &values, options.optimise, &watch)?, values)));
         let (plan, values) = planned.map_err(|error| error.within(self.text(), Phase::Compile))?;
-        Run::new(&plan, values, watch, options).map(|run| (plan, run))
+        let notices = notices::of_run(tx, &plan, &values)?;
+        Run::new(&plan, values, watch, options).map(|run| (plan, run, notices))
     }
 
     fn values(&self, tx: &ReadTx, params: &Params) -> Result<Vec<Datum>> {

@@ -122,3 +122,12 @@ fn a_script_may_end_its_lines_as_windows_does() {
         .map(|script| Shell::with(&[]).script("--format csv", script, 1));
     assert_eq!((unix.0.as_str(), &unix), ("n\n3\n", &windows));
 }
+
+#[test]
+fn notices_go_to_standard_error() {
+    let (_, notes) = Shell::with(&[]).script("", "CREATE (:Person); MATCH (p:Persn) RETURN p", 0);
+    assert!(
+        notes.contains("notice: the graph has no label `Persn`; did you mean `Person`?\n"),
+        "{notes}"
+    );
+}

@@ -160,6 +160,13 @@ export function suite({ Edge, Float }, open) {
     assert.deepEqual(await found(both), [{ n: 703 }]);
   });
 
+  test("a result has notices only if something is doubtful", async () => {
+    const graph = await open();
+    assert.equal((await graph.query("CREATE (:Person)")).notices, undefined);
+    const { notices } = await graph.query("MATCH (p:Persn) RETURN p");
+    assert.deepEqual(notices, ["the graph has no label `Persn`; did you mean `Person`?"]);
+  });
+
   test("far more writers than workers all get their turn", async () => {
     const graph = await open();
     await graph.query("CREATE ({n: 0})");

@@ -103,6 +103,9 @@ impl Checker<'_> {
             }
             None => return Err(Error::syntax(span, format!("expected the arguments of `{name}`"))),
         };
+        if procedure.name.starts_with("algo.") {
+            self.algorithm_settings.extend(arguments.last().cloned());
+        }
         if procedure.role == Role::SetsVector && call.yields.is_none() {
             steps.push(vector_assignment(arguments, span)?);
             return Ok(Vec::new());

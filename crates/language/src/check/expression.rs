@@ -3,7 +3,7 @@
 use super::{Checker, Type};
 use crate::datum::{Datum, Kinds};
 use crate::functions::{HAS_ALL, HAS_ANY, HAS_SOME, types};
-use crate::logical::{Expr, Kind, Slot};
+use crate::logical::{Expr, Kind, Named, Slot};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Arithmetic, ExprKind, Labels, Logic, Name, Test, Unary};
 use crate::{Error, ErrorKind, Result};
@@ -125,7 +125,10 @@ impl Checker<'_> {
             let kind = if ty.kinds == Kinds::PATH { ErrorKind::Syntax } else { ErrorKind::Type };
             return Err(Error::new(kind, format!("{} has no properties", ty.kinds)).at(owner.span));
         }
-        Ok((Kind::Property(checked.into(), self.symbol(name)), Type::ANY))
+        let is_stored = ty.kinds.is_within(Kinds::ELEMENT);
+        let symbol =
+            if is_stored { self.mention(Named::Property, name) } else { self.symbol(name) };
+        Ok((Kind::Property(checked.into(), symbol), Type::ANY))
     }
 
     fn index(&mut self, owner: &ast::Expr, index: &ast::Expr) -> Result<Typed> {
@@ -163,7 +166,7 @@ impl Checker<'_> {
             }
             Labels::Name(name) => {
                 self.reads.push(slot);
-                Kind::HasLabel(slot, self.symbol(&name.text))
+                Kind::HasLabel(slot, self.mention(Named::LabelOrType, &name.text))
             }
             Labels::Not(inner) => {
                 Kind::Unary(Unary::Not, self.label_test(slot, inner, span)?.into())

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use self::projection::Grouping;
 use self::scope::{Scope, Type, Variable};
 use crate::Result;
-use crate::logical::{self, Expr, Kind, Logical, Slot, Step, Symbol};
+use crate::logical::{self, Expr, Kind, Logical, Mention, Named, Slot, Step, Symbol};
 
 /// Finds a procedure by its name.
 type Procedures<'p> = &'p dyn Fn(&str) -> Result<logical::Signature>;
@@ -40,6 +40,8 @@ struct Checker<'a> {
     reads: Vec<Slot>,
     slots: Vec<String>,
     symbols: FxHashMap<Arc<str>, Symbol>,
+    mentions: Vec<Mention>,
+    algorithm_settings: Vec<Expr>,
     parameters: Vec<(String, Span)>,
     /// The index of each of those.
     parameter_indexes: FxHashMap<String, usize>,
@@ -62,13 +64,19 @@ pub fn check(
         reads: Vec::new(),
         slots: Vec::new(),
         symbols: FxHashMap::default(),
+        mentions: Vec::new(),
+        algorithm_settings: Vec::new(),
         parameters: Vec::new(),
         parameter_indexes: FxHashMap::default(),
         subqueries: Vec::new(),
         match_clauses: 0,
     };
     let (steps, columns) = checker.statement(&statement.query)?;
-    let Checker { slots, symbols, parameters, subqueries, .. } = checker;
+    let Checker {
+        slots, symbols, mut mentions, algorithm_settings, parameters, subqueries, ..
+    } = checker;
+    mentions.sort();
+    mentions.dedup();
     let (columns, outputs): (Vec<_>, Vec<_>) =
         columns.into_iter().map(|(name, variable)| (name, variable.slot)).unzip();
     let mut symbols: Vec<_> = symbols.into_iter().collect();
@@ -81,6 +89,8 @@ pub fn check(
         columns: columns.into(),
         outputs,
         symbols: symbols.into_iter().map(|(name, _)| name).collect(),
+        mentions,
+        algorithm_settings,
         parameters,
         slots,
     })
@@ -100,6 +110,13 @@ impl Checker<'_> {
     fn symbol(&mut self, name: &str) -> Symbol {
         let next = Symbol(self.symbols.len());
         *self.symbols.entry(name.into()).or_insert(next)
+    }
+
+    /// The symbol of a name that is looked for in the graph.
+    fn mention(&mut self, named: Named, name: &str) -> Symbol {
+        let symbol = self.symbol(name);
+        self.mentions.push(Mention { symbol, named });
+        symbol
     }
 
     fn parameter(&mut self, name: &str, span: Span) -> Kind {

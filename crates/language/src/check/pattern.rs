@@ -3,7 +3,7 @@
 use super::expression::constant;
 use super::{Checker, Type};
 use crate::datum::Kinds;
-use crate::logical::{Expr, Hop, Kind, Pattern, PatternEdge, Slot, Symbol};
+use crate::logical::{Expr, Hop, Kind, Mention, Named, Pattern, PatternEdge, Slot, Symbol};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Element, ExprKind, Logic, Name, Quantifier, Test, Unary};
 use crate::{Error, ErrorKind, MAX_PATTERN_ELEMENTS, Result};
@@ -177,7 +177,8 @@ impl Checker<'_> {
             }
         };
         let names = labels.as_ref().and_then(|labels| labels.names(Logic::Or)).unwrap_or_default();
-        let mut types: Vec<_> = names.into_iter().map(|name| self.symbol(&name.text)).collect();
+        let mut types: Vec<_> =
+            names.into_iter().map(|name| self.mention(Named::Type, &name.text)).collect();
         types.sort();
         types.dedup();
         let (hop, given) = (Hop { dir: edge.dir, types }, known == Some(slot));
@@ -202,9 +203,16 @@ impl Checker<'_> {
             .as_ref()
             .filter(|labels| kind == Kinds::NODE || labels.names(Logic::Or).is_none());
         if let Some(labels) = labels {
+            let first = self.mentions.len();
             self.label_test(item, labels, span)?.split_into(&mut conditions);
+            for mention in
+                self.mentions[first..].iter_mut().filter(|it| it.named == Named::LabelOrType)
+            {
+                mention.named = if kind == Kinds::NODE { Named::Label } else { Named::Type };
+            }
         }
         for (name, value) in self.listed_properties(element)? {
+            self.mentions.push(Mention { symbol: name, named: Named::Property });
             conditions.push(self.property_test(item, name, value));
         }
         match &element.filter {

@@ -39,6 +39,10 @@ pub struct Logical {
     /// The slot of each column.
     pub outputs: Vec<Slot>,
     pub symbols: Vec<Arc<str>>,
+    /// The names that it looks for in the graph, each once.
+    pub mentions: Vec<Mention>,
+    /// The last argument of each call of an algorithm, which may hold more names.
+    pub algorithm_settings: Vec<Expr>,
     /// Each with the place where it is first used.
     pub parameters: Vec<(String, Span)>,
     /// For each slot, the variable that it was made for, if any.
@@ -250,4 +254,19 @@ impl Step {
         matches!(self, Self::Write(_) | Self::Merge { .. })
             || self.branches().iter().flatten().any(Self::writes)
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mention {
+    pub symbol: Symbol,
+    pub named: Named,
+}
+
+/// What a name is that of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Named {
+    Label,
+    Type,
+    LabelOrType,
+    Property,
 }

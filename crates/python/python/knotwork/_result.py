@@ -10,7 +10,7 @@ from ._errors import InvalidArgumentError
 class Result:
     """All the rows of a query, in memory. Each is a list with a value for each column."""
 
-    __slots__ = ("columns", "plan", "rows", "summary")
+    __slots__ = ("columns", "notices", "plan", "rows", "summary")
 
     def __init__(
         self,
@@ -18,6 +18,7 @@ class Result:
         rows: list[list[Any]],
         summary: dict[str, int] | None,
         plan: list[dict[str, Any]] | None = None,
+        notices: list[str] | None = None,
     ) -> None:
         self.columns = columns
         self.rows = rows
@@ -25,6 +26,8 @@ class Result:
         """Counts such as `nodes_created`. It is empty if nothing changed."""
         self.plan = plan
         """The steps under PROFILE or EXPLAIN, and otherwise None."""
+        self.notices = notices or []
+        """What is likely to be a mistake, such as a label that the graph has never had."""
 
     def __iter__(self) -> Iterator[list[Any]]:
         return iter(self.rows)

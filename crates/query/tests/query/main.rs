@@ -7,6 +7,7 @@ mod columns;
 mod equivalence;
 mod laziness;
 mod limits;
+mod notices;
 mod oracle;
 mod planning;
 mod scripts;

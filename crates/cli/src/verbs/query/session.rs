@@ -196,6 +196,7 @@ fn print(mut rows: Rows<'_>, format: Format) -> Result<Option<u64>> {
     if rows.plan().iter().any(|step| step.rows.is_some()) {
         print_profile(rows.plan(), format)?;
     }
+    rows.notices().iter().for_each(|notice| note(format_args!("notice: {notice}")));
     if !summary.is_empty() {
         note(summary);
     }
