@@ -11,6 +11,7 @@ mod released;
 mod scale;
 mod sim;
 mod stress;
+mod syntax;
 mod tck;
 mod tidy;
 
@@ -46,6 +47,12 @@ enum Task {
         /// Only the scenarios whose names contain this
         #[arg(default_value = "")]
         filter: String,
+    },
+    /// Compare which generated statements compile with what Neo4j's parser says; needs Node
+    Syntax {
+        /// How many
+        #[arg(default_value_t = 3000)]
+        count: usize,
     },
     /// Run one layer's Criterion bench, or Knotwork beside its peers
     Bench {
@@ -160,6 +167,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Tidy => tidy::run(),
         Task::Released(arguments) => released::run(&arguments),
+        Task::Syntax { count } => syntax::compare(count),
         Task::Packages => packages::run(),
         // The tally stays the last line.
         Task::Platforms(arguments) if platforms::run(&arguments) => Ok(()),

@@ -34,10 +34,10 @@ impl Declared {
 
     /// The type that the user calls `name`.
     pub(crate) fn asked(name: &str) -> Option<Self> {
-        use ColumnType::{Duration, LocalDateTime, LocalTime, Time, Vector};
+        use ColumnType::{Duration, LocalDateTime, LocalTime, Point, Time, Vector};
         let name = name.trim().to_ascii_lowercase();
         let single = name.strip_suffix("[]");
-        let own = [LocalDateTime, Time, LocalTime, Duration, Vector]
+        let own = [LocalDateTime, Time, LocalTime, Duration, Point, Vector]
             .into_iter()
             .find(|ty| ty.to_string() == single.unwrap_or(&name));
         let ty = own.or_else(|| Some(Self::named(&name)?.ty))?;
@@ -146,6 +146,7 @@ impl Declared {
             ColumnType::Time => plain.parse().ok().map(Value::Time),
             ColumnType::LocalTime => times::time_of_day(plain).map(Value::LocalTime),
             ColumnType::Duration => plain.parse().ok().map(Value::Duration),
+            ColumnType::Point => plain.parse().ok().map(Value::Point),
             ColumnType::Vector => {
                 let float =
                     |item: &String| item.trim().parse::<f32>().ok().filter(|it| it.is_finite());

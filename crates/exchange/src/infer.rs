@@ -39,6 +39,8 @@ pub enum ColumnType {
     Duration,
     /// Vectors of 32-bit floats.
     Vector,
+    /// Places.
+    Point,
 }
 
 impl fmt::Display for ColumnType {
@@ -55,6 +57,7 @@ impl fmt::Display for ColumnType {
             Self::LocalTime => "localtime",
             Self::Duration => "duration",
             Self::Vector => "vector",
+            Self::Point => "point",
         })
     }
 }

@@ -61,6 +61,8 @@ mod summary;
 mod text;
 mod times;
 
+#[doc(hidden)]
+pub use delimited::confined::CsvRows;
 pub use documents::{MAX_JSON_BYTES, MAX_XML_DEPTH};
 pub use error::{Error, Problem, Result};
 pub use export::{Export, Exported, Loss};

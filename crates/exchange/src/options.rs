@@ -113,7 +113,7 @@ impl FileOptions {
     }
 
     /// Gives a column or a property a type, whatever the file says: `string`, `int`, `float`, `bool`,
-    /// `date`, `datetime`, `localdatetime`, `time`, `localtime` or `duration`; one of those and `[]`, for a
+    /// `date`, `datetime`, `localdatetime`, `time`, `localtime`, `duration` or `point`; one of those and `[]`, for a
     /// list; `vector`; or `ignore`, to leave it out. Some file must have it.
     pub fn column_type(mut self, column: impl Into<String>, ty: impl Into<String>) -> Self {
         let (column, name) = (column.into(), ty.into());
@@ -189,7 +189,7 @@ impl FileOptions {
                 None => {
                     return Err(format!(
                         "{:?} is no type; there are string, int, float, bool, date, datetime, localdatetime, \
-                         time, localtime, duration, lists such as int[], vector and {IGNORE}",
+                         time, localtime, duration, point, lists such as int[], vector and {IGNORE}",
                         asked.name
                     ));
                 }

@@ -26,6 +26,8 @@ pub(crate) struct Source {
     path: PathBuf,
     /// A pipe gives its bytes only once, so they are kept here. So is a file that has been converted.
     spool: Option<Arc<Spool>>,
+    /// A file that must not be opened by its path. It has one reader at a time.
+    opened: Option<Arc<File>>,
     pub(crate) monitor: Monitor,
     findings: Arc<Findings>,
 }
@@ -108,7 +110,17 @@ impl Source {
 
     /// One that stands for something that is no file.
     pub(crate) fn named(name: &Path, monitor: &Monitor) -> Self {
-        Self { path: name.into(), spool: None, monitor: monitor.clone(), findings: Arc::default() }
+        Self {
+            path: name.into(),
+            spool: None,
+            opened: None,
+            monitor: monitor.clone(),
+            findings: Arc::default(),
+        }
+    }
+
+    pub(crate) fn opened(name: &Path, file: File, monitor: &Monitor) -> Self {
+        Self { opened: Some(file.into()), ..Self::named(name, monitor) }
     }
 
     /// The same file, with the bytes that `write` gives in place of its own.
@@ -178,7 +190,11 @@ impl Source {
 
     pub(crate) fn open(&self) -> Result<Box<dyn Read + Send + '_>> {
         let open = || -> io::Result<Box<dyn Read + Send + '_>> {
-            let (mut file, mut magic) = (File::open(self.stored_path())?, Vec::new());
+            let (mut file, mut magic) = match &self.opened {
+                Some(file) => (file.try_clone()?, Vec::new()),
+                None => (File::open(self.stored_path())?, Vec::new()),
+            };
+            file.rewind()?;
             (&file).take(2).read_to_end(&mut magic)?;
             file.rewind()?;
             let counted = Counted { source: self, file, position: 0 };

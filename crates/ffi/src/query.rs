@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use knotwork::query::{Params, QueryOptions, Row, Value};
+use knotwork::query::{Params, QueryOptions, Row, Rows, Value};
 use knotwork_front::{PLAN_COLUMNS, Result, Transaction, plan_row, set_query_option};
 
 use crate::database::{free, kw_graph, kw_tx};
@@ -58,7 +58,8 @@ unsafe fn read_options(first: *const kw_named, count: usize) -> Result<QueryOpti
     })
 }
 
-/// Runs a Cypher statement to its end. Its options are "timeout", in seconds, "memory", in bytes, and "threads".
+/// Runs a Cypher statement to its end. Its options are "timeout", in seconds, "memory", in bytes, "threads",
+/// "neo4j", for Neo4j's behaviour, and "import_dir", the folder that LOAD CSV may read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn kw_query(
     tx: Option<&kw_tx>,
@@ -78,17 +79,44 @@ pub unsafe extern "C" fn kw_query(
                 read_options(options, option_count)?,
             )
         };
-        let rows = given(tx)?.0.query(statement, &params, options)?;
-        let (columns, mut values) = (rows.columns().iter().map(Value::from).collect(), Vec::new());
-        let plan = rows.plan().iter().flat_map(plan_row).collect();
-        let notices = rows.notices().iter().map(|notice| notice.to_string().into()).collect();
-        for row in rows {
-            values.extend(row?.into_values());
-        }
-        let mut result = table(columns, values);
-        (result.owner.plan, result.owner.notices) = (plan, notices);
-        Ok(result)
+        result_of(given(tx)?.0.query(statement, &params, options)?)
     })
+}
+
+/// The same in a transaction of its own, which it commits. Only here can a statement have IN TRANSACTIONS.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn kw_run(
+    graph: Option<&kw_graph>,
+    statement: *const c_char,
+    params: *const kw_named,
+    param_count: usize,
+    options: *const kw_named,
+    option_count: usize,
+    result: Option<&mut MaybeUninit<Box<kw_result>>>,
+) -> kw_status {
+    answer(result, || {
+        // SAFETY: the header's rules.
+        let (statement, params, options) = unsafe {
+            (
+                text(statement)?,
+                read_params(params, param_count)?,
+                read_options(options, option_count)?,
+            )
+        };
+        result_of(given(graph)?.0.run(statement, &params, options)?)
+    })
+}
+
+fn result_of(rows: Rows<'_>) -> Result<Box<kw_result>> {
+    let (columns, mut values) = (rows.columns().iter().map(Value::from).collect(), Vec::new());
+    let plan = rows.plan().iter().flat_map(plan_row).collect();
+    let notices = rows.notices().iter().map(|notice| notice.to_string().into()).collect();
+    for row in rows {
+        values.extend(row?.into_values());
+    }
+    let mut result = table(columns, values);
+    (result.owner.plan, result.owner.notices) = (plan, notices);
+    Ok(result)
 }
 
 /// Gives what is likely to be a mistake in a statement that kw_query ran, as a result of its own. It has a row

@@ -49,6 +49,8 @@ pub const KW_NODE: kw_tag = 16;
 pub const KW_EDGE: kw_tag = 17;
 /// In results: two values, a list of nodes and a list of edges.
 pub const KW_PATH: kw_tag = 18;
+/// Three or four values: an SRID, such as 7203 for a plane or 4326 for the Earth, and the coordinates.
+pub const KW_POINT: kw_tag = 19;
 
 /// A value. The fields that its tag does not name are ignored.
 #[repr(C)]
@@ -89,7 +91,7 @@ impl kw_value {
                 Tag::Float => Plain::Float(self.real),
                 Tag::Bytes => Plain::Bytes(array(self.data.cast(), self.count)?.into()),
                 Tag::Vector => Plain::Floats(array(self.data.cast(), self.count)?.into()),
-                tag @ (Tag::List | Tag::Map | Tag::Node | Tag::Edge | Tag::Path) => {
+                tag @ (Tag::List | Tag::Map | Tag::Node | Tag::Edge | Tag::Path | Tag::Point) => {
                     let parts = array(self.data.cast::<Self>(), self.count)?.iter();
                     Plain::Parts(
                         tag,

@@ -122,6 +122,21 @@ static void notices(void) {
     kw_graph_free(graph);
 }
 
+static void batches_and_points(void) {
+    kw_graph *graph;
+    kw_result *result;
+    const kw_value parts[] = {INT(7203), INT(3), INT(4)};
+    const kw_named at = {"at", {.tag = KW_POINT, .data = parts, .count = COUNT(parts)}};
+    OK(kw_open_in_memory(NULL, 0, &graph));
+    OK(kw_run(graph, "UNWIND [1, 2] AS i CALL { CREATE ({at: $at}) } IN TRANSACTIONS", &at, 1, NULL, 0, &result));
+    kw_result_free(result);
+    OK(kw_run(graph, "MATCH (n) RETURN n.at", NULL, 0, NULL, 0, &result));
+    CHECK(result->row_count == 2 && result->values[1].tag == KW_POINT && result->values[1].count == 3);
+    CHECK(((const kw_value *)result->values[1].data)[2].real == 4.0);
+    kw_result_free(result);
+    kw_graph_free(graph);
+}
+
 static void shared_handles(void) {
     const kw_named options[] = {{"shared", {.tag = KW_BOOL, .integer = 1}}, {"lock_timeout", INT(0)}};
     kw_graph *first, *second;
@@ -196,6 +211,7 @@ int main(void) {
     for (size_t at = 0; at < COUNT(orders); at++) freeing_in(orders[at]);
     streams();
     notices();
+    batches_and_points();
     shared_handles();
     files();
     return 0;

@@ -103,11 +103,10 @@ export class BaseGraph {
   async query(text: string, params: Properties = {}, options: QueryOptions = {}): Promise<Result> {
     // The caller may change them while this waits.
     const copy = new Encoded(encode(params, this.connection.exactNumbers)) as unknown as Properties;
-    const work: Work<Result> = (tx) => tx.query(text, copy, options);
     try {
-      return await this.read(work);
+      return await this.read((tx) => tx.query(text, copy, options));
     } catch (error) {
-      if (failedWith(error, "ReadOnly")) return this.write(work);
+      if (failedWith(error, "ReadOnly")) return this.write((tx) => tx.run(text, copy, options));
       throw error;
     }
   }

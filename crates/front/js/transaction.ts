@@ -32,6 +32,10 @@ export interface QueryOptions {
   memory?: number;
   /** The most that it may use. By default, one for each core; in the browser, always one. */
   threads?: number;
+  /** Does as Neo4j does where that differs, like the prefix `CYPHER 5`. */
+  neo4j?: boolean;
+  /** The folder that LOAD CSV may read, in Node. By default there is none. */
+  importDir?: string;
 }
 
 export interface StreamOptions extends QueryOptions {
@@ -71,6 +75,11 @@ function rollBack(connection: Connection, number: number, onEnd: () => void): ()
 
 function byName(columns: string[], row: Value[]): Properties {
   return Object.fromEntries(columns.map((name, at) => [name, row[at] ?? null]));
+}
+
+/** In the order in which the engine takes them. */
+function settings({ timeout, memory, threads, neo4j, importDir }: QueryOptions): unknown[] {
+  return [timeout, memory, false, threads, neo4j, importDir];
 }
 
 /** Its calls run in the order in which they are made. One that fails changes nothing. */
@@ -125,9 +134,22 @@ export class Transaction {
   }
 
   /** Runs a Cypher statement to its end. */
-  async query(text: string, params: Properties = {}, { timeout, memory, threads }: QueryOptions = {}): Promise<Result> {
+  query(text: string, params: Properties = {}, options: QueryOptions = {}): Promise<Result> {
+    return this.#result("query", text, params, options);
+  }
+
+  /** @internal Gives a write transaction over to one statement, which commits it. */
+  async run(text: string, params: Properties, options: QueryOptions): Promise<Result> {
+    try {
+      return await this.#result("run", text, params, options);
+    } finally {
+      await this.rollback();
+    }
+  }
+
+  async #result(how: "query" | "run", text: string, params: Properties, options: QueryOptions): Promise<Result> {
     type Answer = [string[], Value[][], Record<string, Int> | null, PlanStep[] | null, string[] | null];
-    const [columns, rows, counts, plan, notices] = await this.#call<Answer>("query", text, params, timeout, memory, false, threads);
+    const [columns, rows, counts, plan, notices] = await this.#call<Answer>(how, text, params, ...settings(options));
     const camel = (name: string): string => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
     return {
       columns,
@@ -140,8 +162,8 @@ export class Transaction {
 
   /** @internal Gives a read transaction over to one statement. */
   async *stream(text: string, params: Properties, options: StreamOptions): AsyncGenerator<Properties, void> {
-    const { timeout, memory, threads, batchSize = 1024 } = options;
-    const columns = await this.#call<string[]>("stream", text, params, timeout, memory, false, threads);
+    const { batchSize = 1024 } = options;
+    const columns = await this.#call<string[]>("stream", text, params, ...settings(options));
     for (;;) {
       const rows = await this.#call<Value[][]>("fetch", batchSize);
       if (rows.length === 0) return;

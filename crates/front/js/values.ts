@@ -6,7 +6,7 @@ export type Int = number | bigint;
 /** `Uint8Array` is bytes and `Float32Array` a vector. A `Date` goes in as a datetime in UTC. */
 export type Value =
   | null | boolean | number | bigint | string | Uint8Array | Float32Array | Date | Float | IsoTime
-  | Node | Edge | Path | readonly Value[] | Properties;
+  | Point | Node | Edge | Path | readonly Value[] | Properties;
 
 export interface Properties {
   readonly [name: string]: Value;
@@ -45,6 +45,16 @@ export class IsoTime {
   toJSON(): string {
     return this.text;
   }
+}
+
+const [CARTESIAN, CARTESIAN_3D] = [7203, 9157];
+
+/** A place, with two or three coordinates. On the Earth its SRID is 4326, or 4979 with a height, and longitude comes first. */
+export class Point {
+  constructor(
+    readonly coordinates: readonly number[],
+    readonly srid: number = coordinates.length === 3 ? CARTESIAN_3D : CARTESIAN,
+  ) {}
 }
 
 /** A copy of a node. */

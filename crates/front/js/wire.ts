@@ -1,8 +1,8 @@
 // Values as bytes. `src/wire.rs` describes the form.
 
-import { Edge, Float, IsoTime, KnotworkError, Node, Path, TIME_KINDS } from "./values.js";
+import { Edge, Float, IsoTime, KnotworkError, Node, Path, Point, TIME_KINDS } from "./values.js";
 
-enum Tag { Null, Bool, Int, Float, String, Bytes, Date, List = 13, Vector, Map, Node, Edge, Path }
+enum Tag { Null, Bool, Int, Float, String, Bytes, Date, List = 13, Vector, Map, Node, Edge, Path, Point }
 
 /** A little more than the engine takes, so that a value that holds itself is an error. */
 const MAX_DEPTH = 256;
@@ -94,6 +94,8 @@ class Writer {
       this.value(new IsoTime("datetime", value.toISOString()), depth, isData);
     } else if (value instanceof Node || value instanceof Edge) {
       this.#parts(value instanceof Node ? Tag.Node : Tag.Edge, [value.id], depth, false);
+    } else if (value instanceof Point) {
+      this.#parts(Tag.Point, [value.srid, ...value.coordinates.map((each) => new Float(each))], depth, false);
     } else if ([Object.prototype, null].includes(Object.getPrototypeOf(value))) {
       this.#parts(Tag.Map, Object.entries(value).filter(([, item]) => item !== undefined).flat(), depth, true);
     } else {
@@ -143,6 +145,10 @@ export function decode(bytes: Uint8Array, exactNumbers: boolean): unknown {
         return new Edge(...parts<ConstructorParameters<typeof Edge>>());
       case Tag.Path:
         return new Path(...parts<ConstructorParameters<typeof Path>>());
+      case Tag.Point: {
+        const [srid, ...coordinates] = parts<[number | bigint, ...number[]]>();
+        return new Point(coordinates, Number(srid));
+      }
       default: {
         const [text, kind] = [decoder.decode(content(count())), TIME_KINDS[tag - Tag.Date]];
         return kind === undefined ? text : new IsoTime(kind, text);

@@ -148,16 +148,19 @@ impl Transaction {
     ) -> Result<Value> {
         let a = &mut arguments;
         match name {
-            "query" | "stream" => {
+            "query" | "run" | "stream" => {
                 let (text, params) =
                     (a.text("the query")?, a.map("the parameters")?.into_iter().collect());
                 let set = |options, name| a.query_option(options, name);
                 let options =
                     ["timeout", "memory"].into_iter().try_fold(QueryOptions::new(), set)?;
                 let as_ids = a.take::<Option<bool>>("as ids")? == Some(true);
-                let options = a.query_option(options, "threads")?;
+                let set = |options, name| a.query_option(options, name);
+                let options =
+                    ["threads", "neo4j", "import_dir"].into_iter().try_fold(options, set)?;
                 match name {
                     "query" => result(self.query(&text, &params, watch(options))?, as_ids),
+                    "run" => result(self.run(&text, &params, watch(options))?, as_ids),
                     _ => Ok(self.stream(&text, &params, watch(options))?.into_iter().collect()),
                 }
             }

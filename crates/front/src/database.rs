@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Weak};
 
+use knotwork::query::{Params, QueryOptions, Rows};
 use knotwork::store::vfs::sync::{Mutex, RwLock};
 use knotwork::{Cancel, Graph, cancel_waits_when};
 
@@ -55,7 +56,7 @@ impl Database {
                 let closing = self.closing.clone();
                 match cancel_waits_when(move || closing.check().is_err(), || graph.write()) {
                     Err(_) if self.is_cancelled() => return Err(Error::new(Code::Closed, CLOSED)),
-                    begun => State::Write(begun?.into()),
+                    begun => State::Write(begun?.into(), graph),
                 }
             } else {
                 State::Read(graph.read()?.into())
@@ -71,6 +72,16 @@ impl Database {
             all.push(Arc::downgrade(&shared));
             Ok(Transaction(shared))
         })
+    }
+
+    /// Runs a statement to its end in transactions of its own.
+    pub fn run(&self, text: &str, params: &Params, options: QueryOptions) -> Result<Rows<'static>> {
+        match self.begin(false)?.query(text, params, options.clone()) {
+            Err(error) if error.code == Code::ReadOnly => {
+                self.begin(true)?.run(text, params, options)
+            }
+            outcome => outcome,
+        }
     }
 
     /// Stops its queries, rolls its transactions back, and closes. Doing so again does nothing.

@@ -1,7 +1,7 @@
 //! Values as the few shapes that every language has, with a tag for what they mean.
 
 use knotwork::query::{FromValue, MAX_VALUE_DEPTH, Value};
-use knotwork::{EdgeId, NodeId};
+use knotwork::{EdgeId, NodeId, Point};
 
 use crate::{Code, Error, Result};
 
@@ -18,7 +18,7 @@ macro_rules! tags {
 
 tags! {
     Null, Bool, Int, Float, String, Bytes, Date, DateTime, ZonedDateTime, LocalDateTime, Time, LocalTime,
-    Duration, List, Vector, Map, Node, Edge, Path
+    Duration, List, Vector, Map, Node, Edge, Path, Point
 }
 
 impl Tag {
@@ -48,7 +48,7 @@ pub enum Plain {
     /// A vector.
     Floats(Vec<f32>),
     /// A list's items; a map's keys and values in turn; a node's id, labels and properties; an
-    /// edge's id, source, type, target and properties; or a path's nodes and edges.
+    /// edge's id, source, type, target and properties; a path's nodes and edges; or a point's SRID and coordinates.
     Parts(Tag, Vec<Value>),
 }
 
@@ -92,6 +92,13 @@ impl From<Value> for Plain {
                 )
             }
             Value::Path(path) => Self::Parts(Tag::Path, vec![path.nodes.into(), path.edges.into()]),
+            Value::Point(point) => {
+                let coordinates = point.coordinates().iter().map(|&coordinate| coordinate.into());
+                Self::Parts(
+                    Tag::Point,
+                    [point.srid().into()].into_iter().chain(coordinates).collect(),
+                )
+            }
             _ => unreachable!("the crates have one version, and every kind in it has an arm"),
         }
     }
@@ -141,6 +148,13 @@ impl Plain {
             }
             Self::Parts(Tag::Node, parts) => NodeId(first_id(Tag::Node, &parts)?).into(),
             Self::Parts(Tag::Edge, parts) => EdgeId(first_id(Tag::Edge, &parts)?).into(),
+            Self::Parts(Tag::Point, parts) => {
+                let srid =
+                    first_id(Tag::Point, &parts)?.try_into().map_err(|_| refuse(Tag::Point))?;
+                let coordinates =
+                    parts[1..].iter().map(f64::from_value).collect::<Option<Vec<_>>>();
+                Value::Point(Point::new(srid, &coordinates.ok_or_else(|| refuse(Tag::Point))?)?)
+            }
             Self::Parts(Tag::Path, _) => {
                 return Err(Error::invalid("a path cannot be passed in; pass its nodes or edges"));
             }

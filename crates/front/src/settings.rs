@@ -76,10 +76,16 @@ pub fn set_option(options: Options, name: &str, value: &Value) -> Result<Options
 pub fn set_query_option(options: QueryOptions, name: &str, value: &Value) -> Result<QueryOptions> {
     let it = Setting(name, value);
     Ok(match name {
-        "timeout" | "memory" | "threads" if matches!(value, Value::Null) => options,
+        "timeout" | "memory" | "threads" | "neo4j" | "import_dir"
+            if matches!(value, Value::Null) =>
+        {
+            options
+        }
         "timeout" => options.timeout(it.seconds()?),
         "memory" => options.memory(it.get()?),
         "threads" => options.threads(it.get()?),
+        "neo4j" => options.neo4j(it.get()?),
+        "import_dir" => options.import_dir(it.get::<String>()?),
         _ => return Err(Error::invalid(format!("a query has no option called {name:?}"))),
     })
 }

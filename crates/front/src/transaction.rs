@@ -6,7 +6,7 @@ use std::thread::ThreadId;
 
 use knotwork::query::{Params, QueryOptions, Row, Rows};
 use knotwork::store::vfs::sync::Mutex;
-use knotwork::{Cancel, Query, ReadTx, WriteTx};
+use knotwork::{Cancel, Graph, Query, ReadTx, WriteTx, cancel_waits_when};
 
 use crate::database::CLOSED;
 use crate::fork::Origin;
@@ -29,7 +29,8 @@ pub(crate) struct Shared {
 pub(crate) enum State {
     /// Shared, so that threads can read at once.
     Read(Arc<ReadTx>),
-    Write(Box<WriteTx>),
+    /// With its graph, for a statement that goes on in further transactions.
+    Write(Box<WriteTx>, Graph),
     /// A read transaction that has been given over to one statement.
     Streaming(Box<Rows<'static>>),
     Ended(Ending),
@@ -57,7 +58,7 @@ impl State {
     fn commit(&mut self) -> Result<()> {
         match std::mem::replace(self, Self::Ended(Ending::Asked)) {
             Self::Read(_) | Self::Streaming(_) => Ok(()),
-            Self::Write(tx) => Ok(tx.commit().map(drop)?),
+            Self::Write(tx, _) => Ok(tx.commit().map(drop)?),
             Self::Ended(why) => Err(why.into()),
         }
     }
@@ -98,7 +99,7 @@ impl Transaction {
     pub fn read<T>(&self, work: impl FnOnce(&ReadTx) -> Result<T>) -> Result<T> {
         let found = self.0.with(|state| match state {
             State::Read(tx) => Ok(Continue((tx.clone(), work))),
-            State::Write(tx) => work(tx).map(Break),
+            State::Write(tx, _) => work(tx).map(Break),
             State::Streaming(_) => Err(Error::invalid("the transaction is streaming a query")),
             State::Ended(why) => Err((*why).into()),
         });
@@ -112,7 +113,7 @@ impl Transaction {
     pub fn write<T>(&self, work: impl FnOnce(&mut WriteTx) -> Result<T>) -> Result<T> {
         self.0.with(|state| {
             let outcome = match state {
-                State::Write(tx) => guarded(|| work(tx)),
+                State::Write(tx, _) => guarded(|| work(tx)),
                 State::Read(_) | State::Streaming(_) => {
                     Err(Error::new(Code::ReadOnly, "this needs a write transaction"))
                 }
@@ -134,12 +135,35 @@ impl Transaction {
         options: QueryOptions,
     ) -> Result<Rows<'static>> {
         let options = &options.cancelled_by(&self.0.closing);
-        let read = self.read(|tx| match tx.prepare(text)? {
+        let read = self.read(|tx| match tx.prepare_with(text, options)? {
             statement if statement.writes() => Ok(Err(statement)),
             statement => Ok(Ok(tx.query_with(statement, params, options)?.detach()?)),
         });
         read?.or_else(|statement| {
             self.write(|tx| Ok(tx.query_with(statement, params, options)?.detach()?))
+        })
+    }
+
+    /// Gives a write transaction that has done nothing over to one statement, which commits it.
+    pub(crate) fn run(
+        &self,
+        text: &str,
+        params: &Params,
+        options: QueryOptions,
+    ) -> Result<Rows<'static>> {
+        let options = &options.cancelled_by(&self.0.closing);
+        self.0.with(|state| match std::mem::replace(state, State::Ended(Ending::Asked)) {
+            State::Write(mut tx, graph) => {
+                let (statement, closing) =
+                    (tx.prepare_with(text, options)?, self.0.closing.clone());
+                let run = || match statement.writes() {
+                    true => statement.run_from(&graph, *tx, params, options),
+                    false => tx.query_with(&statement, params, options)?.detach(),
+                };
+                Ok(cancel_waits_when(move || closing.check().is_err(), run)?)
+            }
+            State::Ended(why) => Err(why.into()),
+            _ => Err(Error::new(Code::ReadOnly, "this needs a write transaction")),
         })
     }
 
@@ -154,7 +178,7 @@ impl Transaction {
         let options = &options.cancelled_by(&self.0.closing);
         self.0.with(|state| match state {
             State::Read(tx) => {
-                let rows = tx.prepare(text)?.stream(tx.clone(), params, options)?;
+                let rows = tx.prepare_with(text, options)?.stream(tx.clone(), params, options)?;
                 let columns = rows.columns().to_vec();
                 *state = State::Streaming(rows.into());
                 Ok(columns)

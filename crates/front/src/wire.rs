@@ -61,7 +61,7 @@ impl<'a> Reader<'a> {
             Tag::Vector => Plain::Floats(
                 self.counted(4)?.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect(),
             ),
-            tag @ (Tag::List | Tag::Map | Tag::Node | Tag::Edge | Tag::Path) => {
+            tag @ (Tag::List | Tag::Map | Tag::Node | Tag::Edge | Tag::Path | Tag::Point) => {
                 let count = u32::from_le_bytes(self.take()?);
                 Plain::Parts(tag, (0..count).map(|_| self.value(depth + 1)).collect::<Result<_>>()?)
             }

@@ -19,7 +19,8 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `algorithms` | On | CSR views and the algorithms on them |
-//! | `exchange` | On | Import and export |
+//! | `apoc` | On | Part of Neo4j's APOC, for queries |
+//! | `exchange` | On | Import and export, and `LOAD CSV` |
 //! | `query` | On | The openCypher-compatible query language |
 //! | `parquet` | Off | Import and export of Parquet |
 //! | `xlsx` | Off | Import of Excel workbooks |

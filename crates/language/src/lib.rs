@@ -27,7 +27,7 @@ pub mod syntax;
 
 use knotwork_values::{Error, ErrorKind, Result, datum, time};
 #[doc(hidden)]
-pub use plugins::instead_of;
+pub use plugins::hint_for;
 pub use syntax::script::split_statement;
 
 /// How long a statement's text may be. Larger data belongs in parameters.

@@ -1,8 +1,10 @@
 //! What there is for the calls of Neo4j's plugins.
 
+use knotwork_values::suggestion;
+
 /// The start of a name, in lower case, and the advice. The longer come first.
 const ADVICE: &[(&str, &str)] = &[
-    ("apoc.load.", "import the file, or pass its rows as a parameter"),
+    ("apoc.load.", "use LOAD CSV or `knotwork import`, or pass the rows as a parameter"),
     ("apoc.import.", "use `knotwork import`"),
     ("apoc.export.", "use `knotwork export`"),
     (
@@ -10,13 +12,13 @@ const ADVICE: &[(&str, &str)] = &[
         "write computed labels and types as in `CREATE (:$(label))` and `SET n:$(labels)`",
     ),
     ("apoc.merge.", "write computed labels and types as in `MERGE (:$(label) {id: 1})`"),
-    (
-        "apoc.meta.",
-        "see `db.schema.nodeTypeProperties`, `db.schema.relTypeProperties` and `valueType`",
-    ),
+    ("apoc.meta.", "see `apoc.meta.data`, `db.schema.visualization` and `valueType`"),
+    ("apoc.do.", "use `CALL { WITH x WHERE ... }`, or FOREACH over a CASE"),
+    ("apoc.date.", "use `datetime`, `date` and `duration`"),
+    ("apoc.periodic.", "use `apoc.periodic.iterate` or CALL { } IN TRANSACTIONS"),
     ("apoc.path.", "use a pattern such as `-[:T]->{1,3}`, or `algo.kHop`"),
     ("apoc.algo.", "see the `algo.*` procedures in SHOW PROCEDURES"),
-    ("apoc.", "APOC is not here; SHOW FUNCTIONS and SHOW PROCEDURES list what is"),
+    ("apoc.", "only part of APOC is here; SHOW FUNCTIONS and SHOW PROCEDURES list what is"),
     ("gds.graph.", "no projection is needed: each `algo.*` procedure takes `labels` and `types`"),
     ("gds.pagerank", "use `algo.pagerank`"),
     ("gds.louvain", "use `algo.louvain`"),
@@ -30,8 +32,21 @@ const ADVICE: &[(&str, &str)] = &[
     ("gds.", "see the `algo.*` procedures in SHOW PROCEDURES"),
 ];
 
-/// What to use in the place of the function or procedure called `name`, if that is APOC's or GDS's.
-pub fn instead_of(name: &str) -> Option<&'static str> {
-    let name = name.to_lowercase();
-    ADVICE.iter().find(|(start, _)| name.starts_with(start)).map(|(_, advice)| *advice)
+/// The end of the message that no function or procedure is called `name`: the nearest of the `known`
+/// names, or what to use in the place of one of APOC's or GDS's.
+pub fn hint_for<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let lower = name.to_lowercase();
+    let Some((_, advice)) = ADVICE.iter().find(|(start, _)| lower.starts_with(start)) else {
+        return suggestion(name, known);
+    };
+    // Names with one long prefix are all near each other, so only their last parts are compared.
+    let (family, last) = lower.rsplit_once('.').unwrap_or_default();
+    let kin = known.into_iter().filter_map(|known| known.rsplit_once('.'));
+    match suggestion(
+        last,
+        kin.filter(|(other, _)| other.eq_ignore_ascii_case(family)).map(|it| it.1),
+    ) {
+        nearest if nearest.is_empty() => format!("; {advice}"),
+        nearest => nearest,
+    }
 }

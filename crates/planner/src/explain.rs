@@ -145,6 +145,10 @@ impl Plan {
                 )
             }
             Operation::Call(call) => ("Call", call.procedure.name.clone()),
+            Operation::LoadCsv(load) => {
+                ("Load CSV", format!("{} as {}", self.text(&load.url), self.name(load.row)))
+            }
+            Operation::InTransactions(..) => bare("In transactions"),
             Operation::Apply(apply) => bare(match apply.kind {
                 ApplyKind::Optional => "Optional",
                 ApplyKind::Union if apply.branches.len() == 1 => "Apply",
@@ -164,15 +168,15 @@ impl Plan {
             WalkGoal::Trails => "Walk",
             WalkGoal::Ends => "Reach",
             WalkGoal::Shortest(_) => "Shortest path",
+            WalkGoal::Selected(_) => "Select paths",
         };
         let (least, most) = walk.lengths;
         let most = if most == u64::MAX { String::new() } else { most.to_string() };
         let mut details = self.link(&walk.link, &format!("*{least}..{most}"));
-        if !walk.guards.is_empty() {
-            details += &format!(
-                " checking {}",
-                joined(&walk.guards, " and ", |guard| self.text(&guard.test))
-            );
+        let in_route = walk.route.iter().flat_map(|route| route.early_tests());
+        let tests = Vec::from_iter(walk.guards.iter().map(|guard| &guard.test).chain(in_route));
+        if !tests.is_empty() {
+            details += &format!(" checking {}", joined(tests, " and ", |test| self.text(test)));
         }
         (operator, details)
     }

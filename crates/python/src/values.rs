@@ -52,6 +52,10 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<V
             None => return inner(content),
             Some(Tag::Vector) => Plain::Floats(content.extract()?),
             Some(tag @ (Tag::Node | Tag::Edge)) => Plain::Parts(tag, vec![inner(content)?]),
+            Some(Tag::Point) => Plain::Parts(
+                Tag::Point,
+                content.try_iter()?.map(|part| inner(part?)).collect::<PyResult<_>>()?,
+            ),
             Some(tag) => Plain::Text(tag, content.extract()?),
         }
     };

@@ -164,3 +164,21 @@ def test_profile_gives_the_plan_beside_the_rows():
     assert (result.single(), first["operator"], first["rows"]) == (6, "Unwind", 3)
     assert isinstance(first["seconds"], float)
     assert graph.query("RETURN 1").plan is None
+
+
+def test_a_file_loads_in_batches_and_its_points_come_back(tmp_path):
+    (tmp_path / "places.csv").write_text("x,y\n1,2\n3,4\n")
+    graph = knotwork.open_in_memory()
+    load = """LOAD CSV WITH HEADERS FROM 'file:///places.csv' AS row CALL (row) {
+        CREATE ({at: point({longitude: toFloat(row.x), latitude: toFloat(row.y)})})
+    } IN TRANSACTIONS OF 1 ROW"""
+    with pytest.raises(knotwork.QueryError, match="import_dir"):
+        graph.query(load)
+    with graph.write() as tx, pytest.raises(knotwork.QueryError, match="implicit transaction"):
+        tx.query(load, import_dir=tmp_path)
+    assert graph.query(load, import_dir=tmp_path).summary["nodes_created"] == 2
+    place, flat = knotwork.Point(3, 4, srid=4326), knotwork.Point(1.5, 2, 3)
+    found = graph.query("MATCH (n {at: $at}) RETURN n.at, $flat", {"at": place, "flat": flat})
+    assert found.rows == [[place, knotwork.Point(1.5, 2.0, 3.0, 9157)]]
+    assert graph.query(r"RETURN 'é' =~ '\w'", neo4j=True).rows == [[False]]
+    assert graph.query("MATCH (n:Nobody) RETURN n").notices == ["the graph has no label `Nobody`"]

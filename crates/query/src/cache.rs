@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use knotwork_storage::ReadTx;
 
+use crate::syntax::ast::Dialect;
 use crate::{Result, Statement};
 
 /// At least this many are kept, and at most twice as many.
@@ -13,24 +14,27 @@ const STATEMENTS: usize = 256;
 const TEXT_BYTES: usize = 16 << 10;
 
 /// Those used lately, and those used before that.
+type Generations = [HashMap<String, Statement>; 2];
+
+/// For each dialect.
 #[derive(Default)]
-pub(crate) struct Cache(Mutex<[HashMap<String, Statement>; 2]>);
+pub(crate) struct Cache([Mutex<Generations>; 2]);
 
 impl Cache {
-    fn lock(&self) -> MutexGuard<'_, [HashMap<String, Statement>; 2]> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self, dialect: Dialect) -> MutexGuard<'_, Generations> {
+        self.0[dialect as usize].lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) fn statement(&self, tx: &ReadTx, text: &str) -> Result<Statement> {
+    pub(crate) fn statement(&self, tx: &ReadTx, text: &str, dialect: Dialect) -> Result<Statement> {
         if text.len() > TEXT_BYTES {
-            return Statement::new(tx, text);
+            return Statement::new(tx, text, dialect);
         }
-        let earlier = match &mut *self.lock() {
+        let earlier = match &mut *self.lock(dialect) {
             [recent, _] if let Some(statement) = recent.get(text) => return Ok(statement.clone()),
             [_, older] => older.remove(text),
         };
-        let statement = earlier.map_or_else(|| Statement::new(tx, text), Ok)?;
-        let [recent, older] = &mut *self.lock();
+        let statement = earlier.map_or_else(|| Statement::new(tx, text, dialect), Ok)?;
+        let [recent, older] = &mut *self.lock(dialect);
         if recent.len() >= STATEMENTS {
             *older = std::mem::take(recent);
         }
@@ -39,6 +43,8 @@ impl Cache {
     }
 
     pub(crate) fn clear(&self) {
-        *self.lock() = Default::default();
+        for dialect in [Dialect::Own, Dialect::Neo4j] {
+            *self.lock(dialect) = Default::default();
+        }
     }
 }

@@ -49,6 +49,8 @@ pub use knotwork_language::{
 use knotwork_language::{check, functions, logical, syntax};
 pub use knotwork_planner::PlanStep;
 use knotwork_planner::{plan, planner};
+#[doc(hidden)]
+pub use knotwork_values::Cause;
 pub use knotwork_values::{
     Edge, Error, ErrorKind, FromValue, MAX_VALUE_DEPTH, Node, Params, Path, Phase, Position,
     Result, Value, params,
@@ -58,7 +60,7 @@ pub use notices::Notice;
 pub use options::QueryOptions;
 #[doc(hidden)]
 pub use options::Strain;
-pub use procedures::{Procedure, ProcedureCall, Type};
+pub use procedures::{Procedure, ProcedureCall, Type, WriteCall};
 pub use query::{AsStatement, Query};
 pub use rows::{AsColumn, Row, Rows};
 pub use statement::Statement;

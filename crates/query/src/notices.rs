@@ -135,10 +135,19 @@ fn setting(settings: &Expr, key: &str, parameters: &[Datum]) -> Vec<Datum> {
     }
 }
 
+/// The rows of the first step that pairs each row so far with each of many others.
 fn large_product(steps: &[Step]) -> Option<f64> {
-    steps.iter().find_map(|step| match &step.operation {
+    steps.iter().enumerate().find_map(|(at, step)| match &step.operation {
         Operation::HashJoin(join)
             if join.probe_keys.is_empty() && step.estimate >= LARGE_PRODUCT =>
+        {
+            Some(step.estimate)
+        }
+        Operation::Scan(scan)
+            if scan.seek.is_none()
+                && step.estimate >= LARGE_PRODUCT
+                && at > 0
+                && steps[at - 1].estimate >= 2.0 =>
         {
             Some(step.estimate)
         }

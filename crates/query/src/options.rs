@@ -1,9 +1,13 @@
-//! Limits on one run of a statement.
+//! The limits and settings of one run of a statement.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use knotwork_storage::Cancel;
+
+use crate::exec::Watch;
+use crate::syntax::ast::Dialect;
 
 /// How a statement is run; see [`Query::query_with`](crate::Query::query_with).
 #[derive(Clone, Debug)]
@@ -16,6 +20,10 @@ pub struct QueryOptions {
     pub(crate) optimise: bool,
     pub(crate) threads: usize,
     pub(crate) strain: Strain,
+    pub(crate) dialect: Dialect,
+    pub(crate) import_dir: Option<Arc<Path>>,
+    /// For a statement that a procedure runs: what can end the outer one, and how many lie around it.
+    pub(crate) outer: Option<Arc<(Watch, usize)>>,
 }
 
 /// Makes the executor treat a small graph as it does a large one, for tests.
@@ -51,6 +59,9 @@ impl Default for QueryOptions {
             optimise: true,
             threads: 0,
             strain: Strain::default(),
+            dialect: Dialect::Own,
+            import_dir: None,
+            outer: None,
         }
     }
 }
@@ -88,6 +99,16 @@ impl QueryOptions {
     /// default, means one for each core. The rows and their order are the same for any number.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Does as Neo4j does where that differs, like the prefix `CYPHER 5`.
+    pub fn neo4j(self, neo4j: bool) -> Self {
+        Self { dialect: if neo4j { Dialect::Neo4j } else { Dialect::Own }, ..self }
+    }
+
+    /// Lets LOAD CSV read the files beneath `folder`, and no others. By default it can read none.
+    pub fn import_dir(self, folder: impl Into<PathBuf>) -> Self {
+        Self { import_dir: Some(folder.into().into()), ..self }
     }
 
     #[doc(hidden)]

@@ -17,6 +17,7 @@ mod sealed {
         fn statement(
             &self,
             tx: &knotwork_storage::ReadTx,
+            options: &crate::QueryOptions,
         ) -> crate::Result<std::borrow::Cow<'_, crate::Statement>>;
     }
 }
@@ -53,7 +54,12 @@ pub trait Query<'tx>: sealed::Transaction + Sized {
     ///
     /// The last few hundred texts are remembered anyway, so this saves little more than a lookup.
     fn prepare(self, text: &str) -> Result<Statement> {
-        sealed::Source::statement(text, self.reading()).map(Cow::into_owned)
+        self.prepare_with(text, &QueryOptions::new())
+    }
+
+    /// The same, for runs with these `options`. Only [`neo4j`](QueryOptions::neo4j) matters.
+    fn prepare_with(self, text: &str, options: &QueryOptions) -> Result<Statement> {
+        sealed::Source::statement(text, self.reading(), options).map(Cow::into_owned)
     }
 }
 
@@ -73,7 +79,7 @@ impl<'tx> Query<'tx> for &'tx ReadTx {
         params: impl Borrow<Params>,
         options: &QueryOptions,
     ) -> Result<Rows<'tx>> {
-        statement.statement(self)?.read(Reader::Borrowed(self), params.borrow(), options)
+        statement.statement(self, options)?.read(Reader::Borrowed(self), params.borrow(), options)
     }
 }
 
@@ -90,7 +96,7 @@ impl<'tx> Query<'tx> for &'tx mut WriteTx {
         params: impl Borrow<Params>,
         options: &QueryOptions,
     ) -> Result<Rows<'tx>> {
-        match statement.statement(self)? {
+        match statement.statement(self, options)? {
             writing if writing.writes() => writing.write(self, params.borrow(), options),
             reading => reading.read(Reader::Borrowed(self), params.borrow(), options),
         }
@@ -98,26 +104,26 @@ impl<'tx> Query<'tx> for &'tx mut WriteTx {
 }
 
 impl sealed::Source for Statement {
-    fn statement(&self, _: &ReadTx) -> Result<Cow<'_, Statement>> {
-        Ok(Cow::Borrowed(self))
+    fn statement(&self, tx: &ReadTx, options: &QueryOptions) -> Result<Cow<'_, Statement>> {
+        self.suiting(tx, options)
     }
 }
 
 impl sealed::Source for str {
-    fn statement(&self, tx: &ReadTx) -> Result<Cow<'_, Statement>> {
-        tx.attachment::<Cache>().statement(tx, self).map(Cow::Owned)
+    fn statement(&self, tx: &ReadTx, options: &QueryOptions) -> Result<Cow<'_, Statement>> {
+        tx.attachment::<Cache>().statement(tx, self, options.dialect).map(Cow::Owned)
     }
 }
 
 impl sealed::Source for String {
-    fn statement(&self, tx: &ReadTx) -> Result<Cow<'_, Statement>> {
-        self.as_str().statement(tx)
+    fn statement(&self, tx: &ReadTx, options: &QueryOptions) -> Result<Cow<'_, Statement>> {
+        self.as_str().statement(tx, options)
     }
 }
 
 impl<T: sealed::Source + ?Sized> sealed::Source for &T {
-    fn statement(&self, tx: &ReadTx) -> Result<Cow<'_, Statement>> {
-        T::statement(self, tx)
+    fn statement(&self, tx: &ReadTx, options: &QueryOptions) -> Result<Cow<'_, Statement>> {
+        T::statement(self, tx, options)
     }
 }
 

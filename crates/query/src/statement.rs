@@ -1,19 +1,21 @@
 //! A compiled statement, and how a run of it starts.
 
-use std::borrow::Borrow;
+use std::borrow::{Borrow, Cow};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use knotwork_storage::{CommitId, ReadTx, WriteTx};
+use knotwork_storage::{CommitId, Graph, ReadTx, WriteTx};
+use knotwork_values::Cause;
 
+use crate::cache::Cache;
 use crate::datum::Datum;
 use crate::exec::{self, Run, Watch};
-use crate::logical::{Logical, Step};
+use crate::logical::{Logical, Step, Write};
 use crate::notices::{self, Notice, Suspects};
 use crate::plan::Plan;
-use crate::procedures::Registry;
+use crate::procedures::{FURTHER_FUNCTIONS, Registry};
 use crate::rows::Reader;
-use crate::syntax::ast::Mode;
+use crate::syntax::ast::{Dialect, Mode};
 use crate::{
     Error, ErrorKind, Params, Phase, Procedure, QueryOptions, Result, Rows, check, planner, syntax,
 };
@@ -61,16 +63,27 @@ impl Snapshot {
 }
 
 impl Statement {
-    pub(crate) fn new(tx: &ReadTx, text: &str) -> Result<Self> {
-        let logical = syntax::parse(text).and_then(|tree| {
-            check::check(text, &tree, &|name| {
-                tx.attachment::<Registry>().find(name).map(Procedure::declared)
-            })
-        });
+    pub(crate) fn new(tx: &ReadTx, text: &str, dialect: Dialect) -> Result<Self> {
+        let procedures =
+            &|name: &str| tx.attachment::<Registry>().find(name).map(Procedure::declared);
+        let library = check::Library { procedures, functions: FURTHER_FUNCTIONS };
+        let logical =
+            syntax::parse(text, dialect).and_then(|tree| check::check(text, &tree, library));
         let logical = Arc::new(logical.map_err(|error| error.within(text, Phase::Compile))?);
         let writes = logical.mode != Mode::Explain && logical.steps.iter().any(Step::writes);
         let suspects = Suspects::of(tx, &logical)?;
         Ok(Self(Arc::new(Compiled { logical, writes, suspects, plan: Mutex::new(None) })))
+    }
+
+    /// Itself, or if `options` ask for Neo4j's dialect, the same text in that.
+    #[inline]
+    pub(crate) fn suiting(&self, tx: &ReadTx, options: &QueryOptions) -> Result<Cow<'_, Self>> {
+        match (self.0.logical.dialect, options.dialect) {
+            (Dialect::Own, Dialect::Neo4j) => {
+                tx.attachment::<Cache>().statement(tx, self.text(), Dialect::Neo4j).map(Cow::Owned)
+            }
+            _ => Ok(Cow::Borrowed(self)),
+        }
     }
 
     /// Its text.
@@ -86,6 +99,66 @@ impl Statement {
     /// Whether it needs a write transaction.
     pub fn writes(&self) -> bool {
         self.0.writes
+    }
+
+    /// Whether it has `IN TRANSACTIONS`, and so needs [`run`](Self::run).
+    #[doc(hidden)]
+    pub fn commits(&self) -> bool {
+        self.writes()
+            && self.0.logical.steps.iter().any(|step| matches!(step, Step::InTransactions(..)))
+    }
+
+    /// Whether it would read the graph, change it, and change its indexes or constraints, even under EXPLAIN.
+    #[doc(hidden)]
+    pub fn effects(&self) -> [bool; 3] {
+        let Logical { steps, columns, .. } = &*self.0.logical;
+        let defines = matches!(steps[..], [Step::Write(Write::Schema(_))]);
+        let writes = !defines && steps.iter().any(Step::writes);
+        [!columns.is_empty() || !(writes || defines), writes, defines]
+    }
+
+    /// Runs it in a transaction of its own, and commits any changes. Only here can it have
+    /// `CALL { } IN TRANSACTIONS`, whose batches stay committed even if a later one fails.
+    ///
+    /// ```
+    /// use knotwork_query::{Query, QueryOptions, params};
+    /// # let graph = knotwork_storage::Graph::open_in_memory()?;
+    ///
+    /// let text = "UNWIND range(1, 5000) AS i CALL (i) { CREATE ({i: i}) } IN TRANSACTIONS";
+    /// let load = graph.read()?.prepare(text)?;
+    /// assert_eq!(load.run(&graph, params! {}, &QueryOptions::new())?.summary().nodes_created, 5000);
+    /// # Ok::<(), knotwork_query::Error>(())
+    /// ```
+    pub fn run(
+        &self,
+        graph: &Graph,
+        params: impl Borrow<Params>,
+        options: &QueryOptions,
+    ) -> Result<Rows<'static>> {
+        if !self.writes() {
+            return self.stream(graph.read()?, params, options);
+        }
+        self.run_from(graph, graph.write()?, params.borrow(), options)
+    }
+
+    /// The same for a statement that writes, with its first transaction begun already.
+    #[doc(hidden)]
+    pub fn run_from(
+        &self,
+        graph: &Graph,
+        tx: WriteTx,
+        params: &Params,
+        options: &QueryOptions,
+    ) -> Result<Rows<'static>> {
+        let statement = self.suiting(&tx, options)?;
+        let (plan, mut run, mut notices) = statement.start(&tx, params, options)?;
+        let confirm =
+            |tx: &ReadTx| statement.0.suspects.confirm(tx, &statement.0.logical, &mut notices);
+        let written = exec::write_and_commit(graph, tx, &plan, &mut run, confirm);
+        let (rows, summary) = written.map_err(|error| error.within(self.text(), Phase::Run))?;
+        let mut rows = Rows::ready(&plan, &run, rows, summary);
+        rows.notices = notices;
+        Ok(rows)
     }
 
     /// Runs a statement that only reads, and gives rows that own their snapshot. So they can be kept,
@@ -108,7 +181,8 @@ impl Statement {
         params: impl Borrow<Params>,
         options: &QueryOptions,
     ) -> Result<Rows<'static>> {
-        self.read(Reader::Owned(tx.into()), params.borrow(), options)
+        let tx = tx.into();
+        self.suiting(&tx, options)?.read(Reader::Owned(tx), params.borrow(), options)
     }
 
     pub(crate) fn read<'tx>(
@@ -137,6 +211,13 @@ impl Statement {
         params: &Params,
         options: &QueryOptions,
     ) -> Result<Rows<'tx>> {
+        if self.commits() {
+            let message = "CALL { } IN TRANSACTIONS commits as it goes, so it runs only in an implicit transaction, \
+                           not within one that is open";
+            let refusal =
+                Error::new(ErrorKind::Semantic, message).because(Cause::NeedsOwnTransactions);
+            return Err(refusal.within(self.text(), Phase::Compile));
+        }
         let (plan, mut run, mut notices) = self.start(tx, params, options)?;
         let written = tx.atomically(|tx| -> Result<_> {
             let written = exec::write(tx, &plan, &mut run)?;

@@ -79,7 +79,7 @@ pub use dump::{DumpField, RowDump};
 pub use graph::Graph;
 pub use index::{
     AUTOMATIC_INDEX, Constraint, Field, FieldType, Index, IndexScan, IndexView, Lookup,
-    MAX_INDEXED_PROPERTIES, Scope,
+    MAX_INDEXED_PROPERTIES, Purpose, Scope,
 };
 pub use keys::{Key, KeyKind, KeySpace};
 pub use knotwork_concurrency as store;
@@ -110,7 +110,8 @@ pub use traverse::{Path, Step, Traversal};
 #[doc(hidden)]
 pub use value::Offset;
 pub use value::{
-    Date, DateTime, Duration, LocalDateTime, LocalTime, MAX_LIST_DEPTH, Time, Value, ZonedDateTime,
+    Date, DateTime, Duration, LocalDateTime, LocalTime, MAX_LIST_DEPTH, Point, Time, Value,
+    ZonedDateTime,
 };
 pub use views::{EdgeView, NodeView, Properties};
 pub use write::{DeleteMode, Savepoint, StreamKind, WriteTx};

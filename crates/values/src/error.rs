@@ -22,6 +22,30 @@ struct Details {
     /// The position, and two lines that show it.
     place: Option<(Position, String)>,
     source: Option<knotwork_storage::Error>,
+    cause: Option<Cause>,
+}
+
+/// What a kind of error does not tell, and Neo4j's clients ask.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    UnknownProcedure,
+    Administration,
+    /// IN TRANSACTIONS was run within a transaction.
+    NeedsOwnTransactions,
+    UnreadableFile,
+    /// The same index or constraint is there under the same name.
+    SameDefinition,
+    /// The same is there under another name.
+    IndexExists,
+    ConstraintExists,
+    /// Another has the name.
+    IndexNameTaken,
+    ConstraintNameTaken,
+    NoSuchIndex,
+    NoSuchConstraint,
+    /// The graph breaks a constraint that was to be created.
+    ConstraintUnmet,
 }
 
 /// What went wrong. The first eight are named after openCypher's.
@@ -88,7 +112,15 @@ impl Error {
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let (phase, message) = (Phase::Run, message.into());
-        Self(Box::new(Details { kind, phase, message, offset: None, place: None, source: None }))
+        Self(Box::new(Details {
+            kind,
+            phase,
+            message,
+            offset: None,
+            place: None,
+            source: None,
+            cause: None,
+        }))
     }
 
     /// What went wrong.
@@ -114,6 +146,17 @@ impl Error {
     /// The graph's own error, if this comes from one.
     pub fn storage(&self) -> Option<&knotwork_storage::Error> {
         self.0.source.as_ref()
+    }
+
+    #[doc(hidden)]
+    pub fn because(mut self, cause: Cause) -> Self {
+        self.0.cause = Some(cause);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn precise_cause(&self) -> Option<Cause> {
+        self.0.cause
     }
 
     #[doc(hidden)]
@@ -200,6 +243,13 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 impl Error {
+    /// Whether it comes of the work of one batch, so that a later batch may succeed.
+    #[doc(hidden)]
+    pub fn is_of_one_batch(&self) -> bool {
+        use ErrorKind::{Cancelled, ReadOnly, Storage, Timeout};
+        !matches!(self.kind(), Timeout | Cancelled | Storage | ReadOnly)
+    }
+
     /// Whether one row's values caused it, so that other rows may not.
     #[doc(hidden)]
     pub fn is_about_a_value(&self) -> bool {

@@ -22,7 +22,7 @@ pub mod time;
 mod value;
 
 #[doc(hidden)]
-pub use error::suggestion;
+pub use error::{Cause, suggestion};
 pub use error::{Error, ErrorKind, Phase, Position, Result};
 pub use params::Params;
 #[doc(hidden)]

@@ -8,7 +8,7 @@ use crate::Shell;
 impl Shell {
     /// Standard output and standard error of `script` on standard input.
     #[track_caller]
-    fn script(&self, flags: &str, script: &str, code: i32) -> (String, String) {
+    pub(crate) fn script(&self, flags: &str, script: &str, code: i32) -> (String, String) {
         let mut command = self.command(format!("query db {flags}").trim_end());
         let mut child = command
             .stdin(Stdio::piped())

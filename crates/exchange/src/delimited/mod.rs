@@ -5,6 +5,7 @@
 
 mod apoc;
 mod batch;
+pub(crate) mod confined;
 mod detect;
 pub(crate) mod header;
 mod keys;
@@ -181,6 +182,7 @@ impl Table {
             footer_line: u64::MAX,
             comments: if is_list { Comments::All } else { Comments::None },
             skip_lines: settings.skip_lines.unwrap_or(0),
+            is_literal: false,
         };
         let given = settings.delimiter.as_ref().map(std::slice::from_ref);
         if settings.skip_lines.is_none()

@@ -32,6 +32,8 @@ pub(super) struct Dialect {
     pub(super) comments: Comments,
     /// How many lines at the top are no part of the table.
     pub(super) skip_lines: u64,
+    /// Whether white space and an opening `sep=` line are data like any other.
+    pub(super) is_literal: bool,
 }
 
 /// Which of the lines that start with `#` or `%` are comments.
@@ -61,11 +63,15 @@ impl Dialect {
     }
 
     fn separates(self, c: char) -> bool {
-        c == char::from(self.delimiter) || (self.delimiter == BLANKS && c == '\t')
+        c == char::from(self.delimiter) || (self.splits_at_blanks() && c == '\t')
     }
 
     fn pads(self, c: char) -> bool {
-        c.is_whitespace() && (self.delimiter == BLANKS || !self.separates(c))
+        c.is_whitespace() && !self.is_literal && (self.delimiter == BLANKS || !self.separates(c))
+    }
+
+    fn splits_at_blanks(self) -> bool {
+        self.delimiter == BLANKS && !self.is_literal
     }
 }
 
@@ -104,6 +110,8 @@ pub(super) struct Records<'a> {
     is_usual: bool,
     has_warned: bool,
     pub(super) fields: StringRecord,
+    /// In a literal dialect, whether each field is in quotes.
+    pub(super) are_quoted: Vec<bool>,
     /// The line on which the current row starts.
     pub(super) line: u64,
     pub(super) comment_lines: u64,
@@ -118,6 +126,7 @@ impl<'a> Records<'a> {
             is_usual: dialect.escape.is_none() && matches!(dialect.quote, None | Some(b'"')),
             has_warned: false,
             fields: StringRecord::new(),
+            are_quoted: Vec::new(),
             line: 0,
             comment_lines: 0,
         })
@@ -143,6 +152,12 @@ impl<'a> Records<'a> {
                 continue;
             } else if self.line >= dialect.footer_line {
                 break;
+            } else if dialect.is_literal {
+                if line.starts_with(['\r', '\n']) {
+                    continue;
+                }
+                self.are_quoted.clear();
+                return self.split_quoted(line.to_owned()).map(|()| true);
             } else if dialect.is_comment(line) {
                 self.comment_lines += 1;
             } else if self.line == 1 && declared_delimiter(line).is_some() {
@@ -192,7 +207,7 @@ impl<'a> Records<'a> {
         let (dialect, mut field, mut at, mut stray) = (self.dialect, String::new(), 0, None);
         loop {
             at = row.len() - row[at..].trim_start_matches(|c| dialect.pads(c)).len();
-            if dialect.delimiter == BLANKS && at == row.len() {
+            if dialect.splits_at_blanks() && at == row.len() {
                 break;
             }
             field.clear();
@@ -202,7 +217,11 @@ impl<'a> Records<'a> {
             }
             let quoted_bytes = field.len();
             let delimiter = self.read_bare(&mut row, at, &mut field)?;
-            field.truncate(quoted_bytes + field[quoted_bytes..].trim_end().len());
+            let is_kept = |c: char| !c.is_whitespace() || dialect.is_literal && !"\r\n".contains(c);
+            field.truncate(
+                quoted_bytes + field[quoted_bytes..].trim_end_matches(|c| !is_kept(c)).len(),
+            );
+            self.are_quoted.extend(dialect.is_literal.then_some(quote.is_some()));
             if quote.is_some() && field.len() > quoted_bytes {
                 stray.get_or_insert(self.fields.len());
             }

@@ -98,7 +98,8 @@ pub(crate) fn text(value: &Value<'_>) -> String {
         | Value::LocalDateTime(_)
         | Value::Time(_)
         | Value::LocalTime(_)
-        | Value::Duration(_) => value.to_string(),
+        | Value::Duration(_)
+        | Value::Point(_) => value.to_string(),
         other => value::encode(other).to_string(),
     }
 }

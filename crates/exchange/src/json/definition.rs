@@ -1,7 +1,8 @@
 //! Key spaces, indexes and constraints as JSON.
 
 use knotwork_storage::{
-    Analyzer, Constraint, Error, Field, FieldType, Index, KeyKind, Metric, ReadTx, Scope, Split,
+    Analyzer, Constraint, Error, Field, FieldType, Index, KeyKind, Metric, Purpose, ReadTx, Scope,
+    Split,
 };
 use serde_json::value::RawValue;
 use serde_json::{Value as Json, json};
@@ -13,7 +14,7 @@ use crate::loader::{Loader, Wanted};
 /// The version of the layout of this crate's own JSON Lines and Parquet.
 pub(crate) const VERSION: u64 = 1;
 
-const FIELD_TYPES: [(&str, FieldType); 14] = [
+const FIELD_TYPES: [(&str, FieldType); 15] = [
     ("any", FieldType::Any),
     ("bool", FieldType::Bool),
     ("int", FieldType::Int),
@@ -28,6 +29,7 @@ const FIELD_TYPES: [(&str, FieldType); 14] = [
     ("localtime", FieldType::LocalTime),
     ("duration", FieldType::Duration),
     ("list", FieldType::List),
+    ("point", FieldType::Point),
 ];
 
 const SPLITS: [(&str, Split); 5] = [
@@ -40,6 +42,9 @@ const SPLITS: [(&str, Split); 5] = [
 
 const METRICS: [(&str, Metric); 3] =
     [("cosine", Metric::Cosine), ("dot", Metric::Dot), ("euclidean", Metric::Euclidean)];
+
+const PURPOSES: [(&str, Purpose); 3] =
+    [("property", Purpose::Range), ("strings", Purpose::Text), ("points", Purpose::Point)];
 
 fn name_of<T: PartialEq>(table: &[(&'static str, T)], value: T) -> Option<&'static str> {
     table.iter().find(|known| known.1 == value).map(|known| known.0)
@@ -157,8 +162,12 @@ fn scope(object: &Object<'_>) -> Result<Scope, Fault> {
 
 fn write_index(index: &Index) -> Option<Json> {
     match index {
-        Index::Property { scope, properties, .. } => {
-            scoped(scope, json!({ "kind": "property", "properties": properties }))
+        Index::Property { scope, properties, purpose, .. } => scoped(
+            scope,
+            json!({ "kind": name_of(&PURPOSES, *purpose)?, "properties": properties }),
+        ),
+        Index::Tokens { of_edges } => {
+            Some(json!({ "kind": if *of_edges { "types" } else { "labels" } }))
         }
         Index::Automatic => Some(json!({ "kind": "automatic" })),
         Index::Order { ty, property, .. } => {
@@ -190,7 +199,10 @@ fn read_index(object: &Object<'_>) -> Result<Index, Fault> {
     let (text, texts) =
         (|name| object.required::<String>(name), |name| object.required::<Vec<String>>(name));
     Ok(match text("kind")?.as_str() {
-        "property" => Index::property(scope(object)?, texts("properties")?),
+        kind if let Ok(purpose) = named(&PURPOSES, kind, "") => {
+            Index::property_for(purpose, scope(object)?, texts("properties")?)
+        }
+        kind @ ("labels" | "types") => Index::Tokens { of_edges: kind == "types" },
         "automatic" => Index::Automatic,
         "order" => Index::order(text("type")?, text("property")?),
         "vector" => {
@@ -225,8 +237,18 @@ fn write_constraint(constraint: &Constraint) -> Option<Json> {
         Some(json)
     };
     match constraint {
-        Constraint::Unique { scope, properties, .. } => {
-            scoped(scope, json!({ "kind": "unique", "properties": properties }))
+        Constraint::Unique { scope, properties, is_key, .. } => scoped(
+            scope,
+            json!({ "kind": if *is_key { "key" } else { "unique" }, "properties": properties }),
+        ),
+        Constraint::Typed { scope, property, types, list_types, .. } => {
+            let [types, list_types] = [types, list_types].map(|all| {
+                all.iter().map(|&ty| name_of(&FIELD_TYPES, ty)).collect::<Option<Vec<_>>>()
+            });
+            scoped(
+                scope,
+                json!({ "kind": "typed", "property": property, "values": types?, "lists": list_types? }),
+            )
         }
         Constraint::Required { scope, property, .. } => {
             scoped(scope, json!({ "kind": "required", "property": property }))
@@ -257,6 +279,14 @@ fn read_constraint(object: &Object<'_>) -> Result<Constraint, Fault> {
     Ok(match text("kind")?.as_str() {
         "unique" => {
             Constraint::unique(scope(object)?, object.required::<Vec<String>>("properties")?)
+        }
+        "key" => Constraint::key(scope(object)?, object.required::<Vec<String>>("properties")?),
+        "typed" => {
+            let types = |member| -> Result<Vec<_>, Fault> {
+                let names = object.required::<Vec<String>>(member)?;
+                names.iter().map(|name| named(&FIELD_TYPES, name, "type of field")).collect()
+            };
+            Constraint::typed(scope(object)?, text("property")?, types("values")?, types("lists")?)
         }
         "required" => Constraint::required(scope(object)?, text("property")?),
         "single-edge" => Constraint::single_edge(text("type")?),

@@ -29,6 +29,7 @@ pub(crate) fn encode(value: &Value<'_>) -> Json {
         Value::Time(time) => json!({ "$time": time.to_string() }),
         Value::LocalTime(time) => json!({ "$localtime": time.to_string() }),
         Value::Duration(time) => json!({ "$duration": time.to_string() }),
+        Value::Point(point) => json!({ "$point": point.to_string() }),
         Value::List(items) => items.iter().map(encode).collect(),
         Value::Vector(floats) => {
             json!({ "$vector": Json::from_iter(floats.iter().map(|&float| encode(&f64::from(float).into()))) })
@@ -151,6 +152,7 @@ fn untag(raw: &RawValue) -> Option<Value<'static>> {
         "$time" => text()?.parse().ok().map(Value::Time),
         "$localtime" => text()?.parse().ok().map(Value::LocalTime),
         "$duration" => text()?.parse().ok().map(Value::Duration),
+        "$point" => text()?.parse().ok().map(Value::Point),
         "$vector" => {
             let float = |item: &RawValue| match Object::of(item) {
                 Ok(special) => special.required::<String>("$float").ok()?.parse().ok(),

@@ -47,7 +47,7 @@ async function all(steps) {
 }
 
 /** `open` takes options, and gives a new database. */
-export function suite({ Edge, Float }, open) {
+export function suite({ Edge, Float, Point }, open) {
   test("nodes, edges and keys", async () => {
     const tx = await (await open()).write();
     await tx.createKeySpace("people", "name", "string");
@@ -165,6 +165,16 @@ export function suite({ Edge, Float }, open) {
     assert.equal((await graph.query("CREATE (:Person)")).notices, undefined);
     const { notices } = await graph.query("MATCH (p:Persn) RETURN p");
     assert.deepEqual(notices, ["the graph has no label `Persn`; did you mean `Person`?"]);
+  });
+
+  test("a statement of its own commits in batches, and points go both ways", async () => {
+    const graph = await open();
+    const places = [new Point([1, 2]), new Point([10.5, 59, 3], 4979)];
+    const load = "UNWIND $places AS at CALL (at) { CREATE ({at: at}) } IN TRANSACTIONS OF 1 ROW";
+    await failsWith("Query", graph.write((tx) => tx.query(load, { places })));
+    assert.equal((await graph.query(load, { places })).summary.nodesCreated, 2);
+    const { rows } = await graph.query("MATCH (n) RETURN collect(n.at) AS at, 'é' =~ $word AS ascii", { word: "\\w" }, { neo4j: true });
+    assert.deepEqual(rows, [{ at: places, ascii: false }]);
   });
 
   test("far more writers than workers all get their turn", async () => {

@@ -1,19 +1,17 @@
 //! Calls of functions and of procedures.
 
-use std::sync::Arc;
-
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::expression::{Typed, truth};
 use super::{Checker, Columns, Step, Type};
-use crate::datum::Kinds;
+use crate::datum::{Datum, Kinds};
 use crate::functions::{self, Aggregator};
 use crate::logical::Signature;
 use crate::logical::{Assignment, Call, Expr, Kind, Relational, Role, Slot, Write};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Change, Dialect, ExprKind, Logic, Name, Unary};
-use crate::{Error, Result, instead_of};
-use knotwork_values::suggestion;
+use crate::{Error, Result, hint_for};
 
 pub(super) fn check_count(
     name: &str,
@@ -73,9 +71,18 @@ impl Checker<'_> {
                 _ => Kind::Unary(Unary::IsNotNull, self.expr(tested)?.into()),
             }));
         }
-        let Some(function) = functions::named(name) else {
-            let hint = instead_of(name)
-                .map_or_else(|| suggestion(name, functions::names()), |it| format!("; {it}"));
+        if let Some(at) = functions::OF_LOAD_CSV.iter().position(|known| *known == name) {
+            check_count(name, arguments.len(), 0..=0, span)?;
+            let value = self.csv_origin.map(|slots| self.read(slots[at], span).kind);
+            let kinds = [Kinds::TEXT, Kinds::INT][at];
+            return Ok((value.unwrap_or(Kind::Constant(Datum::Null)), kinds.into()));
+        }
+        let mut further = self.library.functions.iter().copied().flatten();
+        let names = functions::names().chain(further.clone().map(|function| function.name));
+        let found = functions::named(name)
+            .or_else(|| further.find(|it| it.name.eq_ignore_ascii_case(name)));
+        let Some(function) = found else {
+            let hint = hint_for(name, names);
             return Err(Error::syntax(span, format!("there is no function called `{name}`{hint}")));
         };
         check_count(function.name, arguments.len(), function.count(), span)?;
@@ -94,7 +101,7 @@ impl Checker<'_> {
         steps: &mut Vec<Step>,
     ) -> Result<Columns> {
         let (name, span) = (&call.name.text, call.name.span);
-        let procedure = Arc::new((self.procedures)(name).map_err(|error| error.at(span))?);
+        let procedure = Arc::new((self.library.procedures)(name).map_err(|error| error.at(span))?);
         let arguments = match &call.arguments {
             Some(arguments) => self.arguments(&procedure, arguments, span)?,
             None if alone || procedure.required == 0 => {
@@ -145,17 +152,7 @@ impl Checker<'_> {
         let filter = call.filter.as_ref().map(|filter| self.condition(filter)).transpose()?;
         let condition = filter.as_ref().filter(|_| procedure.role == Role::Search);
         let condition = condition.and_then(|filter| condition_on_first_output(filter, &yields));
-        steps.push(
-            Relational::Call(Call {
-                procedure,
-                arguments,
-                yields,
-                condition,
-                dialect: self.dialect,
-                span,
-            })
-            .into(),
-        );
+        steps.push(Relational::Call(Call { procedure, arguments, yields, condition, span }).into());
         steps.extend(filter.map(|filter| Relational::Filter(filter).into()));
         Ok(columns)
     }

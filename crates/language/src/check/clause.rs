@@ -85,7 +85,7 @@ impl Checker<'_> {
             place != Place::Importing || matches!(clauses[0].kind, ClauseKind::With(_));
         let scope = if sees_outside { self.scope.clone() } else { Scope::default() };
         self.in_scope(scope, |checker| {
-            let (mut steps, mut columns) = (Vec::new(), None);
+            let (mut steps, mut columns, csv_origin) = (Vec::new(), None, checker.csv_origin);
             for clause in clauses {
                 if columns.is_some() {
                     return Err(Error::syntax(
@@ -100,7 +100,11 @@ impl Checker<'_> {
                 }
                 columns = checker.clause(clause, &mut steps)?;
             }
+            checker.csv_origin = csv_origin;
             let is_whole = match steps.last() {
+                Some(Step::InTransactions(inner, batching)) => {
+                    batching.status.is_none() && matches!(inner[..], [Step::Each(_)])
+                }
                 Some(Step::Write(_) | Step::Merge { .. } | Step::Each(_)) => true,
                 Some(Step::Relational(Relational::Call(call))) => call.yields.is_empty(),
                 _ => false,
@@ -143,8 +147,21 @@ impl Checker<'_> {
             ClauseKind::Match { optional, paths, filter } => {
                 (Step::Match(self.pattern(paths, filter.as_ref())?), *optional)
             }
-            ClauseKind::Subquery { optional, imports, query } => {
-                (self.called(imports, query, *span)?, *optional)
+            ClauseKind::Subquery { optional, imports, query, batching } => {
+                let mut step = self.called(imports, query, *span)?;
+                if *optional {
+                    step = Step::Optional {
+                        steps: vec![step],
+                        introduced: first_new..self.slots.len(),
+                    };
+                }
+                match batching {
+                    Some(batching) => (self.in_transactions(step, batching)?, false),
+                    None => (step, false),
+                }
+            }
+            ClauseKind::LoadCsv { url, layout, name } => {
+                (self.load_csv(url, *layout, name)?, false)
             }
             ClauseKind::Unwind { list, name } => {
                 let (list, ty) = self.typed(list)?;

@@ -19,8 +19,10 @@ impl Checker<'_> {
         merged: bool,
         all: &mut Vec<Creation>,
     ) -> Result<()> {
-        if path.shortest.is_some() {
+        if path.shortest.is_some() || path.selector.is_some() {
             return Err(Error::syntax(path.span, "a shortest path cannot be created"));
+        } else if let Some(filter) = &path.filter {
+            return Err(Error::syntax(filter.span, "what is created cannot have a WHERE"));
         }
         let start = self.created_node(&path.nodes[0], path.edges.is_empty(), merged, all)?;
         let (mut left, mut edges) = (start, Vec::new());
@@ -47,7 +49,8 @@ impl Checker<'_> {
             left = right;
         }
         all.extend(
-            self.named_path(path, start, edges)?.map(|(slot, path)| Creation::Path(slot, path)),
+            self.named_path(path.name.as_ref(), path.span, start, edges)?
+                .map(|(slot, path)| Creation::Path(slot, path)),
         );
         Ok(())
     }
@@ -149,6 +152,7 @@ impl Checker<'_> {
                         hop,
                         length,
                         shortest,
+                        route: None,
                         clause,
                     });
                     (slot, properties)

@@ -3,6 +3,7 @@
 //! It gives each variable a slot, finds the functions and procedures, and refuses an operand whose
 //! type can never fit. It does not look at the graph.
 
+mod bulk;
 mod call;
 mod clause;
 mod create;
@@ -10,6 +11,7 @@ mod expression;
 mod iteration;
 mod pattern;
 mod projection;
+mod route;
 mod scope;
 mod subquery;
 
@@ -20,18 +22,25 @@ use rustc_hash::FxHashMap;
 use self::projection::Grouping;
 use self::scope::{Scope, Type, Variable};
 use crate::Result;
+use crate::functions::Function;
 use crate::logical::{self, Expr, Kind, Logical, Mention, Named, Slot, Step, Symbol};
 
-/// Finds a procedure by its name.
-type Procedures<'p> = &'p dyn Fn(&str) -> Result<logical::Signature>;
 use crate::syntax::{Span, ast};
+
+/// What a statement can call, beyond the language's own functions.
+#[derive(Clone, Copy)]
+pub struct Library<'a> {
+    /// Finds a procedure by its name.
+    pub procedures: &'a dyn Fn(&str) -> Result<logical::Signature>,
+    pub functions: &'static [&'static [Function]],
+}
 
 type Columns = Vec<(String, Variable)>;
 
 struct Checker<'a> {
     text: &'a str,
     dialect: ast::Dialect,
-    procedures: Procedures<'a>,
+    library: Library<'a>,
     scope: Scope,
     /// What a subquery has from outside, which no WITH takes away.
     imported: Scope,
@@ -47,17 +56,15 @@ struct Checker<'a> {
     parameter_indexes: FxHashMap<String, usize>,
     subqueries: Vec<(Vec<Step>, logical::Outcome)>,
     match_clauses: usize,
+    /// The slots of `file()` and `linenumber()`, while each row comes from one of a LOAD CSV.
+    csv_origin: Option<[Slot; 2]>,
 }
 
-pub fn check(
-    text: &str,
-    statement: &ast::Statement,
-    procedures: Procedures<'_>,
-) -> Result<Logical> {
+pub fn check(text: &str, statement: &ast::Statement, library: Library<'_>) -> Result<Logical> {
     let mut checker = Checker {
         text,
         dialect: statement.dialect,
-        procedures,
+        library,
         scope: Scope::default(),
         imported: Scope::default(),
         grouping: Grouping::default(),
@@ -70,8 +77,10 @@ pub fn check(
         parameter_indexes: FxHashMap::default(),
         subqueries: Vec::new(),
         match_clauses: 0,
+        csv_origin: None,
     };
     let (steps, columns) = checker.statement(&statement.query)?;
+    bulk::check_placing(&steps, statement.query.branches[0][0].span)?;
     let Checker {
         slots, symbols, mut mentions, algorithm_settings, parameters, subqueries, ..
     } = checker;
@@ -84,6 +93,7 @@ pub fn check(
     Ok(Logical {
         text: text.into(),
         mode: statement.mode,
+        dialect: statement.dialect,
         steps,
         subqueries,
         columns: columns.into(),

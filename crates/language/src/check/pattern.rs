@@ -12,8 +12,34 @@ pub(super) fn check_size(pattern: &Pattern, span: Span) -> Result<()> {
     if pattern.nodes.len() + pattern.edges.len() <= MAX_PATTERN_ELEMENTS {
         return Ok(());
     }
+    Err(too_large(span))
+}
+
+fn too_large(span: Span) -> Error {
     let message = format!("a pattern has more than {MAX_PATTERN_ELEMENTS} nodes and relationships");
-    Err(Error::new(ErrorKind::Limit, message).at(span))
+    Error::new(ErrorKind::Limit, message).at(span)
+}
+
+/// Refuses the kinds of path that one clause cannot have together, and too many elements.
+fn check_mixture(paths: &[ast::Path]) -> Result<()> {
+    let mut edges = paths.iter().flat_map(|path| &path.edges);
+    let starred = edges.clone().find(|edge| edge.length.is_some() && !edge.has_quantifier());
+    let repeated = edges.clone().filter_map(|edge| edge.repeated.as_deref());
+    if let Some(edge) =
+        edges.clone().chain(repeated.flat_map(|body| &body.edges)).nth(MAX_PATTERN_ELEMENTS)
+    {
+        return Err(too_large(edge.element.span));
+    } else if let (Some(starred), true) = (starred, edges.any(ast::Edge::has_quantifier)) {
+        let rule =
+            "a MATCH with quantifiers cannot have a `*` length too; write it as `-[]->{1,3}`";
+        return Err(Error::syntax(starred.element.span, rule));
+    }
+    match paths.iter().find(|path| path.selector.is_some()) {
+        Some(path) if paths.len() > 1 => {
+            Err(Error::syntax(path.span, "a path after SHORTEST or ANY needs a MATCH of its own"))
+        }
+        _ => Ok(()),
+    }
 }
 
 impl Checker<'_> {
@@ -24,9 +50,15 @@ impl Checker<'_> {
     ) -> Result<Pattern> {
         self.match_clauses += 1;
         let (mut pattern, first_new) = (Pattern::default(), self.slots.len());
+        check_mixture(paths)?;
+        let (mut drafts, mut filters) = (Vec::new(), Vec::new());
         // A condition may name what comes later in the pattern, so all is declared first.
         let mut elements = Vec::new();
         for path in paths {
+            if path.selector.is_some() && !path.edges.is_empty() {
+                self.selected_path(path, first_new, &mut pattern)?;
+                continue;
+            }
             let mut nodes = Vec::new();
             for node in &path.nodes {
                 nodes.push(self.matched_node(
@@ -41,8 +73,14 @@ impl Checker<'_> {
             );
             let mut edges = Vec::new();
             for (edge, ends) in path.edges.iter().zip(nodes.windows(2)) {
-                let slot =
-                    self.matched_edge(edge, path, [ends[0], ends[1]], first_new, &mut pattern)?;
+                let ends = [ends[0], ends[1]];
+                if let Some(body) = &edge.repeated {
+                    let (slot, draft) = self.declare_repetition(edge, body, ends, &mut pattern)?;
+                    drafts.push(draft);
+                    edges.push(slot);
+                    continue;
+                }
+                let slot = self.matched_edge(edge, path, ends, first_new, &mut pattern)?;
                 let is_list = edge.length.is_some() || path.shortest.is_some();
                 elements.push((
                     &edge.element,
@@ -57,15 +95,28 @@ impl Checker<'_> {
                 let rule = "a shortest path has one relationship, whose least length is 0 or 1";
                 return Err(Error::syntax(path.span, rule));
             }
-            pattern.paths.extend(self.named_path(path, nodes[0], edges)?);
-            check_size(&pattern, path.span)?;
+            for name in [&path.inner_name, &path.name] {
+                pattern.paths.extend(self.named_path(
+                    name.as_ref(),
+                    path.span,
+                    nodes[0],
+                    edges.clone(),
+                )?);
+            }
+            filters.extend(path.filter.as_deref());
         }
         for (element, slot, kind) in elements {
             self.element_conditions(element, slot, kind, &mut pattern.conditions)?;
         }
-        filter.map_or(Ok(()), |filter| {
-            self.condition(filter).map(|filter| filter.split_into(&mut pattern.conditions))
-        })?;
+        for filter in filters.into_iter().chain(filter) {
+            self.condition(filter)?.split_into(&mut pattern.conditions);
+        }
+        for draft in drafts {
+            self.finish_repetition(draft, first_new, &mut pattern)?;
+        }
+        if let Some(last) = paths.last() {
+            check_size(&pattern, last.span)?;
+        }
         self.adopt_types(&mut pattern);
         Ok(pattern)
     }
@@ -102,13 +153,14 @@ impl Checker<'_> {
 
     pub(super) fn named_path(
         &mut self,
-        path: &ast::Path,
+        name: Option<&Name>,
+        span: Span,
         start: Slot,
         edges: Vec<Slot>,
     ) -> Result<Option<(Slot, Expr)>> {
-        let Some(name) = &path.name else { return Ok(None) };
+        let Some(name) = name else { return Ok(None) };
         self.reads.extend(edges.iter().chain([&start]));
-        Ok(Some((self.declare(Some(name), Kinds::PATH)?, Kind::Path(start, edges).at(path.span))))
+        Ok(Some((self.declare(Some(name), Kinds::PATH)?, Kind::Path(start, edges).at(span))))
     }
 
     /// The slot of the variable that `name` names, if there is one, which must be of this `kind`.
@@ -131,7 +183,7 @@ impl Checker<'_> {
         Ok(Some(variable.slot))
     }
 
-    fn matched_node(
+    pub(super) fn matched_node(
         &mut self,
         node: &Element,
         alone: bool,
@@ -158,7 +210,7 @@ impl Checker<'_> {
         first_new: Slot,
         pattern: &mut Pattern,
     ) -> Result<Slot> {
-        let Element { name, labels, span, .. } = &edge.element;
+        let Element { name, span, .. } = &edge.element;
         let length = edge.length.or(path.shortest.map(|_| (1, 1)));
         let ty = if length.is_some() { Type::list_of(Kinds::EDGE) } else { Kinds::EDGE.into() };
         let known = self.known(name.as_ref(), ty.kinds, first_new)?;
@@ -176,19 +228,33 @@ impl Checker<'_> {
                 found
             }
         };
-        let names = labels.as_ref().and_then(|labels| labels.names(Logic::Or)).unwrap_or_default();
-        let mut types: Vec<_> =
-            names.into_iter().map(|name| self.mention(Named::Type, &name.text)).collect();
-        types.sort();
-        types.dedup();
-        let (hop, given) = (Hop { dir: edge.dir, types }, known == Some(slot));
-        let (shortest, clause) = (path.shortest, self.match_clauses);
-        pattern.edges.push(PatternEdge { slot, given, left, right, hop, length, shortest, clause });
+        let (hop, given) = (self.hop(edge), known == Some(slot));
+        let (shortest, route, clause) = (path.shortest, None, self.match_clauses);
+        pattern.edges.push(PatternEdge {
+            slot,
+            given,
+            left,
+            right,
+            hop,
+            length,
+            shortest,
+            route,
+            clause,
+        });
         Ok(slot)
     }
 
+    pub(super) fn hop(&mut self, edge: &ast::Edge) -> Hop {
+        let names = edge.element.labels.as_ref().and_then(|labels| labels.names(Logic::Or));
+        let mut types: Vec<_> =
+            names.into_iter().flatten().map(|name| self.mention(Named::Type, &name.text)).collect();
+        types.sort();
+        types.dedup();
+        Hop { dir: edge.dir, types }
+    }
+
     /// Its labels, properties and WHERE. For a list of edges, they hold for each.
-    fn element_conditions(
+    pub(super) fn element_conditions(
         &mut self,
         element: &Element,
         slot: Slot,

@@ -71,6 +71,7 @@ impl Checker<'_> {
 
         // ORDER BY and WHERE see the columns, and unless rows have been merged, what came before too.
         if aggregates || projection.distinct {
+            self.csv_origin = None;
             self.scope =
                 self.barred_scope("after DISTINCT or an aggregation, only the columns are left");
             let is_alias = |item: &Item| match &*item.expr.kind {

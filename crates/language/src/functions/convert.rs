@@ -7,7 +7,7 @@ use crate::{Error, Result};
 const TO_BOOL: K = K::BOOL.or(K::TEXT).or(K::INT);
 const TO_INT: K = TO_BOOL.or(K::FLOAT);
 const TO_FLOAT: K = K::NUMBER.or(K::TEXT);
-const TO_TEXT: K = TO_INT.or(K::MOMENT).or(K::DURATION);
+const TO_TEXT: K = TO_INT.or(K::MOMENT).or(K::DURATION).or(K::POINT);
 
 pub(super) const ALL: &[Function] = &[
     function("toBoolean", &[TO_BOOL], K::BOOL, |_, a| boolean(&a[0])),

@@ -6,6 +6,8 @@ mod graph;
 mod labels;
 mod list;
 mod math;
+pub mod point;
+pub(crate) mod route;
 mod similarity;
 mod temporal;
 mod text;
@@ -21,6 +23,7 @@ pub use self::labels::computed_names;
 pub(crate) use self::labels::{HAS_ALL, HAS_ANY, HAS_SOME};
 pub use self::list::Range;
 pub use self::similarity::Similarity;
+pub use self::types::type_name;
 use crate::Result;
 use crate::datum::{Datum, Kinds, Map};
 
@@ -32,6 +35,9 @@ pub trait Context {
 
     /// The properties of a node or an edge, or a map itself.
     fn entries(&mut self, owner: &Datum) -> Result<Map>;
+
+    /// A copy, with the labels and properties of its nodes and edges.
+    fn export(&mut self, value: &Datum) -> Result<knotwork_values::Value>;
 
     /// Fails unless a value of this size could be made now.
     fn admit(&mut self, bytes: usize) -> Result<()>;
@@ -61,7 +67,7 @@ pub struct Function {
     pub body: Body,
 }
 
-const fn function(
+pub const fn function(
     name: &'static str,
     takes: &'static [Kinds],
     gives: Kinds,
@@ -80,11 +86,15 @@ const fn function(
 }
 
 impl Function {
-    const fn optional(self, optional: usize) -> Self {
+    pub const fn optional(self, optional: usize) -> Self {
         Self { optional, ..self }
     }
 
-    const fn volatile(self) -> Self {
+    pub const fn seeing_null(self) -> Self {
+        Self { sees_null: true, ..self }
+    }
+
+    pub const fn volatile(self) -> Self {
         Self { volatile: true, ..self }
     }
 
@@ -95,11 +105,23 @@ impl Function {
 }
 
 fn all() -> impl Iterator<Item = &'static Function> {
-    [convert::ALL, graph::ALL, list::ALL, math::ALL, similarity::ALL, text::ALL, types::ALL]
-        .into_iter()
-        .chain(temporal::ALL)
-        .flatten()
+    [
+        convert::ALL,
+        graph::ALL,
+        list::ALL,
+        math::ALL,
+        point::ALL,
+        similarity::ALL,
+        text::ALL,
+        types::ALL,
+    ]
+    .into_iter()
+    .chain(temporal::ALL)
+    .flatten()
 }
+
+/// The functions that tell where a row of LOAD CSV comes from. The checker gives them slots.
+pub(crate) const OF_LOAD_CSV: [&str; 2] = ["file", "linenumber"];
 
 /// In any case.
 pub fn named(name: &str) -> Option<&'static Function> {
@@ -108,5 +130,9 @@ pub fn named(name: &str) -> Option<&'static Function> {
 
 /// Of all functions, the aggregating ones too.
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-    all().map(|function| function.name).chain(Aggregator::names()).map(|name| -> &'a str { name })
+    all()
+        .map(|function| function.name)
+        .chain(Aggregator::names())
+        .chain(OF_LOAD_CSV)
+        .map(|name| -> &'a str { name })
 }

@@ -39,6 +39,7 @@ fn base_of(value: &Datum) -> Option<(Base, &'static str)> {
         Datum::Node(_) => (Base::Node, "NODE"),
         Datum::Edge(_) => (Base::Relationship, "RELATIONSHIP"),
         Datum::Path(_) => (Base::Path, "PATH"),
+        Datum::Point(_) => (Base::Point, "POINT"),
         Datum::Duration(_) => (Base::Duration, "DURATION"),
         Datum::Moment(moment) => match moment.shape() {
             Shape::Date => (Base::Date, "DATE"),
@@ -48,6 +49,11 @@ fn base_of(value: &Datum) -> Option<(Base, &'static str)> {
             Shape::DateTime => (Base::ZonedDateTime, "ZONED DATETIME"),
         },
     })
+}
+
+/// The name of its type, without the types of a list's items, unless it is null.
+pub fn type_name(value: &Datum) -> Option<&'static str> {
+    base_of(value).map(|(_, name)| name).or(items_of(value).map(|_| "LIST"))
 }
 
 /// The items of a list. Of a vector or of bytes, one stands for all.

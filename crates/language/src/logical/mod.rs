@@ -6,6 +6,7 @@
 
 mod expr;
 mod pattern;
+mod route;
 mod write;
 
 use std::any::Any;
@@ -14,11 +15,12 @@ use std::sync::Arc;
 
 pub use self::expr::{Expr, Kind, Outcome};
 pub use self::pattern::{Hop, Pattern, PatternEdge};
+pub use self::route::{Junction, Route, RouteHop, Segment};
 pub use self::write::{Assignment, Creation, EdgeType, Properties, Write};
 use crate::datum::{Datum, Kinds};
 use crate::functions::Aggregator;
 use crate::syntax::Span;
-use crate::syntax::ast::Mode;
+use crate::syntax::ast::{Batching, CsvLayout, Dialect, Mode};
 use crate::{Error, ErrorKind, Result};
 
 pub type Slot = usize;
@@ -32,6 +34,7 @@ pub struct Symbol(pub usize);
 pub struct Logical {
     pub text: String,
     pub mode: Mode,
+    pub dialect: Dialect,
     pub steps: Vec<Step>,
     /// Those that stand in expressions, each with what is wanted of it.
     pub subqueries: Vec<(Vec<Step>, Outcome)>,
@@ -64,6 +67,8 @@ pub enum Step {
     /// Runs the steps to their end for each row, and passes on the row.
     Each(Vec<Self>),
     Write(Write),
+    /// Runs the steps on batches of the rows, each in a transaction of its own.
+    InTransactions(Vec<Self>, Batching<Expr, Slot>),
     /// For each row: the steps and `on_match`, or if they find nothing, `on_create`.
     Merge {
         steps: Vec<Self>,
@@ -83,6 +88,17 @@ pub enum Relational {
     Sort(Sort),
     Slice(Slice),
     Call(Call),
+    LoadCsv(LoadCsv),
+}
+
+#[derive(Clone, Debug)]
+pub struct LoadCsv {
+    pub url: Expr,
+    pub layout: CsvLayout,
+    pub row: Slot,
+    /// The slots of `file()` and `linenumber()`.
+    pub file: Slot,
+    pub line: Slot,
 }
 
 #[derive(Clone, Debug)]
@@ -153,6 +169,8 @@ pub enum Role {
     Search,
     /// It is a SET of its first argument's property to a vector.
     SetsVector,
+    /// It is given the write transaction.
+    Writes,
 }
 
 #[derive(Debug)]
@@ -170,11 +188,14 @@ pub struct Call {
     /// For a search, the part of the WHERE after its YIELD that reads no output but the first, with the slot
     /// of that one. The whole WHERE is a filter after the call as well.
     pub condition: Option<(Slot, Expr)>,
-    pub dialect: crate::syntax::ast::Dialect,
     pub span: Span,
 }
 
 impl Call {
+    pub fn writes(&self) -> bool {
+        self.procedure.role == Role::Writes
+    }
+
     pub fn expressions(&self) -> Vec<&Expr> {
         self.arguments.iter().chain(self.condition.iter().map(|(_, test)| test)).collect()
     }
@@ -190,9 +211,10 @@ impl Step {
     /// The lists of steps directly within it.
     pub fn branches(&self) -> &[Vec<Self>] {
         match self {
-            Self::Optional { steps, .. } | Self::Each(steps) | Self::Merge { steps, .. } => {
-                std::slice::from_ref(steps)
-            }
+            Self::Optional { steps, .. }
+            | Self::Each(steps)
+            | Self::InTransactions(steps, _)
+            | Self::Merge { steps, .. } => std::slice::from_ref(steps),
             Self::Union(branches) => branches,
             Self::Match(_) | Self::Relational(_) | Self::Write(_) => &[],
         }
@@ -201,7 +223,9 @@ impl Step {
     /// Its own expressions, without those of the steps within it.
     fn expressions(&self) -> Vec<&Expr> {
         match self {
-            Self::Match(pattern) => pattern.conditions.iter().collect(),
+            Self::Match(pattern) => pattern.expressions().collect(),
+            Self::InTransactions(_, batching) => batching.rows.iter().collect(),
+            Self::Relational(Relational::LoadCsv(load)) => vec![&load.url],
             Self::Relational(Relational::Filter(only) | Relational::Unwind(_, only)) => vec![only],
             Self::Relational(Relational::Project(items)) => {
                 items.iter().map(|(_, item)| item).collect()
@@ -251,7 +275,8 @@ impl Step {
     }
 
     pub fn writes(&self) -> bool {
-        matches!(self, Self::Write(_) | Self::Merge { .. })
+        matches!(self, Self::Write(_) | Self::Merge { .. } | Self::InTransactions(..))
+            || matches!(self, Self::Relational(Relational::Call(call)) if call.writes())
             || self.branches().iter().flatten().any(Self::writes)
     }
 }

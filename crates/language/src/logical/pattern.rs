@@ -1,9 +1,11 @@
 //! What a MATCH looks for, in no particular order.
 
+use std::sync::Arc;
+
 use knotwork_storage::Dir;
 use rustc_hash::FxHashMap;
 
-use super::{Expr, Slot, Symbol};
+use super::{Expr, Route, Slot, Symbol};
 use crate::syntax::ast::Shortest;
 
 #[derive(Clone, Debug, Default)]
@@ -11,13 +13,19 @@ pub struct Pattern {
     /// The nodes that it has to find. Any other end of an edge is in the row already.
     pub nodes: Vec<Slot>,
     pub edges: Vec<PatternEdge>,
-    /// The named paths.
+    /// The named paths, and the variables that are derived from routes.
     pub paths: Vec<(Slot, Expr)>,
     /// Labels, properties and WHERE, all alike.
     pub conditions: Vec<Expr>,
 }
 
 impl Pattern {
+    /// Its conditions, and the expressions of its routes.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let routes = self.edges.iter().filter_map(|edge| edge.route.as_deref());
+        self.conditions.iter().chain(routes.flat_map(Route::expressions))
+    }
+
     /// The slots of the nodes and the edges that it finds.
     pub fn found(&self) -> impl Iterator<Item = Slot> {
         self.nodes
@@ -50,6 +58,8 @@ pub struct PatternEdge {
     /// With this, the slot is a list of as many edges.
     pub length: Option<(u64, u64)>,
     pub shortest: Option<Shortest>,
+    /// With this, the hop and the length only bound what it takes.
+    pub route: Option<Arc<Route>>,
     /// The edges of one MATCH clause, which have one number here, must all differ.
     pub clause: usize,
 }
@@ -84,6 +94,20 @@ impl Hop {
 }
 
 impl PatternEdge {
+    /// Whether it keeps only some of the paths that match.
+    pub fn selects(&self) -> bool {
+        self.shortest.is_some() || self.route.as_ref().is_some_and(|route| route.selector.is_some())
+    }
+
+    /// The slots that must be filled before its route can be searched.
+    pub fn needs(&self) -> Vec<Slot> {
+        let Some(route) = &self.route else { return Vec::new() };
+        let late = route.late_expressions().flat_map(Expr::reads);
+        let late = late.filter(|slot| ![self.left, self.right, self.slot].contains(slot));
+        let all = route.early_tests().flat_map(Expr::reads).chain(late);
+        all.filter(|&slot| !route.owns(slot)).collect()
+    }
+
     /// Whether the two must differ, and might not.
     pub fn is_rival_of(&self, other: &Self) -> bool {
         self.clause == other.clause && self.hop.common_types(&other.hop).is_some()

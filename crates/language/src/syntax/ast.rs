@@ -80,10 +80,41 @@ pub enum ClauseKind {
         optional: bool,
         imports: Imports,
         query: Query,
+        batching: Option<Box<Batching<Expr, Name>>>,
+    },
+    LoadCsv {
+        url: Expr,
+        layout: CsvLayout,
+        name: Name,
     },
     Procedure(Box<Call>),
     Schema(Command, Given<Expr>),
     Finish,
+}
+
+/// What follows `IN TRANSACTIONS`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Batching<E, V> {
+    /// How many rows each transaction takes.
+    pub rows: Option<E>,
+    pub on_error: OnError,
+    /// The variable of `REPORT STATUS`.
+    pub status: Option<V>,
+}
+
+/// What follows a batch that fails.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OnError {
+    Fail,
+    Continue,
+    /// No later batch runs, but the statement goes on.
+    Break,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CsvLayout {
+    pub has_headers: bool,
+    pub delimiter: u8,
 }
 
 /// What a change to the schema has that is computed.
@@ -168,19 +199,28 @@ pub enum Dropped {
     KeySpace,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Definition {
     Index,
+    Text,
+    Point,
+    Lookup,
     Fulltext,
     Vector,
     Unique,
     Required,
+    Key,
+    Typed(TypeTest),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Path {
     pub name: Option<Name>,
     pub shortest: Option<Shortest>,
+    pub selector: Option<Selector>,
+    /// The name and the WHERE within brackets around it, which come before the selector.
+    pub inner_name: Option<Name>,
+    pub filter: Option<Box<Expr>>,
     /// One more than the edges.
     pub nodes: Vec<Element>,
     pub edges: Vec<Edge>,
@@ -191,6 +231,17 @@ pub struct Path {
 pub enum Shortest {
     One,
     All,
+}
+
+/// Keeps the `count` shortest paths between each pair of ends, or all those of the `count` least lengths.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Selector {
+    pub count: u64,
+    pub by_groups: bool,
+}
+
+impl Selector {
+    pub const ONE: Self = Self { count: 1, by_groups: false };
 }
 
 /// What stands between the brackets of a node or an edge.
@@ -211,6 +262,14 @@ pub struct Edge {
     /// As seen from the node on its left.
     pub dir: Dir,
     pub length: Option<(u64, u64)>,
+    /// For a quantified path pattern, which stands in an edge's place: the path that comes `length` times.
+    pub repeated: Option<Box<Path>>,
+}
+
+impl Edge {
+    pub fn has_quantifier(&self) -> bool {
+        self.element.is_quantified || self.repeated.is_some()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -346,6 +405,7 @@ pub enum Base {
     LocalDateTime,
     ZonedDateTime,
     Duration,
+    Point,
     Node,
     Relationship,
     Map,

@@ -64,7 +64,7 @@ impl Parser<'_> {
     /// The body of `EXISTS { }` and its like, where a bare pattern stands for a MATCH.
     fn gathered(&mut self) -> Result<Query> {
         let start = self.span();
-        let query = if self.is("(") || self.is_at(self.at + 1, "=") {
+        let query = if self.is_path_next() {
             let (paths, filter) = (self.several(Self::path)?, self.after("WHERE")?);
             let kind = ClauseKind::Match { optional: false, paths, filter };
             Query { branches: vec![vec![Clause { kind, span: start }]], distinct: false }

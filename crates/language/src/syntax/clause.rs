@@ -46,6 +46,8 @@ impl Parser<'_> {
             } else if let Some(list) = self.after("UNWIND")? {
                 self.expect("AS")?;
                 ClauseKind::Unwind { list, name: self.name("a variable")? }
+            } else if self.eat("LOAD CSV") {
+                self.load_csv()?
             } else if self.eat("WITH") {
                 let mut projection = self.projection()?;
                 projection.filter = self.after("WHERE")?;
@@ -156,7 +158,8 @@ impl Parser<'_> {
         };
         self.expect("{")?;
         let (query, _) = self.subquery(Self::query)?;
-        self.expect("}").map(|()| ClauseKind::Subquery { optional, imports, query })
+        self.expect("}")?;
+        Ok(ClauseKind::Subquery { optional, imports, query, batching: self.batching()? })
     }
 
     fn call(&mut self) -> Result<Box<Call>> {
@@ -201,6 +204,9 @@ impl Parser<'_> {
 
     fn place(&mut self) -> Result<Expr> {
         let base = self.nested(Self::atom)?;
+        if self.eat("IS") {
+            return self.label_test(base);
+        }
         self.postfixed(base)
     }
 

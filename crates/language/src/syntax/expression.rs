@@ -135,8 +135,10 @@ impl Parser<'_> {
             ExprKind::Function { name: "isnormalized".into(), distinct: false, arguments }
         } else if self.eat("::") || self.eat("TYPED") {
             ExprKind::IsTyped(left, self.type_test()?)
+        } else if !is_negated && self.is_label_at(self.at) {
+            return self.label_test(left).map(|test| *test.kind);
         } else {
-            return self.expected("`NULL`, `NOT NULL`, `::` or `NORMALIZED`");
+            return self.expected("`NULL`, `NOT NULL`, `::`, `NORMALIZED` or a label");
         };
         Ok(if is_negated { ExprKind::Unary(Unary::Not, self.node(start, test)?) } else { test })
     }
@@ -193,14 +195,19 @@ impl Parser<'_> {
                 ExprKind::Property(base, self.name("a property's name")?.text)
             } else if self.eat("[") {
                 self.subscript(base)?
-            } else if self.is(":") {
-                let (labels, height) = self.subquery(Self::labels)?;
-                return self.node_over(start, ExprKind::HasLabels(base, labels), height);
+            } else if self.eat(":") {
+                return self.label_test(base);
             } else {
                 return Ok(base);
             };
             base = self.node(start, kind)?;
         }
+    }
+
+    /// The test of `owner` against the labels that follow `:` or `IS`.
+    pub(super) fn label_test(&mut self, owner: Expr) -> Result<Expr> {
+        let (start, (labels, height)) = (owner.span, self.subquery(Self::any_labels)?);
+        self.node_over(start, ExprKind::HasLabels(owner, labels), height)
     }
 
     fn subscript(&mut self, base: Expr) -> Result<ExprKind> {

@@ -7,14 +7,17 @@
 
 pub mod ast;
 mod atom;
+mod bulk;
 mod case;
 mod clause;
 mod expression;
 mod lexer;
 mod parser;
+mod path;
 mod pattern;
 mod schema;
 pub(crate) mod script;
+mod show;
 mod types;
 
 pub use self::parser::parse;

@@ -1,5 +1,7 @@
 //! The parser's place among the tokens, and the moves that every rule uses.
 
+use knotwork_values::Cause;
+
 use super::Span;
 use super::ast::{Dialect, Expr, ExprKind, Mode, Name, Query, Statement};
 use super::lexer::{self, Kind, Token};
@@ -10,9 +12,29 @@ pub(super) const SUBQUERY_LEVELS: usize = 3;
 
 /// What Neo4j's users may try, and what to do instead.
 const LACKING: &[(&str, &str)] = &[
-    ("LOAD CSV", "import the file, or pass its rows as a parameter"),
-    ("IN TRANSACTIONS", "a statement is always part of one transaction"),
-    ("IS NODE KEY", "use one constraint for IS UNIQUE and one for IS NOT NULL"),
+    ("USING PERIODIC COMMIT", "use CALL { ... } IN TRANSACTIONS"),
+    ("USE", "a file holds one graph"),
+    ("RETRY", "there is one writer at a time, so no batch meets a deadlock"),
+];
+
+/// The verbs and the nouns of the commands that administer a Neo4j server.
+const ADMINISTRATIVE_VERBS: [&str; 8] =
+    ["CREATE OR REPLACE", "CREATE", "DROP", "ALTER", "RENAME", "START", "STOP", "SHOW"];
+const ADMINISTERED: [&str; 14] = [
+    "DATABASE",
+    "DATABASES",
+    "COMPOSITE DATABASE",
+    "ALIAS",
+    "ALIASES",
+    "USER",
+    "USERS",
+    "CURRENT USER",
+    "ROLE",
+    "ROLES",
+    "PRIVILEGES",
+    "SERVERS",
+    "SETTINGS",
+    "TRANSACTIONS",
 ];
 
 pub(super) struct Parser<'a> {
@@ -26,7 +48,8 @@ pub(super) struct Parser<'a> {
     pub(super) bar: Option<usize>,
 }
 
-pub fn parse(text: &str) -> Result<Statement> {
+/// The statement is in `dialect`, unless its own prefix asks for Neo4j's.
+pub fn parse(text: &str, dialect: Dialect) -> Result<Statement> {
     knotwork_storage::Error::check_limit(
         "a statement's size in bytes",
         text.len(),
@@ -34,7 +57,8 @@ pub fn parse(text: &str) -> Result<Statement> {
     )?;
     let tokens = lexer::tokens(text)?;
     let mut parser = Parser { text, tokens, at: 0, depth: 0, tallest: 0, bar: None };
-    let (mode, dialect) = parser.prefixes()?;
+    let (mode, dialect) = parser.prefixes(dialect)?;
+    parser.refuse_administration()?;
     let query = match parser.schema_command()? {
         Some(mut clauses) => {
             if parser.is("RETURN") {
@@ -54,8 +78,8 @@ pub fn parse(text: &str) -> Result<Statement> {
 
 impl<'a> Parser<'a> {
     /// EXPLAIN or PROFILE, and CYPHER with a version and options, in any order. The options are passed over.
-    fn prefixes(&mut self) -> Result<(Mode, Dialect)> {
-        let (mut mode, mut dialect) = (None, Dialect::Own);
+    fn prefixes(&mut self, mut dialect: Dialect) -> Result<(Mode, Dialect)> {
+        let mut mode = None;
         loop {
             if mode.is_none() {
                 mode = self.choose(&[("EXPLAIN", Mode::Explain), ("PROFILE", Mode::Profile)]);
@@ -76,6 +100,23 @@ impl<'a> Parser<'a> {
                 }
             }
         }
+    }
+
+    fn refuse_administration(&self) -> Result<()> {
+        let is_command = |verb: &&str| {
+            let noun = self.at + verb.split(' ').count();
+            self.is(verb)
+                && !self.is_at(noun + 1, "=")
+                && ADMINISTERED.iter().any(|words| self.is_at(noun, words))
+        };
+        if ADMINISTRATIVE_VERBS.iter().any(is_command)
+            || ["GRANT", "DENY", "REVOKE"].iter().any(|verb| self.is(verb))
+        {
+            let message =
+                "a file holds one graph, and has no databases, users or roles to administer";
+            return Err(Error::syntax(self.span(), message).because(Cause::Administration));
+        }
+        Ok(())
     }
 
     pub(super) fn token(&self, index: usize) -> &Token {

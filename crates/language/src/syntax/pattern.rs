@@ -1,54 +1,14 @@
-//! Paths of nodes and edges, and their labels.
+//! The nodes and edges of a pattern, and their labels.
 
 use knotwork_storage::Dir;
 
-use super::ast::{Edge, Element, Labels, Logic, Path, Shortest};
+use super::ast::{Edge, Element, Labels, Logic};
 use super::lexer::Kind;
 use super::parser::Parser;
 use crate::{Error, Result};
 
-const SHORTEST: &[(&str, Shortest)] =
-    &[("shortestPath (", Shortest::One), ("allShortestPaths (", Shortest::All)];
-
 impl Parser<'_> {
-    /// Whether a path with at least one edge starts at `index`, and not an expression in brackets.
-    pub(super) fn is_pattern_at(&self, index: usize) -> bool {
-        if !self.is_at(index, "(") {
-            return SHORTEST.iter().any(|(words, _)| self.is_at(index, words));
-        }
-        let skip = |at: usize, symbol| at + usize::from(self.is_at(at, symbol));
-        let after_name = index + 1 + usize::from(self.is_name_at(index + 1));
-        let is_node = [")", ":", "{", "WHERE"].iter().any(|word| self.is_at(after_name, word));
-        let first_dash = skip(self.token(index).partner + 1, "<");
-        let second_dash = match self.is_at(first_dash + 1, "[") {
-            true => self.token(first_dash + 1).partner + 1,
-            false => first_dash + 1,
-        };
-        is_node
-            && self.is_at(first_dash, "-")
-            && self.is_at(second_dash, "-")
-            && self.is_at(skip(second_dash + 1, ">"), "(")
-    }
-
-    pub(super) fn path(&mut self) -> Result<Path> {
-        let start = self.span();
-        let name = self.is_at(self.at + 1, "=").then(|| self.name("a path")).transpose()?;
-        self.at += usize::from(name.is_some());
-        let shortest = self.choose(SHORTEST);
-        let mut brackets = usize::from(shortest.is_some());
-        while self.is("( (") {
-            (self.at, brackets) = (self.at + 1, brackets + 1);
-        }
-        let (mut nodes, mut edges) = (vec![self.node_pattern()?], Vec::new());
-        while self.is("-") || self.is("< -") {
-            edges.push(self.edge_pattern()?);
-            nodes.push(self.node_pattern()?);
-        }
-        (0..brackets).try_for_each(|_| self.expect(")"))?;
-        Ok(Path { name, shortest, nodes, edges, span: self.since(start) })
-    }
-
-    fn node_pattern(&mut self) -> Result<Element> {
+    pub(super) fn node_pattern(&mut self) -> Result<Element> {
         if !self.eat("(") {
             return self.expected("a node such as `(n:Label)`");
         }
@@ -56,7 +16,7 @@ impl Parser<'_> {
         self.element_tail(&mut node, ")").map(|()| node)
     }
 
-    fn edge_pattern(&mut self) -> Result<Edge> {
+    pub(super) fn edge_pattern(&mut self) -> Result<Edge> {
         let (start, points_left) = (self.span(), self.eat("<"));
         let (mut element, mut length) = (Element::default(), None);
         self.expect("-")?;
@@ -80,11 +40,16 @@ impl Parser<'_> {
             }
             element.is_quantified = true;
         }
-        Ok(Edge { element: Element { span: self.since(start), ..element }, dir, length })
+        Ok(Edge {
+            element: Element { span: self.since(start), ..element },
+            dir,
+            length,
+            repeated: None,
+        })
     }
 
     /// `+`, `*`, `{2}`, `{1,3}`, `{1,}` or `{,3}`.
-    fn quantifier(&mut self) -> Result<Option<(u64, u64)>> {
+    pub(super) fn quantifier(&mut self) -> Result<Option<(u64, u64)>> {
         let start = self.span();
         if !self.eat("{") {
             return Ok(self.choose(&[("+", (1, u64::MAX)), ("*", (0, u64::MAX))]));
@@ -107,8 +72,10 @@ impl Parser<'_> {
     fn element_head(&mut self) -> Result<Element> {
         let span = self.token(self.at - 1).span;
         // `is` may be the variable.
-        let is_keyword =
-            self.is("IS") && self.is_name_at(self.at + 1) && !self.is_at(self.at + 1, "WHERE");
+        let is_keyword = self.is("IS")
+            && self.is_label_at(self.at + 1)
+            && !self.is_at(self.at + 1, "WHERE")
+            && !self.is_at(self.at + 1, "IS");
         let is_named = self.is_name_at(self.at) && !self.is("WHERE") && !is_keyword;
         let name = is_named.then(|| self.name("a variable")).transpose()?;
         let labels = (self.eat(":") || self.eat("IS")).then(|| self.any_labels()).transpose()?;
@@ -131,19 +98,18 @@ impl Parser<'_> {
         (least.unwrap_or(1), most.unwrap_or(u64::MAX))
     }
 
-    fn count(&mut self) -> Option<u64> {
+    pub(super) fn count(&mut self) -> Option<u64> {
         let Kind::Integer(count) = *self.peek() else { return None };
         self.at += 1;
         Some(count)
     }
 
-    /// `:A:B`, `:A|B`, `:A&!(B|C)` and so on.
-    pub(super) fn labels(&mut self) -> Result<Labels> {
-        self.expect(":")?;
-        self.any_labels()
+    pub(super) fn is_label_at(&self, index: usize) -> bool {
+        self.is_name_at(index) || ["!", "%", "$", "("].iter().any(|start| self.is_at(index, start))
     }
 
-    fn any_labels(&mut self) -> Result<Labels> {
+    /// What follows the colon in `:A:B`, `:A|B`, `:A&!(B|C)` and so on.
+    pub(super) fn any_labels(&mut self) -> Result<Labels> {
         let mut alternatives = vec![self.all_labels()?];
         while self.bar != Some(self.at) && (self.eat("| :") || self.eat("|")) {
             alternatives.push(self.all_labels()?);

@@ -1,48 +1,20 @@
-//! The statements that create, drop and show indexes and constraints.
+//! The statements that create and drop indexes and constraints.
 
 use knotwork_storage::Scope;
 
-use super::Span;
 use super::ast::{
-    Call, Clause, ClauseKind, Command, Definition, Dropped, Expr, ExprKind, Given, Logic, Name,
+    Base, Clause, ClauseKind, Command, Definition, Dropped, Expr, Given, Logic, Name, TypeTest,
 };
 use super::lexer::Kind;
 use super::parser::Parser;
 use crate::{Error, Result};
 
-/// Each SHOW is a call of a procedure.
-const SHOWN: &[(&str, &str)] = &[
-    ("INDEXES", "db.indexes"),
-    ("INDEX", "db.indexes"),
-    ("CONSTRAINTS", "db.constraints"),
-    ("CONSTRAINT", "db.constraints"),
-    ("PROCEDURES", "db.procedures"),
-    ("PROCEDURE", "db.procedures"),
-    ("FUNCTIONS", "db.functions"),
-    ("FUNCTION", "db.functions"),
-];
-
-/// The words that pick indexes or constraints of one type, and that type.
-const SHOWN_TYPES: &[(&str, &str)] = &[
-    ("RANGE", "RANGE"),
-    ("TEXT", "TEXT"),
-    ("POINT", "POINT"),
-    ("LOOKUP", "LOOKUP"),
-    ("FULLTEXT", "FULLTEXT"),
-    ("VECTOR", "VECTOR"),
-    ("UNIQUENESS", "UNIQUE"),
-    ("UNIQUE", "UNIQUE"),
-    ("PROPERTY EXISTENCE", "NOT NULL"),
-    ("PROPERTY EXIST", "NOT NULL"),
-    ("EXISTENCE", "NOT NULL"),
-    ("EXIST", "NOT NULL"),
-    ("PROPERTY UNIQUENESS", "UNIQUE"),
-];
-
 const CREATED: &[(&str, Definition)] = &[
     ("CREATE INDEX", Definition::Index),
     ("CREATE RANGE INDEX", Definition::Index),
-    ("CREATE TEXT INDEX", Definition::Index),
+    ("CREATE TEXT INDEX", Definition::Text),
+    ("CREATE POINT INDEX", Definition::Point),
+    ("CREATE LOOKUP INDEX", Definition::Lookup),
     ("CREATE FULLTEXT INDEX", Definition::Fulltext),
     ("CREATE VECTOR INDEX", Definition::Vector),
     ("CREATE CONSTRAINT", Definition::Unique),
@@ -57,7 +29,7 @@ const DROPPED: &[(&str, Dropped)] = &[
 impl Parser<'_> {
     pub(super) fn schema_command(&mut self) -> Result<Option<Vec<Clause>>> {
         let (span, mut given) = (self.span(), Given { name: None, options: None });
-        let command = if self.eat("SHOW ALL") || self.eat("SHOW") {
+        let command = if self.eat("SHOW") {
             return self.show(span).map(Some);
         } else if self.eat("DROP") {
             let Some(what) = self.choose(DROPPED) else {
@@ -69,42 +41,15 @@ impl Parser<'_> {
                 lenient: self.eat("IF EXISTS"),
             }
         } else if !self.is_at(self.at + 2, "=")
-            && let Some(what) = self.choose(CREATED)
+            && let Some((_, what)) = CREATED.iter().find(|(words, _)| self.eat(words))
         {
-            let command = self.definition(what, &mut given)?;
+            let command = self.definition(what.clone(), &mut given)?;
             given.options = self.after("OPTIONS")?;
             command
         } else {
             return Ok(None);
         };
         Ok(Some(vec![Clause { kind: ClauseKind::Schema(command, given), span }]))
-    }
-
-    /// The call that a SHOW stands for, and any WITH that orders and cuts its rows.
-    fn show(&mut self, span: Span) -> Result<Vec<Clause>> {
-        let entity = self.choose(&[
-            ("NODE", "NODE"),
-            ("RELATIONSHIP", "RELATIONSHIP"),
-            ("REL", "RELATIONSHIP"),
-        ]);
-        let ty = self.choose(SHOWN_TYPES);
-        let Some(procedure) = self.choose(SHOWN) else {
-            return self.expected("INDEXES, CONSTRAINTS, PROCEDURES or FUNCTIONS");
-        };
-        let mut arguments = Vec::new();
-        for choice in [ty, entity].into_iter().filter(|_| ty.or(entity).is_some()) {
-            arguments.push(self.node(span, ExprKind::Literal(choice.into()))?);
-        }
-        let call = Call {
-            is_show: true,
-            ..*self.yields(Name { text: procedure.into(), span }, Some(arguments))?
-        };
-        let mut clauses = vec![Clause { kind: ClauseKind::Procedure(call.into()), span }];
-        if let Some(mut cut) = self.order_and_cut()? {
-            cut.filter = self.after("WHERE")?;
-            clauses.push(Clause { kind: ClauseKind::With(cut), span });
-        }
-        Ok(clauses)
     }
 
     /// The name of an index or a constraint. One that is a parameter goes to `given`.
@@ -129,16 +74,20 @@ impl Parser<'_> {
         } else if !(what == Definition::Unique && self.eat("ON")) {
             self.expect("FOR")?;
         }
+        if what == Definition::Lookup {
+            let (scope, on) = (self.looked_up()?, Vec::new());
+            return Ok(Command::Create { what, name, scope, on, lenient });
+        }
         let (variable, scope) = self.covered()?;
         if scope.names().len() > 1 && !matches!(what, Definition::Fulltext | Definition::Vector) {
             let message = "only a FULLTEXT or VECTOR index can cover several labels or types";
             return Err(Error::syntax(variable.span, message));
         }
         self.expect(match what {
-            Definition::Index | Definition::Vector => "ON",
             Definition::Fulltext => "ON EACH",
-            _ if self.is("ASSERT") => "ASSERT",
-            Definition::Unique | Definition::Required => "REQUIRE",
+            Definition::Unique if self.is("ASSERT") => "ASSERT",
+            Definition::Unique => "REQUIRE",
+            _ => "ON",
         })?;
         if what == Definition::Unique && self.is("exists (") {
             (self.at, what) = (self.at + 1, Definition::Required);
@@ -150,20 +99,70 @@ impl Parser<'_> {
         if let Some((stranger, _)) = properties.iter().find(|(owner, _)| *owner != variable) {
             return Err(Error::syntax(stranger.span, format!("expected `{}`", variable.text)));
         }
-        let uniques = ["IS UNIQUE", "IS NODE UNIQUE", "IS RELATIONSHIP UNIQUE", "IS REL UNIQUE"];
-        if what == Definition::Unique && !uniques.iter().any(|words| self.eat(words)) {
-            if properties.len() != 1 || !self.eat("IS NOT NULL") {
-                return self.expected("`IS UNIQUE`, or for one property `IS NOT NULL`");
-            }
-            what = Definition::Required;
+        if what == Definition::Unique {
+            what = self.requirement(&scope)?;
         }
-        if properties.len() != 1 && what == Definition::Required {
-            return Err(Error::syntax(variable.span, "`exists` takes one property"));
-        } else if what == Definition::Vector && properties.len() != 1 {
-            return Err(Error::syntax(variable.span, "a vector index is on one property"));
+        let takes_one = matches!(
+            what,
+            Definition::Required | Definition::Typed(_) | Definition::Vector | Definition::Point
+        );
+        if properties.is_empty() || takes_one && properties.len() > 1 {
+            let count = if takes_one { "one property" } else { "one property or more" };
+            return Err(Error::syntax(
+                variable.span,
+                format!("this index or constraint is on {count}"),
+            ));
         }
         let on = properties.into_iter().map(|(_, property)| property).collect();
         Ok(Command::Create { what, name, scope, on, lenient })
+    }
+
+    /// What a constraint asks of its properties.
+    fn requirement(&mut self, scope: &Scope) -> Result<Definition> {
+        let start = self.span();
+        if self.eat("IS NOT NULL") {
+            return Ok(Definition::Required);
+        } else if self.eat("IS ::") || self.eat("::") || self.eat("IS TYPED") {
+            let ty = self.type_test()?;
+            if !is_of_properties(&ty) {
+                let rule = "a constraint takes types that a property can have, without NOT NULL, and \
+                            lists of them such as LIST<STRING NOT NULL>";
+                return Err(Error::syntax(self.since(start), rule));
+            }
+            return Ok(Definition::Typed(ty));
+        }
+        self.expect("IS")?;
+        let is_of_edges = self.choose(&[("NODE", false), ("RELATIONSHIP", true), ("REL", true)]);
+        if self.eat("UNIQUE") {
+            Ok(Definition::Unique)
+        } else if !self.eat("KEY") {
+            self.expected("UNIQUE, KEY, NOT NULL or `::`")
+        } else if is_of_edges.is_some_and(|edges| edges != scope.is_edges()) {
+            let rule = "a NODE KEY is on nodes, and a RELATIONSHIP KEY on relationships";
+            Err(Error::syntax(self.since(start), rule))
+        } else {
+            Ok(Definition::Key)
+        }
+    }
+
+    /// `(n) ON EACH labels(n)` or `()-[r]-() ON EACH type(r)`. The scope's name is empty.
+    fn looked_up(&mut self) -> Result<Scope> {
+        let path = self.path()?;
+        let (element, function, scope) = match &path.edges[..] {
+            [] => (&path.nodes[0], "labels", Scope::label("")),
+            [edge, ..] => (&edge.element, "type", Scope::edge_type("")),
+        };
+        self.expect(if path.edges.is_empty() { "ON EACH" } else { "ON" })?;
+        self.eat("EACH");
+        self.expect(&format!("{function} ("))?;
+        let name = self.name("a variable")?;
+        self.expect(")")?;
+        if element.name.as_ref() != Some(&name) || element.labels.is_some() || path.edges.len() > 1
+        {
+            let forms = "expected `(n) ON EACH labels(n)` or `()-[r]-() ON EACH type(r)`";
+            return Err(Error::syntax(path.span, forms));
+        }
+        Ok(scope)
     }
 
     fn covered(&mut self) -> Result<(Name, Scope)> {
@@ -187,4 +186,14 @@ impl Parser<'_> {
         self.expect(".")?;
         Ok((owner, self.name("a property's name")?.text))
     }
+}
+
+fn is_of_properties(ty: &TypeTest) -> bool {
+    let is_stored = |base: &Base| (Base::Boolean..=Base::Point).contains(base);
+    let is_plain_list = |items: &TypeTest| {
+        !items.takes_null
+            && items.lists.is_empty()
+            && matches!(&items.bases[..], [only] if is_stored(only))
+    };
+    ty.takes_null && ty.bases.iter().all(is_stored) && ty.lists.iter().all(is_plain_list)
 }

@@ -30,6 +30,7 @@ const BASES: &[(&str, Base)] = &[
     ("TIMESTAMP WITH TIME ZONE", Base::ZonedDateTime),
     ("TIMESTAMP WITH TIMEZONE", Base::ZonedDateTime),
     ("DURATION", Base::Duration),
+    ("POINT", Base::Point),
     ("NODE", Base::Node),
     ("VERTEX", Base::Node),
     ("RELATIONSHIP", Base::Relationship),

@@ -14,6 +14,7 @@ impl Step {
         match &self.operation {
             Operation::Apply(apply) => &apply.branches,
             Operation::Merge(merge) => std::slice::from_ref(&merge.steps),
+            Operation::InTransactions(steps, _) => std::slice::from_ref(steps),
             Operation::HashJoin(join) => std::slice::from_ref(&join.build),
             Operation::CountBranch(branch) => std::slice::from_ref(&branch.steps),
             _ => &[],
@@ -21,7 +22,10 @@ impl Step {
     }
 
     pub fn writes(&self) -> bool {
-        matches!(self.operation, Operation::Write(_) | Operation::Merge(_))
+        matches!(
+            self.operation,
+            Operation::Write(_) | Operation::Merge(_) | Operation::InTransactions(..)
+        ) || matches!(&self.operation, Operation::Call(call) if call.writes())
             || self.branches().iter().flatten().any(Self::writes)
     }
 
@@ -59,6 +63,7 @@ impl Step {
             Operation::Walk(walk) => {
                 let mut all: Vec<_> = walk.guards.iter().map(|guard| &guard.test).collect();
                 all.extend(walk.length_tests.iter().map(|(_, bound)| bound));
+                all.extend(walk.route.iter().flat_map(|route| route.expressions()));
                 if let WalkGoal::Shortest(goal) = &walk.goal {
                     all.extend(goal.paths.iter().map(|(_, path)| path).chain(&goal.conditions));
                 }
@@ -69,6 +74,8 @@ impl Step {
             Operation::Sort(sort) => sort.top.iter().flat_map(|top| top.expressions()).collect(),
             Operation::Limit(slice) => slice.expressions().collect(),
             Operation::Call(call) => call.expressions(),
+            Operation::LoadCsv(load) => vec![&load.url],
+            Operation::InTransactions(_, batching) => batching.rows.iter().collect(),
             Operation::Write(write) => write.expressions(),
             Operation::Merge(merge) => merge
                 .on_create
@@ -128,6 +135,10 @@ impl Step {
                     .collect()
             }
             Operation::Call(call) => call.yields.iter().map(|(_, slot)| *slot).collect(),
+            Operation::LoadCsv(load) => vec![load.row, load.file, load.line],
+            Operation::InTransactions(steps, batching) => {
+                steps.iter().flat_map(Self::fills).chain(batching.status).collect()
+            }
             Operation::Write(write) => write.created(),
             Operation::Merge(merge) => merge.on_create[0].created(),
             Operation::Apply(apply) if apply.kind == ApplyKind::Each => Vec::new(),

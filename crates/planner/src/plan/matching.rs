@@ -1,8 +1,8 @@
 //! The steps that find a pattern in the graph.
 
 use super::{Seek, Step};
-use crate::logical::{Expr, Hop, Slot, Symbol};
-use crate::syntax::ast::Test;
+use crate::logical::{Expr, Hop, Route, Slot, Symbol};
+use crate::syntax::ast::{Selector, Test};
 
 /// Finds nodes or edges without following any edge.
 #[derive(Clone, Debug)]
@@ -71,6 +71,8 @@ pub struct Walk {
     /// Whether the edge's slot gets a list. If only named paths read it, it gets a path, which is cheaper.
     pub lists_edges: bool,
     pub goal: WalkGoal,
+    /// As it is met from the link's start.
+    pub route: Option<Box<Route>>,
 }
 
 /// A test that each edge or node of a walk must give one answer to.
@@ -89,6 +91,8 @@ pub enum WalkGoal {
     /// Each node that a trail ends at, once, with its shortest trail.
     Ends,
     Shortest(ShortestGoal),
+    /// The shortest trails to each end along a route.
+    Selected(Selector),
 }
 
 /// One or all of the shortest trails among those that meet the conditions.

@@ -13,9 +13,10 @@ pub use self::matching::{
 pub use self::seek::{Probe, Seek, Source, lookups, orders_alike};
 use crate::functions::Aggregator;
 pub use crate::logical::Outcome;
-use crate::logical::{Call, Expr, Logical, Slice, Slot, Symbol, Write};
+use crate::logical::{Call, Expr, LoadCsv, Logical, Slice, Slot, Symbol, Write};
 use crate::planner::Premises;
 use crate::syntax::Span;
+use crate::syntax::ast::Batching;
 
 #[derive(Debug)]
 pub struct Plan {
@@ -111,9 +112,12 @@ pub enum Operation {
     Sort(Sort),
     Limit(Slice),
     Call(Call),
+    LoadCsv(LoadCsv),
     Apply(Apply),
     Write(Write),
     Merge(Merge),
+    /// Runs the steps on batches of the rows, each in a transaction of its own.
+    InTransactions(Vec<Step>, Batching<Expr, Slot>),
 }
 
 #[derive(Clone, Debug)]

@@ -41,13 +41,17 @@ pub enum Probe<T> {
     /// From and to, both included: the recheck leaves them out if need be.
     Range([Option<T>; 2]),
     Prefix(T),
+    /// A point in one of [some boxes](crate::functions::point::BOXES_OF_BOX), or near them.
+    Boxes(T),
     Any,
 }
 
 impl<T> Probe<T> {
     pub fn values(&self) -> impl Iterator<Item = &T> {
         let values = match self {
-            Self::Equal(only) | Self::In(only) | Self::Prefix(only) => [Some(only), None],
+            Self::Equal(only) | Self::In(only) | Self::Prefix(only) | Self::Boxes(only) => {
+                [Some(only), None]
+            }
             Self::Range(ends) => ends.each_ref().map(Option::as_ref),
             Self::Any => [None, None],
         };
@@ -63,6 +67,7 @@ impl<T> Probe<T> {
                 to.as_ref().map(map).transpose()?,
             ]),
             Self::Prefix(text) => Probe::Prefix(map(text)?),
+            Self::Boxes(list) => Probe::Boxes(map(list)?),
             Self::Any => Probe::Any,
         })
     }
@@ -111,6 +116,16 @@ pub fn lookups(source: &Source, equal: &[Datum], last: &Probe<Datum>) -> Option<
         }
         Probe::Prefix(prefix) => {
             prefix.text().map(|prefix| start.starts_with(prefix)).into_iter().collect()
+        }
+        Probe::Boxes(Datum::Null) => Vec::new(),
+        Probe::Boxes(boxes) => {
+            let mut lookups = Vec::new();
+            for numbers in boxes.items().ok()?.iter() {
+                let numbers = Vec::from_iter(numbers.items().ok()?.iter().flat_map(Datum::number));
+                let [srid, west, south, east, north] = numbers.try_into().ok()?;
+                lookups.extend(start.covering(srid as u32, [west, south], [east, north]));
+            }
+            lookups
         }
         Probe::Any => vec![start],
     })

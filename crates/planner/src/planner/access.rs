@@ -5,6 +5,7 @@ use knotwork_storage::{Constraint, ElementId, Index, IndexView, Scope};
 use super::problem::Problem;
 use super::selectivity::LISTED_VALUES;
 use super::{Planner, costs};
+use crate::functions::point::{BOXES_OF_BOX, BOXES_OF_CIRCLE};
 use crate::logical::{Expr, Kind, Slot, Symbol};
 use crate::plan::{Probe, Scan, Seek, Source, lookups};
 use crate::syntax::ast::Test;
@@ -70,8 +71,27 @@ enum Subject {
 struct Bound {
     condition: usize,
     subject: Subject,
-    test: Test,
+    /// Without one, the value is a list of boxes that the element's point lies in.
+    test: Option<Test>,
     value: Expr,
+}
+
+/// The point that `test` confines, and the boxes in which that must lie.
+fn spatial_bound(test: &Expr, is_subject: impl Fn(&Expr) -> bool) -> Option<(&Expr, Expr)> {
+    let boxes = |function, arguments: [&Expr; 2]| {
+        Kind::Function(function, arguments.map(Expr::clone).into()).at(test.span)
+    };
+    if let Some([point, low, high]) = test.call_of("point.withinBBox") {
+        return Some((point, boxes(&BOXES_OF_BOX, [low, high])));
+    }
+    let (Kind::Test(Test::Less | Test::LessOrEqual, distance, radius)
+    | Kind::Test(Test::Greater | Test::GreaterOrEqual, radius, distance)) = &test.kind
+    else {
+        return None;
+    };
+    let [first, second] = distance.call_of("point.distance")? else { return None };
+    let (point, centre) = if is_subject(first) { (first, second) } else { (second, first) };
+    Some((point, boxes(&BOXES_OF_CIRCLE, [centre, radius])))
 }
 
 fn bounds(problem: &Problem, slot: Slot) -> Vec<Bound> {
@@ -87,13 +107,17 @@ fn bounds(problem: &Problem, slot: Slot) -> Vec<Bound> {
     let bound = |condition: usize| {
         let test = &problem.conditions[condition].test;
         let test = if let Kind::Attempt(inner) = &test.kind { inner } else { test };
-        let Kind::Test(test, left, right) = &test.kind else { return None };
-        let (subject, test, value) = match subject(left) {
-            Some(subject) => (subject, *test, right),
-            None => (subject(right)?, test.mirrored()?, left),
-        };
+        let (subject, test, value) =
+            match (spatial_bound(test, |it| subject(it).is_some()), &test.kind) {
+                (Some((point, boxes)), _) => (subject(point)?, None, boxes),
+                (_, Kind::Test(test, left, right)) => match subject(left) {
+                    Some(subject) => (subject, Some(*test), (**right).clone()),
+                    None => (subject(right)?, Some(test.mirrored()?), (**left).clone()),
+                },
+                _ => return None,
+            };
         let is_independent = !value.reads().contains(&slot) && !value.is_volatile();
-        is_independent.then(|| Bound { condition, subject, test, value: (**value).clone() })
+        is_independent.then_some(Bound { condition, subject, test, value })
     };
     (0..problem.conditions.len())
         .filter(|&at| problem.conditions[at].reads.contains(&slot))
@@ -104,7 +128,9 @@ fn bounds(problem: &Problem, slot: Slot) -> Vec<Bound> {
 /// The narrowest probe that `bounds` allow on `subject`, and the conditions that it stands for.
 fn probe(bounds: &[Bound], subject: Subject) -> (Probe<Expr>, Vec<usize>) {
     let find = |tests: &[Test]| {
-        bounds.iter().find(|bound| bound.subject == subject && tests.contains(&bound.test))
+        bounds.iter().find(|bound| {
+            bound.subject == subject && bound.test.is_some_and(|test| tests.contains(&test))
+        })
     };
     let simple = [
         (Test::Equal, Probe::Equal as fn(_) -> _),
@@ -115,6 +141,10 @@ fn probe(bounds: &[Bound], subject: Subject) -> (Probe<Expr>, Vec<usize>) {
         simple.into_iter().find_map(|(test, probe)| Some((find(&[test])?, probe)))
     {
         return (probe(bound.value.clone()), vec![bound.condition]);
+    } else if let Some(bound) =
+        bounds.iter().find(|bound| bound.subject == subject && bound.test.is_none())
+    {
+        return (Probe::Boxes(bound.value.clone()), vec![bound.condition]);
     }
     let ends =
         [find(&[Test::Greater, Test::GreaterOrEqual]), find(&[Test::Less, Test::LessOrEqual])];
@@ -315,7 +345,8 @@ impl Planner<'_> {
             }
             covers.extend(conditions);
             if !matches!(last, Probe::Equal(_)) {
-                ordered_by = symbol.filter(|_| !is_point(&last));
+                ordered_by =
+                    symbol.filter(|_| !is_point(&last) && !matches!(last, Probe::Boxes(_)));
                 break;
             }
         }
@@ -330,9 +361,10 @@ impl Planner<'_> {
             (_, true) => self.count(&self.tx.edge_index(&name)?, &scan)?,
         };
         // A value that is not known yet is likelier to be rare if someone has indexed it.
-        let is_equality =
-            matches!(&scan.seek, Some(seek) if !seek.equal.is_empty() || is_point(&seek.last));
-        let rows = rows.or(is_equality.then(|| element.size.sqrt().min(element.size / 20.0)));
+        let is_narrow = scan.seek.as_ref().is_some_and(|Seek { equal, last, .. }| {
+            !equal.is_empty() || is_point(last) || matches!(last, Probe::Boxes(_))
+        });
+        let rows = rows.or(is_narrow.then(|| element.size.sqrt().min(element.size / 20.0)));
         if let Some((slot, by, descends)) = element.problem.demand.order
             && (slot, Some(by)) == (scan.slot, ordered_by)
         {

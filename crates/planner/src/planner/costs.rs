@@ -101,9 +101,9 @@ impl Search<'_> {
                 let access = &problem.accesses[at];
                 Estimate { each: access.cost, once: access.setup, rows: access.rows }
             }
-            Choice::Follow(at, from) if edges[at].length.is_some() => {
-                streaming(self.walk_estimate(at, from, self.needs_only_ends(at)))
-            }
+            Choice::Follow(at, from) if edges[at].length.is_some() => streaming(
+                self.walk_estimate(at, from, edges[at].selects() || self.needs_only_ends(at)),
+            ),
             Choice::Reach(at, from) => streaming(self.walk_estimate(at, from, true)),
             Choice::Follow(at, from) => {
                 let ((read, matching), to) = (self.fan_out(at, from), edges[at].other_end(from));

@@ -114,9 +114,12 @@ impl Planner<'_> {
                     ..Demand::default()
                 }
             }
-            Step::Relational(Relational::Sort(_) | Relational::Slice(_) | Relational::Call(_)) => {
-                Demand::default()
-            }
+            Step::Relational(
+                Relational::Sort(_)
+                | Relational::Slice(_)
+                | Relational::Call(_)
+                | Relational::LoadCsv(_),
+            ) => Demand::default(),
             _ => {
                 let mut demand = after.unordered();
                 if !demand.least.is_empty() || !demand.shortest.is_empty() {

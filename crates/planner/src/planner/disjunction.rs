@@ -6,7 +6,7 @@ use super::search::{LARGE_PATTERN, Search};
 use super::{Planner, costs};
 use crate::Result;
 use crate::datum::Datum;
-use crate::logical::{Expr, Kind, Pattern};
+use crate::logical::{Expr, Kind, Pattern, PatternEdge};
 use crate::plan::{Apply, ApplyKind, Operation, Step};
 use crate::syntax::ast::{Logic, Test};
 
@@ -61,8 +61,8 @@ fn split(pattern: &Pattern, at: usize) -> Option<Vec<Pattern>> {
     if !(2..=MOST_BRANCHES).contains(&all.len())
         || !is_small
         || test.may_fail_on(&|_| true)
-        || pattern.conditions.iter().any(Expr::is_volatile)
-        || pattern.edges.iter().any(|edge| edge.shortest.is_some())
+        || pattern.expressions().any(Expr::is_volatile)
+        || pattern.edges.iter().any(PatternEdge::selects)
     {
         return None;
     }

@@ -51,6 +51,10 @@ impl Liveness {
                 Operation::Merge(merge) => {
                     inputs.extend(self.annotate(&mut merge.steps, fills.clone()))
                 }
+                // The rows pass through its steps, and so keep all that is live after it.
+                Operation::InTransactions(steps, _) => {
+                    inputs.extend(self.annotate(steps, live.clone()))
+                }
                 Operation::HashJoin(join) => {
                     self.annotate(
                         &mut join.build,
@@ -62,6 +66,8 @@ impl Liveness {
                 }
                 Operation::Walk(walk) => {
                     inputs.retain(|&slot| walk.guards.iter().all(|guard| guard.item != slot));
+                    inputs
+                        .retain(|&slot| !walk.route.as_ref().is_some_and(|route| route.owns(slot)));
                     if let WalkGoal::Shortest(goal) = &walk.goal {
                         inputs.retain(|slot| goal.paths.iter().all(|(path, _)| path != slot));
                     }

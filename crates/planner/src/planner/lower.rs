@@ -9,6 +9,9 @@ use crate::Result;
 use crate::logical::{self, Expr, Pattern, Relational, Slot};
 use crate::plan::{Aggregate, AggregateCall, Apply, ApplyKind, Merge, Operation, Sort, Step};
 
+/// How many rows a file is taken to have.
+const FILE_ROWS: f64 = 10_000.0;
+
 /// Whether a slot is read after the steps that are being planned.
 pub(super) type Wanted<'w> = &'w dyn Fn(Slot) -> bool;
 
@@ -152,6 +155,10 @@ impl Planner<'_> {
                 out.push(Operation::Call(call), rows * MANY);
                 out.setting.is_repeated = true;
             }
+            Relational::LoadCsv(load) => {
+                out.push(Operation::LoadCsv(load), rows * FILE_ROWS);
+                out.setting.is_repeated = true;
+            }
         }
     }
 
@@ -214,6 +221,13 @@ impl Planner<'_> {
                     on_match: on_match.clone(),
                     on_create: on_create.clone(),
                 }));
+                return Ok(());
+            }
+            logical::Step::InTransactions(steps, batching) => {
+                let setting = Setting { may_join: false, is_repeated: true, ..setting };
+                let steps = self.steps(steps, wanted, demand, setting)?;
+                let rows = last_rows(&steps);
+                out.push(Operation::InTransactions(steps, batching.clone()), rows);
                 return Ok(());
             }
             logical::Step::Each(steps) => {

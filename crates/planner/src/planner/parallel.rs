@@ -16,7 +16,11 @@ pub(super) fn suits_batches(steps: &[Step], early_end: Option<f64>) -> bool {
     let is_bounded = |step: &Step| {
         let is_open = matches!(
             step.operation,
-            Operation::Walk(_) | Operation::Unwind(..) | Operation::Call(_) | Operation::Apply(_)
+            Operation::Walk(_)
+                | Operation::Unwind(..)
+                | Operation::Call(_)
+                | Operation::LoadCsv(_)
+                | Operation::Apply(_)
         ) || matches!(&step.operation, Operation::Scan(scan) if scan.seek.is_none());
         early_end.is_none_or(|rows| !is_open && step.estimate <= rows * BOUNDED_ROWS)
     };
@@ -51,7 +55,7 @@ fn divides(step: &Step) -> bool {
             !matches!(&scan.seek, Some(seek) if matches!(seek.source, Source::Hashed(_)))
         }
         Operation::Walk(walk) => !matches!(walk.goal, WalkGoal::Shortest(_)),
-        Operation::Call(_) => false,
+        Operation::Call(_) | Operation::LoadCsv(_) => false,
         _ => step.streams(),
     }
 }

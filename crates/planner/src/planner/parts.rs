@@ -71,7 +71,10 @@ impl Problem {
             }
         }
         slots.extend(edges.iter().map(|at| self.pattern.edges[at].slot));
-        let is_plain = edges.iter().all(|at| self.pattern.edges[at].shortest.is_none());
+        let is_plain = edges
+            .iter()
+            .map(|at| &self.pattern.edges[at])
+            .all(|edge| edge.shortest.is_none() && edge.needs().is_empty());
         (is_plain && slots.iter().all(|slot| self.places.contains_key(slot)))
             .then_some((slots, edges))
     }

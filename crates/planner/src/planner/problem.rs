@@ -151,6 +151,9 @@ impl Planner<'_> {
         setting: Setting,
     ) -> Result<Problem> {
         let mut tests = std::mem::take(&mut pattern.conditions);
+        // What a route's tests read must outlast the steps that find it, as if a later step read it.
+        let needed: FxHashSet<_> = pattern.edges.iter().flat_map(PatternEdge::needs).collect();
+        let wanted = |slot| wanted(slot) || needed.contains(&slot);
         let read: FxHashSet<_> = tests.iter().flat_map(Expr::reads).collect();
         pattern.paths.retain(|(slot, _)| wanted(*slot) || read.contains(slot));
         let slots: Vec<_> =

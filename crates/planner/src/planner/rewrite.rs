@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::functions::Aggregator;
-use crate::logical::{Aggregate, Expr, Kind, Pattern, Relational, Slice, Slot, Step};
+use crate::logical::{Aggregate, Expr, Kind, Pattern, PatternEdge, Relational, Slice, Slot, Step};
 
 /// Neighbouring patterns are planned as one while they have no more nodes and edges than this.
 const MERGED_ELEMENTS: usize = 48;
@@ -43,8 +43,7 @@ pub(super) fn rearranged(steps: &[Step]) -> Vec<Step> {
 
 /// A shortest path is the shortest that meets its own clause's conditions, and no others.
 fn is_closed(pattern: &Pattern) -> bool {
-    pattern.edges.iter().any(|edge| edge.shortest.is_some())
-        || pattern.conditions.iter().any(Expr::is_volatile)
+    pattern.edges.iter().any(PatternEdge::selects) || pattern.expressions().any(Expr::is_volatile)
 }
 
 fn can_join(first: &Pattern, second: &Pattern) -> bool {

@@ -207,10 +207,16 @@ impl<'a> Search<'a> {
                 search.make(Choice::Access(at));
             }
         };
+        // A route may read any other part, but only the routes before it.
+        let (routes, plain): (Vec<_>, Vec<_>) =
+            problem.pattern.edges.iter().enumerate().partition(|(_, edge)| edge.route.is_some());
         for (at, edge) in
-            problem.pattern.edges.iter().enumerate().filter(|(_, edge)| edge.shortest.is_none())
+            plain.into_iter().chain(routes).filter(|(_, edge)| edge.shortest.is_none())
         {
-            scan(&mut self, edge.left);
+            edge.needs().into_iter().chain([edge.left]).for_each(|node| scan(&mut self, node));
+            if !self.can_search(at) {
+                self.settle();
+            }
             self.make(if edge.given {
                 Choice::Endpoints(at)
             } else {
@@ -219,6 +225,11 @@ impl<'a> Search<'a> {
         }
         problem.pattern.nodes.iter().for_each(|&node| scan(&mut self, node));
         self.replay(&[])
+    }
+
+    /// Whether all is known that the tests within edge `at` read.
+    fn can_search(&self, at: usize) -> bool {
+        self.problem.pattern.edges[at].needs().into_iter().all(|slot| self.knows(slot))
     }
 
     /// The moves that can be made now.
@@ -235,7 +246,9 @@ impl<'a> Search<'a> {
                 continue;
             };
             let to = edge.other_end(from);
-            if edge.shortest.is_some() {
+            if !self.can_search(at) {
+                continue;
+            } else if edge.shortest.is_some() {
                 choices.extend((!self.knows(to)).then_some(Choice::Reach(at, from)));
                 continue;
             }

@@ -5,7 +5,7 @@ use super::demand::measured;
 use super::search::Search;
 use crate::logical::{Expr, Kind, Slot};
 use crate::plan::{Guard, Link, Operation, ShortestGoal, Walk, WalkGoal};
-use crate::syntax::ast::{Quantifier, Shortest, Test};
+use crate::syntax::ast::{Quantifier, Selector, Shortest, Test};
 
 /// About what the search for one shortest path costs.
 const SHORTEST_PATH: f64 = 2.0 * costs::SEEK;
@@ -19,7 +19,11 @@ enum Rule<'e> {
 impl<'a> Search<'a> {
     /// Whether the walk in the slot `edges` is all of the path in `slot`, if it is in it at all.
     fn is_all_of(&self, edges: Slot, slot: Slot) -> Option<bool> {
-        let (_, path) = self.problem.pattern.paths.iter().find(|(path, _)| *path == slot)?;
+        let pattern = &self.problem.pattern;
+        let within_routes =
+            pattern.edges.iter().flat_map(|edge| &edge.route).flat_map(|route| &route.derived);
+        let (_, path) =
+            pattern.paths.iter().chain(within_routes).find(|(path, _)| *path == slot)?;
         let Kind::Path(_, parts) = &path.kind else { return None };
         parts.contains(&edges).then_some(parts.len() == 1)
     }
@@ -81,6 +85,20 @@ impl<'a> Search<'a> {
     /// The rules that the pending conditions set for edge `at`, each with its condition if it replaces that.
     fn rules(&self, at: usize) -> Vec<(Rule<'a>, Option<usize>)> {
         let (problem, edges) = (self.problem, self.problem.pattern.edges[at].slot);
+        // The clause's conditions come after a selector, and only the route's own before it.
+        if let Some(route) =
+            problem.pattern.edges[at].route.as_ref().filter(|it| it.selector.is_some())
+        {
+            let rules = route.conditions.iter().filter_map(|test| self.rule(test, edges));
+            let is_early = |rule: &Rule<'_>| {
+                let (Rule::Guard { test: expr, .. } | Rule::Length(_, expr)) = rule;
+                !expr.reads().into_iter().any(|slot| route.owns(slot))
+            };
+            return rules
+                .filter(|(rule, _)| is_early(rule))
+                .map(|(rule, _)| (rule, None))
+                .collect();
+        }
         let rule = |index: usize| {
             self.rule(&problem.conditions[index].test, edges)
                 .map(|(rule, is_exact)| (rule, is_exact.then_some(index)))
@@ -112,8 +130,8 @@ impl<'a> Search<'a> {
             .pattern
             .paths
             .iter()
-            .map(|(slot, _)| *slot)
-            .filter(|&path| self.is_all_of(edges, path).is_some());
+            .filter(|(_, value)| value.reads().contains(&edges))
+            .map(|(slot, _)| *slot);
         paths.chain([edges]).all(|slot| {
             !after.is_tested(slot)
                 && (!problem.wanted.contains(&slot) || problem.demand.shortest.contains(&slot))
@@ -151,14 +169,22 @@ impl<'a> Search<'a> {
             is_reversed,
             lists_edges,
             goal,
+            route: edge
+                .route
+                .as_deref()
+                .cloned()
+                .map(|route| if is_reversed { route.reversed() } else { route }.into()),
         }
     }
 
     pub(super) fn walk(&mut self, at: usize, from: Slot) {
-        let (goal, rules) = (
-            if self.needs_only_ends(at) { WalkGoal::Ends } else { WalkGoal::Trails },
-            self.rules(at),
-        );
+        let (route, rules) = (&self.problem.pattern.edges[at].route, self.rules(at));
+        let goal = match route.as_ref().map(|route| route.selector) {
+            Some(Some(selector)) => WalkGoal::Selected(selector),
+            _ if !self.needs_only_ends(at) => WalkGoal::Trails,
+            Some(None) => WalkGoal::Selected(Selector::ONE),
+            None => WalkGoal::Ends,
+        };
         self.drop_replaced(&rules);
         let link = self.link(at, from);
         let walk = self.walk_by(at, link, rules, goal);

@@ -29,7 +29,7 @@ from ._importing import DataWarning, Imported, Table
 from ._result import Result
 from ._stream import Stream
 from ._transaction import Exported, Neighbor, Transaction
-from ._values import Duration, Edge, IsoTime, Node, Path
+from ._values import Duration, Edge, IsoTime, Node, Path, Point
 from ._view import View
 
 __all__ = [
@@ -60,6 +60,7 @@ __all__ = [
     "NotADatabaseError",
     "NotFoundError",
     "Path",
+    "Point",
     "QueryError",
     "QuerySyntaxError",
     "QueryTimeoutError",

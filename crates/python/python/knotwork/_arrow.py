@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta, timezone
 from itertools import accumulate
 from typing import Any
 
-from ._values import DAY, SECOND, Duration, Edge, IsoTime, Node, Path, parts_of
+from ._values import DAY, SECOND, Duration, Edge, IsoTime, Node, Path, Point, parts_of
 
 FRACTION = re.compile(r"\.(\d+)")
 EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
@@ -24,7 +24,7 @@ def kind_of(value: Any) -> str:
             return "number"
         case list() | array():
             return "list"
-        case dict() | Node() | Edge() | Path():
+        case dict() | Node() | Edge() | Path() | Point():
             return "map"
         case datetime(tzinfo=None) | IsoTime(kind="localdatetime"):
             return "local"

@@ -76,14 +76,20 @@ class Graph:
         timeout: float | None = None,
         memory: int | None = None,
         threads: int | None = None,
+        neo4j: bool = False,
+        import_dir: File | None = None,
     ) -> Result:
         """Runs a Cypher statement in a transaction of its own."""
+        folder = import_dir and os.fspath(import_dir)
         try:
-            return Result(*self._native.query(text, params, timeout, memory, False, threads))
+            return Result(*self._native.query(text, params, timeout, memory, False, threads, neo4j, folder))
         except ReadOnlyError:
             pass
-        with self.write() as tx:
-            return tx.query(text, params, timeout=timeout, memory=memory, threads=threads)
+        tx = self._native.begin(True)
+        try:
+            return Result(*tx.call("run", text, params, timeout, memory, False, threads, neo4j, folder))
+        finally:
+            tx.call("rollback")
 
     def stream(
         self,
@@ -93,9 +99,12 @@ class Graph:
         timeout: float | None = None,
         memory: int | None = None,
         threads: int | None = None,
+        neo4j: bool = False,
+        import_dir: File | None = None,
     ) -> Stream:
         """Starts a statement that only reads, whose rows are computed as they are taken."""
-        return Stream(self._native.stream(text, params, timeout, memory, False, threads))
+        folder = import_dir and os.fspath(import_dir)
+        return Stream(self._native.stream(text, params, timeout, memory, False, threads, neo4j, folder))
 
     def import_files(
         self,

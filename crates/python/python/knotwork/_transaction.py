@@ -70,12 +70,16 @@ class Transaction:
         timeout: float | None = None,
         memory: int | None = None,
         threads: int | None = None,
+        neo4j: bool = False,
+        import_dir: str | os.PathLike[str] | None = None,
     ) -> Result:
         """Runs a Cypher statement, within `timeout` seconds and about `memory` bytes.
 
-        It uses up to `threads` threads, or one for each core.
+        It uses up to `threads` threads, or one for each core. With `neo4j`, it does as Neo4j
+        does where that differs. LOAD CSV may read the files beneath `import_dir`.
         """
-        return Result(*self._native.call("query", text, params, timeout, memory, False, threads))
+        folder = import_dir and os.fspath(import_dir)
+        return Result(*self._native.call("query", text, params, timeout, memory, False, threads, neo4j, folder))
 
     def create_node(self, labels: Names = (), properties: Props | None = None) -> int:
         """Gives its id."""

@@ -30,7 +30,8 @@ KINDS: tuple[Kind, ...] = (
     "localtime",
 )
 DATE, DATETIME, ZONED, LOCAL_DATETIME, TIME, LOCAL_TIME, DURATION = range(6, 13)
-VECTOR, NODE, EDGE = 14, 16, 17
+VECTOR, NODE, EDGE, POINT = 14, 16, 17, 19
+CARTESIAN, CARTESIAN_3D = 7203, 9157
 
 SECOND = 10**9
 DAY = 86_400 * SECOND
@@ -84,6 +85,23 @@ class Path:
 
     nodes: list[Node]
     edges: list[Edge]
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A place, which is Cartesian unless it has another `srid`.
+
+    On the Earth that is 4326, or 4979 with a height; `x` is the longitude and `y` the latitude.
+    """
+
+    x: float
+    y: float
+    z: float | None = None
+    srid: int = 0
+
+    def __post_init__(self) -> None:
+        if not self.srid:
+            object.__setattr__(self, "srid", CARTESIAN if self.z is None else CARTESIAN_3D)
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,6 +176,8 @@ def encode(value: Any) -> tuple[int | None, Any]:
             return DURATION, str(value)
         case IsoTime() if value.kind in KINDS:
             return DATE + KINDS.index(value.kind), value.text
+        case Point():
+            return POINT, [value.srid, value.x, value.y, *([] if value.z is None else [value.z])]
         case Node() | Edge():
             return NODE if isinstance(value, Node) else EDGE, value.id
         case array(typecode="f"):
@@ -220,6 +240,9 @@ def _encode_numpy_time(value: Any) -> tuple[int | None, Any]:
 def decode(tag: int, content: Any) -> Any:
     if tag == VECTOR:
         return array("f", content)
+    if tag == POINT:
+        srid, x, y, *z = content
+        return Point(x, y, z[0] if z else None, srid)
     if tag == DURATION:
         return _duration(content)
     if tag < DURATION:

@@ -1,6 +1,7 @@
 //! What all the steps of one run share.
 
 use std::ops::{Deref, DerefMut};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -19,11 +20,14 @@ use crate::datum::Datum;
 use crate::logical::Slot;
 use crate::options::Poll;
 use crate::plan::Plan;
-use crate::syntax::ast::Mode;
+use crate::syntax::ast::{Dialect, Mode};
 use crate::{Error, ErrorKind, MAX_THREADS, QueryOptions, Result};
 
 /// How many small pieces of work are done between looks at the clock.
 const FUEL: usize = 2048;
+
+/// How deep procedures may run statements that call procedures.
+const MAX_CALL_DEPTH: usize = 8;
 
 const CHUNK_ROWS: usize = 1024;
 const TINY_CHUNK_ROWS: usize = 3;
@@ -76,6 +80,9 @@ pub(crate) struct Run {
     /// Whether the operator that is evaluating a batch can try again with fewer rows.
     pub(super) may_split_batch: bool,
     pub(super) watch: Watch,
+    pub(super) import_dir: Option<Arc<Path>>,
+    /// How many statements lie around it, each run by a procedure of the next.
+    depth: usize,
     /// What the values that expressions have made take, until a step's [`Charge`] takes them over.
     pub(super) temporary_bytes: usize,
     pub(super) meter: Arc<Meter>,
@@ -118,6 +125,9 @@ pub(crate) struct Watch {
 impl Watch {
     /// Starts the clock.
     pub(crate) fn start(options: &QueryOptions) -> Self {
+        if let Some(outer) = &options.outer {
+            return outer.0.clone();
+        }
         let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Self {
             cancel: options.cancel.clone(),
@@ -162,6 +172,8 @@ impl Run {
             settings: Settings::new(options),
             may_split_batch: false,
             watch,
+            import_dir: options.import_dir.clone(),
+            depth: options.outer.as_ref().map_or(0, |outer| outer.1),
             temporary_bytes: 0,
             meter: Arc::new(Meter::new(options.memory)),
             fuel: FUEL,
@@ -169,6 +181,30 @@ impl Run {
             now: None,
             random: None,
         })
+    }
+
+    /// The options for a statement that runs within this one, and within what is left of its limits.
+    pub(super) fn options_within(&self, dialect: Dialect) -> Result<QueryOptions> {
+        let depth = self.depth + 1;
+        knotwork_storage::Error::check_limit(
+            "the depth of procedures that run statements",
+            depth,
+            MAX_CALL_DEPTH,
+        )?;
+        Ok(QueryOptions {
+            memory: self.meter.limit().saturating_sub(self.meter.held()),
+            threads: self.settings.threads,
+            dialect,
+            import_dir: self.import_dir.clone(),
+            outer: Some(Arc::new((self.watch.clone(), depth))),
+            ..QueryOptions::new()
+        })
+    }
+
+    /// Forgets what it has learnt of the graph, after changes that it did not make or that were undone.
+    pub(super) fn forget_graph(&mut self) {
+        self.ids.fill_with(Ids::default);
+        self.by_value = ValueTables::default();
     }
 
     /// Counts work, and fails if the run should stop. Every loop that the user can lengthen calls it.
@@ -259,6 +295,8 @@ impl<'a> Cx<'a> {
             may_split_batch: false,
             // Only the calling thread may ask whether to stop: a binding checks for signals there.
             watch: Watch { poll: None, ..self.watch.clone() },
+            import_dir: self.import_dir.clone(),
+            depth: self.depth,
             temporary_bytes: 0,
             meter: self.meter.clone(),
             fuel: FUEL,

@@ -9,8 +9,8 @@ use rand::rngs::SmallRng;
 use smallvec::SmallVec;
 
 use super::{Cx, Run};
-use crate::datum::{Datum, Kinds, Map};
-use crate::functions::Context;
+use crate::datum::{Datum, Kinds, Map, StandIn};
+use crate::functions::{Context, point};
 use crate::logical::Symbol;
 use crate::{Result, time};
 
@@ -98,6 +98,7 @@ impl<'a> Cx<'a> {
             Datum::Edge(edge) => read(&*tx.edge(edge.id)?, tx.prop_id(name)?),
             Datum::Moment(moment) => moment.field(name),
             Datum::Duration(duration) => time::duration_field(**duration, name),
+            Datum::Point(point) => point::field(point, name),
             _ => Err(owner.is_not(Kinds::DOTTED)),
         }
     }
@@ -105,7 +106,7 @@ impl<'a> Cx<'a> {
     /// The properties of a node or an edge, or a map itself.
     pub(crate) fn entries(&mut self, owner: &Datum) -> Result<Map> {
         match owner {
-            Datum::Map(map) => Ok(map.clone()),
+            Datum::Map(map) => StandIn::properties(map),
             Datum::Node(node) => entries(self.node(*node)?),
             Datum::Edge(edge) => entries(&*self.tx.edge(edge.id)?),
             _ => Err(owner.is_not(Kinds::KEYED)),
@@ -136,6 +137,10 @@ impl Context for Cx<'_> {
 
     fn entries(&mut self, owner: &Datum) -> Result<Map> {
         Cx::entries(self, owner)
+    }
+
+    fn export(&mut self, value: &Datum) -> Result<crate::Value> {
+        Cx::export(self, value, &mut self.charge())
     }
 
     fn admit(&mut self, bytes: usize) -> Result<()> {

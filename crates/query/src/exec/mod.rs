@@ -28,8 +28,10 @@ mod write;
 
 pub(crate) use self::chunk::Chunk;
 pub(crate) use self::context::{Cx, Run, Watch};
+#[cfg(feature = "apoc")]
+pub(crate) use self::expression::{java_regex, regex::parse_regex};
 pub(crate) use self::memory::{Charge, Table};
 pub(crate) use self::pipeline::{Pipeline, Profile};
 pub(crate) use self::transfer::import;
 pub use self::write::Summary;
-pub(crate) use self::write::write;
+pub(crate) use self::write::{PROPERTY_TYPES, write, write_and_commit};

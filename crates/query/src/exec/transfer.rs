@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use knotwork_storage::{NodeId, Properties, ReadTx, Value as Stored};
+use knotwork_storage::{EdgeId, NodeId, Properties, ReadTx, Value as Stored};
 
 use super::memory::Charge;
 use super::operators::edge_by_id;
 use super::{Chunk, Cx};
-use crate::datum::{self, Datum};
+use crate::datum::{self, Datum, StandIn};
 use crate::{Edge, Error, MAX_VALUE_DEPTH, Node, Path, Result, Value};
 
 /// What the allocator adds to each block, or rounds it up by.
@@ -119,6 +119,9 @@ impl Cx<'_> {
                 }
                 Value::List(values)
             }
+            Datum::Map(_) if let Some(stand_in) = value.stand_in() => {
+                self.export_stand_in(value, stand_in, charge)?
+            }
             Datum::Map(entries) => {
                 charge.add(map_bytes(entries.iter().map(|(key, _)| &**key)))?;
                 let entry = |(key, value): &(Arc<str>, Datum)| {
@@ -141,6 +144,24 @@ impl Cx<'_> {
                 Path::of_parts(nodes, edges).into()
             }
             _ => charge.add(value.heap_bytes()).and_then(|()| value.to_stored())?.into(),
+        })
+    }
+
+    fn export_stand_in(
+        &mut self,
+        value: &Datum,
+        stand_in: StandIn<'_>,
+        charge: &mut Charge,
+    ) -> Result<Value> {
+        let mut properties = BTreeMap::new();
+        for (name, value) in self.entries(value)?.iter() {
+            properties.insert(name.to_string(), self.export(value, charge)?);
+        }
+        let (id, name) = (stand_in.id.cast_unsigned(), stand_in.name.to_owned());
+        let id_of = |end: &Datum| NodeId(end.stand_in().map_or(0, |end| end.id.cast_unsigned()));
+        Ok(match stand_in.ends {
+            Some(ends) => Edge::of_parts(EdgeId(id), ends.map(id_of), name, properties).into(),
+            None => Node::of_parts(NodeId(id), vec![name], properties).into(),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use knotwork_storage::{LabelId, PropId, TypeId};
 
-use super::{Procedure, ProcedureCall, Registry, Type};
+use super::{FURTHER_FUNCTIONS, Procedure, ProcedureCall, Registry, Type};
 use crate::{Error, Result, Value, functions};
 
 /// With a later one, clients would send Cypher 25.
@@ -21,7 +21,12 @@ pub(super) fn all() -> Vec<Procedure> {
         sorted(call, call.tx().names::<PropId>()?, |_| Ok(true))
     });
     let functions = Procedure::new("db.functions", |call| {
-        sorted(call, functions::names().map(|name| ((), name.into())).collect(), |()| Ok(true))
+        let further = FURTHER_FUNCTIONS.iter().copied().flatten().map(|function| function.name);
+        sorted(
+            call,
+            functions::names().chain(further).map(|name| ((), name.into())).collect(),
+            |()| Ok(true),
+        )
     });
     let procedures = Procedure::new("db.procedures", |call| {
         call.tx().attachment::<Registry>().all().values().try_for_each(|procedure| {
@@ -30,9 +35,7 @@ pub(super) fn all() -> Vec<Procedure> {
             )
         })
     });
-    let texts = |procedure: Procedure, names: &[&str]| {
-        names.iter().fold(procedure, |procedure, name| procedure.output(*name, Type::String))
-    };
+    let texts = |procedure: Procedure, names: &[&str]| procedure.outputs(names, Type::String);
     let components = Procedure::new("dbms.components", |call| {
         call.emit(["Neo4j Kernel".into(), vec![NEO4J_VERSION].into(), "community".into()])
     });

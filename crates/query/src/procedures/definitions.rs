@@ -1,8 +1,9 @@
 //! The procedures behind SHOW INDEXES and SHOW CONSTRAINTS.
 
-use knotwork_storage::{Analyzer, Constraint, Index, Metric, Scope};
+use knotwork_storage::{Analyzer, Constraint, FieldType, Index, Metric, Purpose, Scope};
 
 use super::{Procedure, ProcedureCall, Type};
+use crate::exec::PROPERTY_TYPES;
 use crate::syntax::ast::Dialect;
 use crate::{Result, Value};
 
@@ -25,11 +26,21 @@ pub(super) fn all() -> [Procedure; 2] {
         ("populationPercent", Type::Float),
         ("owningConstraint", Type::String),
         ("options", Type::Map),
+        ("id", Type::Int),
+        ("indexProvider", Type::String),
+        ("failureMessage", Type::String),
+        ("createStatement", Type::String),
+    ];
+    let of_constraints = [
+        ("ownedIndex", Type::String),
+        ("propertyType", Type::String),
+        ("id", Type::Int),
+        ("createStatement", Type::String),
     ];
     [
         listing(Procedure::new("db.indexes", indexes), &of_indexes)
             .description("The indexes and key spaces"),
-        listing(Procedure::new("db.constraints", constraints), &[("ownedIndex", Type::String)])
+        listing(Procedure::new("db.constraints", constraints), &of_constraints)
             .description("The constraints"),
     ]
 }
@@ -58,15 +69,48 @@ impl Listed {
         if !is_listed? || !is_asked(1, [entity; 2])? {
             return Ok(());
         }
-        let covered = self.scope.iter().flat_map(Scope::names).collect();
-        let usual =
-            [self.name.into(), shown.into(), entity.into(), covered, self.properties.into()];
-        call.emit(usual.into_iter().chain(further))
+        let covered = match self.ty {
+            "LOOKUP" => [Value::Null, Value::Null],
+            _ => [self.scope.iter().flat_map(Scope::names).collect(), self.properties.into()],
+        };
+        let usual = [self.name.into(), shown.into(), entity.into()].into_iter().chain(covered);
+        call.emit(usual.chain(further))
+    }
+
+    /// `CREATE ... name FOR pattern`, and its properties as they are written after that.
+    fn declaration(&self, noun: &str) -> Option<(String, String)> {
+        let names =
+            Vec::from_iter(self.scope.as_ref()?.names().iter().map(|name| quoted(name))).join("|");
+        let pattern =
+            if self.is_of_edges() { format!("()-[n:{names}]-()") } else { format!("(n:{names})") };
+        let properties =
+            Vec::from_iter(self.properties.iter().map(|name| format!("n.{}", quoted(name))));
+        Some((format!("CREATE {noun} {} FOR {pattern}", quoted(&self.name)), properties.join(", ")))
+    }
+
+    /// The statement that creates this index, if there is one.
+    fn index_statement(&self, options: &Value) -> Option<String> {
+        let (start, on) = self.declaration(&format!("{} INDEX", self.ty))?;
+        let name = quoted(&self.name);
+        Some(match self.ty {
+            "RANGE" | "TEXT" | "POINT" => format!("{start} ON ({on})"),
+            "FULLTEXT" => format!("{start} ON EACH [{on}] OPTIONS {options}"),
+            "VECTOR" => format!("{start} ON ({on}) OPTIONS {options}"),
+            "LOOKUP" if self.is_of_edges() => {
+                format!("CREATE LOOKUP INDEX {name} FOR ()-[r]-() ON EACH type(r)")
+            }
+            "LOOKUP" => format!("CREATE LOOKUP INDEX {name} FOR (n) ON EACH labels(n)"),
+            _ => return None,
+        })
     }
 
     fn is_of_edges(&self) -> bool {
         self.scope.as_ref().is_some_and(Scope::is_edges)
     }
+}
+
+pub(crate) fn quoted(name: &str) -> String {
+    format!("`{}`", name.replace('`', "``"))
 }
 
 /// The name under which `analyzer` can be asked for, if it has one.
@@ -81,8 +125,17 @@ fn indexes(call: &mut ProcedureCall<'_>) -> Result<()> {
     let (tx, mut all) = (call.tx(), Vec::new());
     for (name, index) in tx.indexes()? {
         let (ty, scope, properties, settings) = match index {
-            Index::Property { scope, properties, .. } => {
-                ("RANGE", Some(scope), properties, Vec::new())
+            Index::Property { scope, properties, purpose, .. } => {
+                let ty = match purpose {
+                    Purpose::Range => "RANGE",
+                    Purpose::Text => "TEXT",
+                    Purpose::Point => "POINT",
+                };
+                (ty, Some(scope), properties, Vec::new())
+            }
+            Index::Tokens { of_edges } => {
+                let scope = if of_edges { Scope::edge_type("") } else { Scope::label("") };
+                ("LOOKUP", Some(scope), Vec::new(), Vec::new())
             }
             Index::Text { scope, properties, analyzer, .. } => (
                 "FULLTEXT",
@@ -125,21 +178,53 @@ fn indexes(call: &mut ProcedureCall<'_>) -> Result<()> {
             Vec::new(),
         ));
     }
-    all.into_iter().try_for_each(|(index, settings)| {
+    all.into_iter().zip(1..).try_for_each(|((index, settings), id): (_, i64)| {
         let owner = (index.ty == "UNIQUE").then(|| index.name.clone());
-        let shown =
-            if owner.is_some() && call.dialect == Dialect::Neo4j { "RANGE" } else { index.ty };
+        let shown = match (call.dialect, index.ty) {
+            (Dialect::Neo4j, "UNIQUE") | (Dialect::Own, "TEXT") => "RANGE",
+            (_, ty) => ty,
+        };
         let options = Value::map([("indexConfig", Value::map(settings))]);
-        index.emit(call, shown, ["ONLINE".into(), 100.0.into(), owner.into(), options])
+        let statement = index.index_statement(&options);
+        let further = [
+            "ONLINE".into(),
+            100.0.into(),
+            owner.into(),
+            options,
+            id.into(),
+            "knotwork".into(),
+            "".into(),
+            statement.into(),
+        ];
+        index.emit(call, shown, further)
     })
 }
 
+/// As a type constraint is written.
+fn union_of(types: &[FieldType], list_types: &[FieldType]) -> String {
+    let name = |ty: &FieldType| {
+        PROPERTY_TYPES
+            .iter()
+            .find(|known| known.1 == *ty)
+            .map_or(format!("{ty:?}").to_uppercase(), |known| known.2.into())
+    };
+    let lists = list_types.iter().map(|ty| format!("LIST<{} NOT NULL>", name(ty)));
+    Vec::from_iter(types.iter().map(name).chain(lists)).join(" | ")
+}
+
 fn constraints(call: &mut ProcedureCall<'_>) -> Result<()> {
-    call.tx().constraints()?.into_iter().try_for_each(|(name, rule)| {
+    call.tx().constraints()?.into_iter().zip(1..).try_for_each(|((name, rule), id): (_, i64)| {
+        let mut union = None;
         let (ty, scope, properties) = match rule {
-            Constraint::Unique { scope, properties, .. } => ("UNIQUE", Some(scope), properties),
+            Constraint::Unique { scope, properties, is_key, .. } => {
+                (if is_key { "KEY" } else { "UNIQUE" }, Some(scope), properties)
+            }
             Constraint::Required { scope, property, .. } => {
                 ("NOT NULL", Some(scope), vec![property])
+            }
+            Constraint::Typed { scope, property, types, list_types, .. } => {
+                union = Some(union_of(&types, &list_types));
+                ("TYPE", Some(scope), vec![property])
             }
             Constraint::SingleEdge { ty, .. } => ("SINGLE EDGE", Some(Scope::Type(ty)), Vec::new()),
             Constraint::Schema { scope, fields, .. } => {
@@ -147,15 +232,25 @@ fn constraints(call: &mut ProcedureCall<'_>) -> Result<()> {
             }
             _ => ("OTHER", None, Vec::new()),
         };
-        let (index, constraint) =
-            ((ty == "UNIQUE").then(|| name.clone()), Listed { name, ty, scope, properties });
-        let shown = match (call.dialect, ty, constraint.is_of_edges()) {
-            (Dialect::Neo4j, "UNIQUE", false) => "UNIQUENESS",
-            (Dialect::Neo4j, "UNIQUE", true) => "RELATIONSHIP_UNIQUENESS",
-            (Dialect::Neo4j, "NOT NULL", false) => "NODE_PROPERTY_EXISTENCE",
-            (Dialect::Neo4j, "NOT NULL", true) => "RELATIONSHIP_PROPERTY_EXISTENCE",
-            _ => ty,
+        let index = ["UNIQUE", "KEY"].contains(&ty).then(|| name.clone());
+        let constraint = Listed { name, ty, scope, properties };
+        let entity = if constraint.is_of_edges() { "RELATIONSHIP" } else { "NODE" };
+        let shown = match (call.dialect, ty) {
+            (Dialect::Neo4j, "UNIQUE") if !constraint.is_of_edges() => "UNIQUENESS".into(),
+            (Dialect::Neo4j, "UNIQUE") => format!("{entity}_UNIQUENESS"),
+            (Dialect::Neo4j, "NOT NULL") => format!("{entity}_PROPERTY_EXISTENCE"),
+            (_, "KEY") => format!("{entity}_KEY"),
+            (_, "TYPE") => format!("{entity}_PROPERTY_TYPE"),
+            _ => ty.into(),
         };
-        constraint.emit(call, shown, [index.into()])
+        let requirement = match (ty, &union) {
+            (_, Some(union)) => Some(format!(":: {union}")),
+            ("UNIQUE" | "KEY" | "NOT NULL", _) => Some(ty.into()),
+            _ => None,
+        };
+        let statement = constraint.declaration("CONSTRAINT").zip(requirement);
+        let statement = statement
+            .map(|((start, on), requirement)| format!("{start} REQUIRE ({on}) IS {requirement}"));
+        constraint.emit(call, &shown, [index.into(), union.into(), id.into(), statement.into()])
     })
 }

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "algorithms")]
 mod algorithms;
+#[cfg(feature = "apoc")]
+mod apoc;
 mod call;
 mod catalog;
 mod definitions;
@@ -9,19 +11,35 @@ mod registry;
 mod schema;
 mod search;
 mod settings;
+mod survey;
+mod visualization;
 
 use std::sync::Arc;
 
-pub use self::call::ProcedureCall;
+pub use self::call::{ProcedureCall, WriteCall};
 pub(crate) use self::registry::Registry;
 pub(crate) use self::search::metric_named;
 use crate::datum::Kinds;
+use crate::functions::Function;
 use crate::logical::{self, Role, Signature};
 use crate::{Result, Value};
 
-type Body = dyn Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync;
+/// The functions beyond the language's own.
+#[cfg(feature = "apoc")]
+pub(crate) const FURTHER_FUNCTIONS: &[&[Function]] = apoc::FUNCTIONS;
+#[cfg(not(feature = "apoc"))]
+pub(crate) const FURTHER_FUNCTIONS: &[&[Function]] = &[];
 
-/// A function of yours that statements can CALL. It may read the graph, and gives rows.
+type Reading = dyn Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync;
+type Writing = dyn Fn(&mut WriteCall<'_>) -> Result<()> + Send + Sync;
+
+#[derive(Clone)]
+enum Body {
+    Reads(Arc<Reading>),
+    Writes(Arc<Writing>),
+}
+
+/// A function of yours that statements can CALL. It may read the graph or [change it](Self::writing), and gives rows.
 ///
 /// ```
 /// use knotwork_query::{Procedure, Query, Type, params};
@@ -50,7 +68,7 @@ pub struct Procedure {
     /// How many of the last outputs are given only by name, or in Neo4j's dialect.
     further: usize,
     role: Role,
-    body: Arc<Body>,
+    body: Body,
 }
 
 #[derive(Clone, Debug)]
@@ -111,16 +129,40 @@ impl Procedure {
         name: impl Into<String>,
         body: impl Fn(&mut ProcedureCall<'_>) -> Result<()> + Send + Sync + 'static,
     ) -> Self {
-        let (description, inputs, outputs, role) = Default::default();
-        Self {
-            name: name.into(),
-            description,
-            inputs,
-            outputs,
-            further: 0,
-            role,
-            body: Arc::new(body),
-        }
+        Self::with_body(name.into(), Role::Plain, Body::Reads(Arc::new(body)))
+    }
+
+    /// The same, for one that changes the graph. If it or the rest of its statement fails, all is undone.
+    ///
+    /// ```
+    /// use knotwork_query::{Procedure, Query, Type, params};
+    /// # let graph = knotwork_storage::Graph::open_in_memory()?;
+    ///
+    /// Procedure::writing("log.add", |call| {
+    ///     let text: String = call.argument(0)?;
+    ///     call.query("CREATE (:Entry {text: $text})", params! { "text" => text }).map(drop)
+    /// })
+    /// .input("text", Type::String)
+    /// .register(&graph)?;
+    ///
+    /// assert_eq!(graph.write()?.query("CALL log.add('hello')", params! {})?.summary().nodes_created, 1);
+    /// # Ok::<(), knotwork_query::Error>(())
+    /// ```
+    pub fn writing(
+        name: impl Into<String>,
+        body: impl Fn(&mut WriteCall<'_>) -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self::with_body(name.into(), Role::Writes, Body::Writes(Arc::new(body)))
+    }
+
+    fn with_body(name: String, role: Role, body: Body) -> Self {
+        let (description, inputs, outputs) = Default::default();
+        Self { name, description, inputs, outputs, further: 0, role, body }
+    }
+
+    /// Adds columns that are all of one type.
+    fn outputs(self, names: &[&str], ty: Type) -> Self {
+        names.iter().fold(self, |procedure, name| procedure.output(*name, ty))
     }
 
     /// Adds an argument.

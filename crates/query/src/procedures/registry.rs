@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, PoisonError, RwLock};
 
+use knotwork_language::hint_for;
 use knotwork_storage::Graph;
+use knotwork_values::Cause;
 
-use super::{Procedure, catalog, definitions, schema, search};
+use super::{Procedure, catalog, definitions, schema, search, visualization};
 use crate::cache::Cache;
 use crate::{Error, ErrorKind, Result};
-use knotwork_values::suggestion;
 
 /// By their names in lower case.
 type Procedures = BTreeMap<String, Arc<Procedure>>;
@@ -18,7 +19,10 @@ static BUILT_IN: LazyLock<Procedures> = LazyLock::new(|| {
         .into_iter()
         .chain(definitions::all())
         .chain(schema::all())
-        .chain(search::all());
+        .chain(search::all())
+        .chain(visualization::all());
+    #[cfg(feature = "apoc")]
+    let all = all.chain(super::apoc::procedures());
     #[cfg(feature = "algorithms")]
     let all = all.chain(super::algorithms::all());
     all.map(|procedure| (procedure.name.to_lowercase(), Arc::new(procedure))).collect()
@@ -33,13 +37,12 @@ impl Registry {
         let (own, key) =
             (self.0.read().unwrap_or_else(PoisonError::into_inner), name.to_lowercase());
         own.get(&key).or_else(|| BUILT_IN.get(&key)).cloned().ok_or_else(|| {
-            let hint = suggestion(
+            let hint = hint_for(
                 name,
                 own.values().chain(BUILT_IN.values()).map(|known| known.name.as_str()),
             );
-            let hint =
-                knotwork_language::instead_of(name).map_or(hint, |advice| format!("; {advice}"));
-            Error::new(ErrorKind::Procedure, format!("there is no procedure called `{name}`{hint}"))
+            let message = format!("there is no procedure called `{name}`{hint}");
+            Error::new(ErrorKind::Procedure, message).because(Cause::UnknownProcedure)
         })
     }
 

@@ -48,6 +48,7 @@ fn type_name(value: &Stored<'_>) -> String {
         Stored::Time(_) => "Time",
         Stored::LocalTime(_) => "LocalTime",
         Stored::Duration(_) => "Duration",
+        Stored::Point(_) => "Point",
         _ => "Null",
     }
     .into()

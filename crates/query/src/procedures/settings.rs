@@ -15,6 +15,11 @@ impl Procedure {
 }
 
 impl Settings {
+    #[cfg(feature = "apoc")]
+    pub(super) fn from(entries: impl Iterator<Item = (impl Into<String>, Value)>) -> Self {
+        Self(entries.map(|(name, value)| (name.into(), value)).collect())
+    }
+
     pub(super) fn of(call: &ProcedureCall<'_>) -> Result<Self> {
         call.argument::<Option<_>>(call.arguments().len() - 1)
             .map(|map| Self(map.unwrap_or_default()))

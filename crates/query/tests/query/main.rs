@@ -3,13 +3,18 @@
 #![cfg(test)]
 
 mod api;
+mod batches;
 mod columns;
 mod equivalence;
 mod laziness;
 mod limits;
+#[cfg(feature = "exchange")]
+mod load_csv;
 mod notices;
 mod oracle;
+mod path_patterns;
 mod planning;
+mod points;
 mod scripts;
 mod spilling;
 

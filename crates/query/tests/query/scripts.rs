@@ -60,6 +60,27 @@ fn the_clauses_of_cypher_5() {
 }
 
 #[test]
+fn quantified_paths_and_selectors() {
+    check(include_str!("scripts/paths.txt"));
+}
+
+#[test]
+fn points() {
+    check(include_str!("scripts/points.txt"));
+}
+
+#[test]
+fn keys_types_and_kinds_of_index() {
+    check(include_str!("scripts/constraints.txt"));
+}
+
+#[cfg(feature = "apoc")]
+#[test]
+fn apoc() {
+    check(include_str!("scripts/apoc.txt"));
+}
+
+#[test]
 fn retrieval() {
     check(include_str!("scripts/search.txt"));
 }

@@ -59,6 +59,7 @@ impl ReadTx {
     ) -> Result<()> {
         let view = self.store()?;
         let (index, name) = match coverage {
+            Coverage::Nothing => return Ok(()),
             Coverage::Label(label) => (self.trees().labels, label.0),
             Coverage::Type(ty) => (self.trees().types, ty.0),
             Coverage::AllNodes | Coverage::Space(_) => {

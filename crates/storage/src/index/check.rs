@@ -21,7 +21,24 @@ impl Definition {
 
     /// Fails unless `subject`, which it covers, keeps its rule among the other elements of `tx`.
     pub(super) fn check(&self, tx: &ReadTx, subject: &Subject<'_>) -> Result<()> {
+        if let Spec::Constraint(Constraint::Unique { properties, is_key: true, .. }) = &self.spec {
+            for (name, &id) in properties.iter().zip(&self.properties) {
+                self.check_field(subject, id, &Field::required(name, FieldType::Any))?;
+            }
+        }
         match (&self.spec, subject.head) {
+            (Spec::Constraint(Constraint::Typed { property, types, list_types, .. }), _) => {
+                match is_typed(&subject.value(self.properties[0])?, types, list_types) {
+                    true => Ok(()),
+                    false => {
+                        let lists = list_types.iter().map(|ty| format!("a list of {ty:?}"));
+                        let all =
+                            Vec::from_iter(types.iter().map(|ty| format!("{ty:?}")).chain(lists));
+                        let rule = format!("{property:?} must be of the type {}", all.join(" or "));
+                        self.refuse(subject, self.properties[0], rule)
+                    }
+                }
+            }
             (spec, Head::Node(_)) if spec.is_unique() => self.check_unique::<NodeId>(tx, subject),
             (spec, Head::Edge(_)) if spec.is_unique() => self.check_unique::<EdgeId>(tx, subject),
             (Spec::Constraint(Constraint::Required { property, .. }), _) => self.check_field(
@@ -159,6 +176,19 @@ impl Definition {
     }
 }
 
+fn is_typed(value: &Value<'_>, types: &[FieldType], list_types: &[FieldType]) -> bool {
+    let is_of = |value: &Value<'_>, ty| {
+        admits(ty, &Stored::of(value), || Ok(value.clone())).unwrap_or(false)
+    };
+    match value {
+        Value::Null => true,
+        _ if types.iter().any(|&ty| is_of(value, ty)) => true,
+        Value::List(items) => list_types.iter().any(|&ty| items.iter().all(|item| is_of(item, ty))),
+        Value::Vector(_) => list_types.iter().any(|&ty| is_of(&Value::Float(0.0), ty)),
+        _ => false,
+    }
+}
+
 /// Only a vector, and the times that share a tag, need decoding.
 fn admits<'a>(
     ty: FieldType,
@@ -178,6 +208,7 @@ fn admits<'a>(
                 | (FieldType::Time, Value::Time(_))
                 | (FieldType::LocalDateTime, Value::LocalDateTime(_))
                 | (FieldType::Duration, Value::Duration(_))
+                | (FieldType::Point, Value::Point(_))
         ),
         pair => matches!(
             pair,

@@ -4,11 +4,11 @@ use knotwork_search::{Analyzer, Metric};
 use knotwork_types::{Decoder, varint};
 
 use super::definition::Spec;
-use super::{Constraint, Field, FieldType, Index, Scope};
+use super::{Constraint, Field, FieldType, Index, Purpose, Scope};
 use crate::KeyKind;
 
 /// At the index of their stored numbers. A vector's dimensions follow its number.
-const FIELD_TYPES: [FieldType; 15] = {
+const FIELD_TYPES: [FieldType; 16] = {
     use FieldType::*;
     [
         Any,
@@ -26,6 +26,7 @@ const FIELD_TYPES: [FieldType; 15] = {
         Time,
         LocalDateTime,
         Duration,
+        Point,
     ]
 };
 
@@ -44,7 +45,18 @@ impl Spec {
                 tail.push(*kind as u8);
                 0
             }
-            Self::Index(Index::Property { .. }) => 1,
+            Self::Index(Index::Property { purpose: Purpose::Range, .. }) => 1,
+            Self::Index(Index::Property { purpose: Purpose::Text, .. }) => 12,
+            Self::Index(Index::Property { purpose: Purpose::Point, .. }) => 13,
+            Self::Index(Index::Tokens { of_edges }) => 14 + u8::from(*of_edges),
+            Self::Constraint(Constraint::Unique { is_key: true, .. }) => 16,
+            Self::Constraint(Constraint::Typed { types, list_types, .. }) => {
+                for types in [types, list_types] {
+                    varint::put(&mut tail, types.len() as u64);
+                    types.iter().for_each(|&ty| write_type(ty, &mut tail));
+                }
+                17
+            }
             Self::Index(Index::Automatic) => 2,
             Self::Index(Index::Order { .. }) => 3,
             Self::Index(Index::Text { analyzer, .. }) => {
@@ -103,6 +115,15 @@ impl Spec {
                 Self::KeySpace { property: property.into(), kind }
             }
             (1, _) => Self::Index(Index::property(scope, properties)),
+            (12, _) => Self::Index(Index::property_for(Purpose::Text, scope, properties)),
+            (13, _) => Self::Index(Index::property_for(Purpose::Point, scope, properties)),
+            (14 | 15, _) => Self::Index(Index::Tokens { of_edges: kind == 15 }),
+            (16, _) => Self::Constraint(Constraint::key(scope, properties)),
+            (17, &[property]) => {
+                let mut types =
+                    || (0..from.varint()?).map(|_| read_type(from)).collect::<Option<Vec<_>>>();
+                Self::Constraint(Constraint::typed(scope, property, types()?, types()?))
+            }
             (2, _) => Self::Index(Index::Automatic),
             (3, &[property]) => Self::Index(Index::order(name, property)),
             (11, &[property]) => {
@@ -125,20 +146,27 @@ impl Spec {
     }
 }
 
-fn write_field(field: &Field, out: &mut Vec<u8>) {
+fn write_type(ty: FieldType, out: &mut Vec<u8>) {
     let kind = std::mem::discriminant;
-    let number = FIELD_TYPES.iter().take_while(|&ty| kind(ty) != kind(&field.ty)).count();
-    out.extend([field.required.into(), number as u8]);
-    if let FieldType::Vector(dimensions) = field.ty {
+    out.push(FIELD_TYPES.iter().take_while(|&known| kind(known) != kind(&ty)).count() as u8);
+    if let FieldType::Vector(dimensions) = ty {
         varint::put(out, dimensions.into());
     }
 }
 
-fn read_field(name: &str, from: &mut Decoder<'_>) -> Option<Field> {
-    let [required, number] = from.array()?;
-    let ty = match *FIELD_TYPES.get(usize::from(number))? {
+fn read_type(from: &mut Decoder<'_>) -> Option<FieldType> {
+    Some(match *FIELD_TYPES.get(usize::from(from.byte()?))? {
         FieldType::Vector(_) => FieldType::Vector(from.varint_u32()?),
         ty => ty,
-    };
-    Some(Field { name: name.into(), ty, required: required == 1 })
+    })
+}
+
+fn write_field(field: &Field, out: &mut Vec<u8>) {
+    out.push(field.required.into());
+    write_type(field.ty, out);
+}
+
+fn read_field(name: &str, from: &mut Decoder<'_>) -> Option<Field> {
+    let required = from.byte()? == 1;
+    Some(Field { name: name.into(), ty: read_type(from)?, required })
 }

@@ -8,9 +8,9 @@ use super::spec::{Scope, strings};
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's constructor explains its fields")]
 pub enum Constraint {
-    /// See [`Constraint::unique`].
+    /// See [`Constraint::unique`] and [`Constraint::key`].
     #[non_exhaustive]
-    Unique { scope: Scope, properties: Vec<String> },
+    Unique { scope: Scope, properties: Vec<String>, is_key: bool },
     /// See [`Constraint::required`].
     #[non_exhaustive]
     Required { scope: Scope, property: String },
@@ -20,6 +20,9 @@ pub enum Constraint {
     /// See [`Constraint::open_schema`] and [`Constraint::closed_schema`].
     #[non_exhaustive]
     Schema { scope: Scope, fields: Vec<Field>, closed: bool },
+    /// See [`Constraint::typed`].
+    #[non_exhaustive]
+    Typed { scope: Scope, property: String, types: Vec<FieldType>, list_types: Vec<FieldType> },
 }
 
 /// A property in a schema.
@@ -57,6 +60,7 @@ pub enum FieldType {
     List,
     /// A vector or a list of numbers with this many dimensions, none of them infinite.
     Vector(u32),
+    Point,
 }
 
 impl Field {
@@ -75,7 +79,24 @@ impl Constraint {
     /// No two elements that have all of `properties` have the same values. It is an index on them
     /// too, under the constraint's name.
     pub fn unique(scope: Scope, properties: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self::Unique { scope, properties: strings(properties) }
+        Self::Unique { scope, properties: strings(properties), is_key: false }
+    }
+
+    /// The same, and every element has all of `properties`.
+    pub fn key(scope: Scope, properties: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self::Unique { scope, properties: strings(properties), is_key: true }
+    }
+
+    /// `property`, where it is present, is of one of `types`, or is a list whose items are all of one of
+    /// `list_types`. A vector counts as a list of floats.
+    pub fn typed(
+        scope: Scope,
+        property: impl Into<String>,
+        types: impl IntoIterator<Item = FieldType>,
+        list_types: impl IntoIterator<Item = FieldType>,
+    ) -> Self {
+        let (types, list_types) = (Vec::from_iter(types), Vec::from_iter(list_types));
+        Self::Typed { scope, property: property.into(), types, list_types }
     }
 
     /// Every element has `property`.

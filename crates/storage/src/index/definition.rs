@@ -27,6 +27,7 @@ pub(crate) enum Spec {
 /// The elements that a definition covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coverage {
+    Nothing,
     AllNodes,
     Label(LabelId),
     Type(TypeId),
@@ -89,13 +90,16 @@ impl Spec {
     pub(super) fn scope(&self) -> Option<Scope> {
         use {Constraint::*, Index::*};
         match self {
-            Self::KeySpace { .. } | Self::Index(Automatic) => None,
+            Self::KeySpace { .. } | Self::Index(Automatic | Tokens { .. }) => None,
             Self::Index(Order { ty, .. }) | Self::Constraint(SingleEdge { ty }) => {
                 Some(Scope::edge_type(ty))
             }
             Self::Index(Property { scope, .. } | Text { scope, .. } | Vector { scope, .. })
             | Self::Constraint(
-                Unique { scope, .. } | Required { scope, .. } | Schema { scope, .. },
+                Unique { scope, .. }
+                | Required { scope, .. }
+                | Typed { scope, .. }
+                | Schema { scope, .. },
             ) => Some(scope.clone()),
         }
     }
@@ -103,10 +107,14 @@ impl Spec {
     pub(crate) fn properties(&self) -> Vec<&str> {
         use {Constraint::*, Index::*};
         match self {
-            Self::Index(Automatic) | Self::Constraint(SingleEdge { .. }) => Vec::new(),
+            Self::Index(Automatic | Tokens { .. }) | Self::Constraint(SingleEdge { .. }) => {
+                Vec::new()
+            }
             Self::KeySpace { property, .. }
             | Self::Index(Order { property, .. } | Vector { property, .. })
-            | Self::Constraint(Required { property, .. }) => vec![property],
+            | Self::Constraint(Required { property, .. } | Typed { property, .. }) => {
+                vec![property]
+            }
             Self::Index(Property { properties, .. } | Text { properties, .. })
             | Self::Constraint(Unique { properties, .. }) => {
                 properties.iter().map(String::as_str).collect()
@@ -140,6 +148,7 @@ impl Spec {
             Self::Index(Index::Vector { .. }) => {
                 &[("centroids", Map), ("codes", Map), ("places", Set(2))]
             }
+            Self::Index(Index::Tokens { .. }) => &[],
             Self::Index(_) | Self::Constraint(Constraint::Unique { .. }) => &[("index", Map)],
             Self::Constraint(_) => &[],
         };
@@ -229,6 +238,7 @@ impl Definition {
                 scope.names().iter().map(coverage).collect::<Result<_>>()?
             }
             (None, Spec::KeySpace { .. }) => vec![Coverage::Space(trees[0])],
+            (None, Spec::Index(Index::Tokens { .. })) => vec![Coverage::Nothing],
             (None, _) => vec![Coverage::AllNodes],
         };
         let coverage = further.remove(0);

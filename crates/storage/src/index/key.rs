@@ -12,6 +12,7 @@ use std::ops::Range;
 use knotwork_concurrency::View;
 use knotwork_types::ordered;
 
+use super::cells;
 use crate::Value;
 
 const END_OF_LIST: u8 = 0x00;
@@ -29,6 +30,7 @@ const LOCAL_DATETIME: u8 = 0xC0;
 const TIME: u8 = 0xC4;
 const LOCAL_TIME: u8 = 0xC8;
 const DURATION: u8 = 0xD0;
+const POINT: u8 = 0xD8;
 const LIST: u8 = 0xE0;
 const VECTOR: u8 = 0xE8;
 
@@ -88,6 +90,11 @@ pub(crate) fn put(out: &mut Vec<u8>, value: &Value<'_>) {
             &[span.months(), span.days(), span.seconds()],
             Some(span.nanoseconds().into()),
         ),
+        Value::Point(point) => {
+            let coordinates = point.coordinates();
+            put_place(out, point.srid(), cells::z_order(coordinates[0], coordinates[1]));
+            out.extend(coordinates.iter().flat_map(|&exact| float_bits(exact).to_be_bytes()));
+        }
         Value::List(items) => {
             out.push(LIST);
             items.iter().for_each(|item| put(out, item));
@@ -99,6 +106,13 @@ pub(crate) fn put(out: &mut Vec<u8>, value: &Value<'_>) {
             out.push(END_OF_LIST);
         }
     }
+}
+
+/// Appends the start of a point's key.
+pub(super) fn put_place(out: &mut Vec<u8>, srid: u32, z_order: u128) {
+    out.push(POINT);
+    ordered::put_u64(out, srid.into());
+    out.extend(z_order.to_be_bytes());
 }
 
 fn put_number(out: &mut Vec<u8>, number: Option<Number>) {

@@ -4,7 +4,7 @@ use std::ops::{Bound, RangeBounds};
 
 use knotwork_types::{Error, Result};
 
-use super::key;
+use super::{cells, key};
 use crate::{MAX_LIST_DEPTH, Value};
 
 /// Conditions on an index's properties, from the first on: some equal to values, and then perhaps one
@@ -101,6 +101,23 @@ impl Lookup {
         low.truncate(low.len() - 2);
         let high = key::successor(&low);
         self.then(Some([low, high]))
+    }
+
+    /// Lookups that between them find each point of this `srid` whose first two coordinates lie from the
+    /// `low` corner to the `high`, and some near those.
+    #[doc(hidden)]
+    pub fn covering(&self, srid: u32, low: [f64; 2], high: [f64; 2]) -> Vec<Self> {
+        let key = |z_order| {
+            let mut key = Vec::new();
+            key::put_place(&mut key, srid, z_order);
+            key
+        };
+        let cells = cells::cover(low, high).into_iter();
+        cells
+            .map(|cell| {
+                self.clone().then(Some([key(*cell.start()), key::successor(&key(*cell.end()))]))
+            })
+            .collect()
     }
 
     fn encode(&mut self, value: Value<'_>) -> Vec<u8> {

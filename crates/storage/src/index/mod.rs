@@ -14,6 +14,7 @@
 
 mod audit;
 pub(crate) mod build;
+mod cells;
 mod check;
 mod codec;
 mod constraint;
@@ -38,5 +39,5 @@ pub(crate) use self::lookup::KeyRange;
 pub use self::lookup::Lookup;
 pub use self::manage::AUTOMATIC_INDEX;
 pub use self::scan::IndexScan;
-pub use self::spec::{Index, MAX_INDEXED_PROPERTIES, Scope};
+pub use self::spec::{Index, MAX_INDEXED_PROPERTIES, Purpose, Scope};
 pub use self::view::IndexView;

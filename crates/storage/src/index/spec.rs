@@ -91,7 +91,12 @@ impl Scope {
 pub enum Index {
     /// See [`Index::property`].
     #[non_exhaustive]
-    Property { scope: Scope, properties: Vec<String> },
+    Property {
+        scope: Scope,
+        properties: Vec<String>,
+        #[doc(hidden)]
+        purpose: Purpose,
+    },
     /// Finds any node by any one property that is not a list or a vector; see
     /// [`automatic_index`](crate::ReadTx::automatic_index).
     Automatic,
@@ -104,6 +109,18 @@ pub enum Index {
     /// See [`Index::vector`].
     #[non_exhaustive]
     Vector { scope: Scope, property: String, metric: Metric, dimensions: Option<u32> },
+    /// Cypher's LOOKUP index: a name for the index of labels or of types, which every graph has.
+    #[doc(hidden)]
+    Tokens { of_edges: bool },
+}
+
+/// What Cypher created a property index as. All three hold the same, and serve the same lookups.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Range,
+    Text,
+    Point,
 }
 
 pub(super) fn strings(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
@@ -113,7 +130,16 @@ pub(super) fn strings(names: impl IntoIterator<Item = impl Into<String>>) -> Vec
 impl Index {
     /// Finds elements by the values of `properties`, in that order. It holds those that have the first.
     pub fn property(scope: Scope, properties: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self::Property { scope, properties: strings(properties) }
+        Self::property_for(Purpose::Range, scope, properties)
+    }
+
+    #[doc(hidden)]
+    pub fn property_for(
+        purpose: Purpose,
+        scope: Scope,
+        properties: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        Self::Property { scope, properties: strings(properties), purpose }
     }
 
     /// Orders the edges of the type `ty` by `property`, their *ordinal*, which must then be a number,

@@ -7,7 +7,7 @@
 //! | 4 | Float | 8 bytes |
 //! | 8 | Datetime | Zigzag seconds, nanoseconds, zigzag offset |
 //! | 5, 6, 9, 10 | String, bytes, list, vector | Size, then the *body* |
-//! | 13, 14 | The [other kinds of time](super::times) | The same |
+//! | 13, 14 | The [other kinds of time](super::times), and points | The same |
 //! | 11 | One of those six, moved to the VStore | Its tag as a byte, then the body's `VRef` |
 //! | 12 | A whole map, moved to the VStore | Its `VRef` |
 //!
@@ -104,6 +104,7 @@ impl<'a> Stored<'a> {
                 span.nanoseconds().into(),
                 &[span.seconds(), span.days(), span.months()],
             ),
+            Value::Point(point) => inline(OTHER_TIME, times::point_body(point).into()),
             Value::String(text) => inline(STRING, text.as_bytes().into()),
             Value::Bytes(bytes) => inline(BYTES, Cow::Borrowed(bytes)),
             Value::List(items) => inline(LIST, list_body(items).into()),

@@ -1,4 +1,4 @@
-//! The bodies of the rarer kinds of time.
+//! The bodies of the rarer kinds of time, and of points, which share their tag.
 //!
 //! | Tag | Value | Body |
 //! |---|---|---|
@@ -6,16 +6,20 @@
 //! | 13 | Time | 1, nanoseconds, zigzag offset |
 //! | 13 | Local datetime | 2, nanoseconds, zigzag days |
 //! | 13 | Duration | 3, nanoseconds, zigzag seconds, days and months |
+//! | 13 | Point | 4, SRID, 8 bytes for each coordinate |
 //! | 14 | Zoned datetime | A datetime's payload, then the zone's name with its size |
 
 use knotwork_types::{Decoder, varint};
 
-use crate::{Date, DateTime, Duration, LocalDateTime, LocalTime, Time, Value, ZonedDateTime};
+use crate::{
+    Date, DateTime, Duration, LocalDateTime, LocalTime, Point, Time, Value, ZonedDateTime,
+};
 
 pub(super) const LOCAL_TIME: u8 = 0;
 pub(super) const TIME: u8 = 1;
 pub(super) const LOCAL_DATETIME: u8 = 2;
 pub(super) const DURATION: u8 = 3;
+const POINT: u8 = 4;
 
 #[inline(never)]
 pub(super) fn body(kind: u8, nanoseconds: u64, rest: &[i64]) -> Vec<u8> {
@@ -25,7 +29,25 @@ pub(super) fn body(kind: u8, nanoseconds: u64, rest: &[i64]) -> Vec<u8> {
     body
 }
 
+#[inline(never)]
+pub(super) fn point_body(point: &Point) -> Vec<u8> {
+    let mut body = vec![POINT];
+    varint::put(&mut body, point.srid().into());
+    body.extend(point.coordinates().iter().flat_map(|coordinate| coordinate.to_le_bytes()));
+    body
+}
+
+fn decode_point(body: &[u8]) -> Option<Point> {
+    let mut from = Decoder::new(&body[1..]);
+    let srid = from.varint_u32()?;
+    let coordinates = Vec::from_iter(std::iter::from_fn(|| from.array().map(f64::from_le_bytes)));
+    Point::new(srid, &coordinates).ok().filter(|point| point_body(point) == body)
+}
+
 pub(super) fn decode(body: &[u8]) -> Option<Value<'static>> {
+    if body.first() == Some(&POINT) {
+        return decode_point(body).map(Value::Point);
+    }
     let mut from = Decoder::new(body);
     let (kind, clock) = (from.byte()?, LocalTime::new(from.varint()?)?);
     let value = match kind {

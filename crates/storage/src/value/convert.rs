@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{Date, DateTime, Duration, LocalDateTime, LocalTime, Time, Value, ZonedDateTime};
+use super::{
+    Date, DateTime, Duration, LocalDateTime, LocalTime, Point, Time, Value, ZonedDateTime,
+};
 
 macro_rules! from {
     ($variant:ident: $($source:ty),+) => {$(
@@ -27,6 +29,7 @@ from!(LocalDateTime: LocalDateTime);
 from!(Time: Time);
 from!(LocalTime: LocalTime);
 from!(Duration: Duration);
+from!(Point: Point);
 
 impl<'a, const N: usize> From<&'a [u8; N]> for Value<'a> {
     fn from(bytes: &'a [u8; N]) -> Self {

@@ -46,6 +46,7 @@ fn write(out: &mut Limited<'_, '_>, value: &Value<'_>, depth: usize) -> fmt::Res
         Value::Time(value) => write!(out, "{value}"),
         Value::LocalTime(value) => write!(out, "{value}"),
         Value::Duration(value) => write!(out, "{value}"),
+        Value::Point(value) => write!(out, "{value}"),
         Value::Vector(floats) => write!(out, "vector({floats:?})"),
         Value::List(_) if depth == MAX_LIST_DEPTH => out.write_str("[…]"),
         Value::List(items) => {

@@ -5,12 +5,14 @@ mod display;
 mod duration;
 mod iso;
 mod local;
+mod point;
 mod time;
 
 use std::borrow::Cow;
 
 pub use self::duration::Duration;
 pub use self::local::{LocalDateTime, LocalTime, Time, ZonedDateTime};
+pub use self::point::Point;
 pub use self::time::{Date, DateTime, Offset};
 
 /// How deep lists may lie within lists.
@@ -66,6 +68,8 @@ pub enum Value<'a> {
     List(Vec<Value<'a>>),
     /// A vector of 32-bit floats. One that holds a NaN cannot be stored.
     Vector(Cow<'a, [f32]>),
+    /// A place.
+    Point(Point),
 }
 
 impl Value<'_> {
@@ -85,6 +89,7 @@ impl Value<'_> {
             Self::Time(value) => Value::Time(value),
             Self::LocalTime(value) => Value::LocalTime(value),
             Self::Duration(value) => Value::Duration(value),
+            Self::Point(value) => Value::Point(value),
             Self::List(items) => Value::List(items.into_iter().map(Value::into_owned).collect()),
             Self::Vector(value) => Value::Vector(value.into_owned().into()),
         }
@@ -151,6 +156,7 @@ impl<'b> PartialEq<Value<'b>> for Value<'_> {
             (Self::Time(a), Value::Time(b)) => a == b,
             (Self::LocalTime(a), Value::LocalTime(b)) => a == b,
             (Self::Duration(a), Value::Duration(b)) => a == b,
+            (Self::Point(a), Value::Point(b)) => a == b,
             (Self::List(a), Value::List(b)) => a == b,
             (Self::Vector(a), Value::Vector(b)) => a.iter().map(bits).eq(b.iter().map(bits)),
             _ => false,

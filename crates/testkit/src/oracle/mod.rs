@@ -13,6 +13,7 @@ mod check;
 mod eval;
 mod generate;
 mod graph;
+pub mod paths;
 mod print;
 mod value;
 

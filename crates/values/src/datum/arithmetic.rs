@@ -103,6 +103,7 @@ impl Datum {
             Self::Float(float) => crate::Value::Float(*float).to_string(),
             Self::Moment(moment) => moment.to_string(),
             Self::Duration(duration) => duration.to_string(),
+            Self::Point(point) => point.to_string(),
             _ => {
                 return Err(
                     self.is_not(Kinds::AMOUNT.or(Kinds::BOOL).or(Kinds::TEXT).or(Kinds::MOMENT))

@@ -107,13 +107,14 @@ impl Datum {
             Self::Vector(_) => 4,
             Self::Bytes(_) => 5,
             Self::Path(_) => 6,
-            Self::Moment(moment) => 7 + moment.shape() as u8,
-            Self::Duration(_) => 12,
-            Self::Text(_) => 13,
-            Self::Bool(_) => 14,
-            Self::Float(float) if float.is_nan() => 16,
-            Self::Int(_) | Self::Float(_) => 15,
-            Self::Null => 17,
+            Self::Point(_) => 7,
+            Self::Moment(moment) => 8 + moment.shape() as u8,
+            Self::Duration(_) => 13,
+            Self::Text(_) => 14,
+            Self::Bool(_) => 15,
+            Self::Float(float) if float.is_nan() => 17,
+            Self::Int(_) | Self::Float(_) => 16,
+            Self::Null => 18,
         }
     }
 }
@@ -146,6 +147,10 @@ impl Ord for Datum {
             (Self::Moment(a), Self::Moment(b)) => a.key().cmp(&b.key()),
             (Self::Duration(a), Self::Duration(b)) => {
                 crate::time::duration_key(**a).cmp(&crate::time::duration_key(**b))
+            }
+            (Self::Point(a), Self::Point(b)) => {
+                let [a, b] = [a, b].map(|point| (point.srid(), point.coordinates()));
+                a.partial_cmp(&b).unwrap_or(Ordering::Equal)
             }
             _ => by_rank(),
         }
@@ -187,6 +192,9 @@ impl Hash for Datum {
             Self::Edge(edge) => edge.id().hash(state),
             Self::Path(path) => ids(path).for_each(|id| id.hash(state)),
             Self::Moment(moment) => moment.key().hash(state),
+            Self::Point(point) => {
+                point.coordinates().iter().for_each(|it| it.to_bits().hash(state))
+            }
             Self::Duration(duration) => crate::time::duration_key(**duration).hash(state),
         }
     }

@@ -23,14 +23,15 @@ impl Kinds {
     pub const PATH: Self = Self(1 << 9);
     pub const MOMENT: Self = Self(1 << 10);
     pub const DURATION: Self = Self(1 << 11);
+    pub const POINT: Self = Self(1 << 12);
 
-    pub const ANY: Self = Self((1 << 12) - 1);
+    pub const ANY: Self = Self((1 << 13) - 1);
     pub const NUMBER: Self = Self::INT.or(Self::FLOAT);
     pub const ELEMENT: Self = Self::NODE.or(Self::EDGE);
     /// What has keys.
     pub const KEYED: Self = Self::ELEMENT.or(Self::MAP);
     /// What can be followed by a dot.
-    pub const DOTTED: Self = Self::KEYED.or(Self::MOMENT).or(Self::DURATION);
+    pub const DOTTED: Self = Self::KEYED.or(Self::MOMENT).or(Self::DURATION).or(Self::POINT);
     /// What can be summed and scaled.
     pub const AMOUNT: Self = Self::NUMBER.or(Self::DURATION);
 
@@ -50,7 +51,7 @@ impl Kinds {
 impl fmt::Display for Kinds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const NOUNS: &str = "a boolean,an integer,a float,a string,bytes,a list,a map,a node,\
-                             a relationship,a path,a date or time,a duration";
+                             a relationship,a path,a date or time,a duration,a point";
         let nouns = NOUNS.split(',').enumerate().filter(|(bit, _)| self.0 >> bit & 1 == 1);
         match &nouns.map(|(_, noun)| noun).collect::<Vec<_>>()[..] {
             [] => f.write_str("null"),
@@ -76,6 +77,7 @@ impl Datum {
             Self::Path(_) => Kinds::PATH,
             Self::Moment(_) => Kinds::MOMENT,
             Self::Duration(_) => Kinds::DURATION,
+            Self::Point(_) => Kinds::POINT,
         }
     }
 }

@@ -4,16 +4,18 @@ mod arithmetic;
 mod compare;
 mod kinds;
 mod path;
+mod stand_in;
 mod stored;
 
 use std::ops::Deref;
 use std::sync::Arc;
 
-use knotwork_storage::{Duration, EdgeId, NodeId, TypeId};
+use knotwork_storage::{Duration, EdgeId, NodeId, Point, TypeId};
 
 pub use self::arithmetic::{Arithmetic, apply, negate};
 pub use self::kinds::Kinds;
 pub use self::path::Path;
+pub use self::stand_in::StandIn;
 use crate::time::Moment;
 use crate::{Error, ErrorKind, MAX_VALUE_DEPTH, Result};
 
@@ -35,6 +37,7 @@ pub enum Datum {
     Path(Arc<Path>),
     Moment(Arc<Moment>),
     Duration(Arc<Duration>),
+    Point(Arc<Point>),
 }
 
 /// All that adjacency tells of an edge. It is packed to keep a [`Datum`] at 32 bytes.
@@ -150,7 +153,7 @@ impl Datum {
             Self::List(list) => list.bytes,
             Self::Map(map) => map.bytes,
             Self::Path(path) => path.heap_bytes(),
-            Self::Moment(_) | Self::Duration(_) => 80,
+            Self::Moment(_) | Self::Duration(_) | Self::Point(_) => 80,
             _ => 0,
         }
     }
@@ -215,17 +218,22 @@ impl Datum {
         if let Self::Edge(edge) = self { Ok(*edge) } else { Err(self.is_not(Kinds::EDGE)) }
     }
 
-    /// The one edge that it is, or those in the list or the path that it is.
+    /// The one edge that it is, or those in the path, or the list of edges or paths, that it is.
     pub fn edges(&self) -> Vec<Edge> {
         let items = match self {
             Self::Path(path) => return path.edges(),
             Self::List(list) => &list[..],
             _ => std::slice::from_ref(self),
         };
-        items
-            .iter()
-            .filter_map(|item| if let Self::Edge(edge) = item { Some(*edge) } else { None })
-            .collect()
+        let mut edges = Vec::with_capacity(items.len());
+        for item in items {
+            match item {
+                Self::Edge(edge) => edges.push(*edge),
+                Self::Path(path) => edges.extend(path.edges()),
+                _ => {}
+            }
+        }
+        edges
     }
 
     /// Makes a list into `self + more` without copying it, unless something else holds it. Says whether it did.
@@ -293,6 +301,7 @@ from! {
     String: |text| Self::Text(text.into());
     Moment: |moment| Self::Moment(Arc::new(moment));
     Duration: |duration| Self::Duration(Arc::new(duration));
+    Point: |point| Self::Point(Arc::new(point));
 }
 
 impl<T: Into<Self>> From<Option<T>> for Datum {

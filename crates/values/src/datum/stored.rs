@@ -21,6 +21,7 @@ impl Datum {
             Stored::Vector(floats) => Self::Vector((**floats).into()),
             Stored::List(items) => Self::try_list(items.iter().map(Self::from_stored))?,
             Stored::Duration(duration) => (*duration).into(),
+            Stored::Point(point) => (*point).into(),
             other => Moment::from_stored(other)?.into(),
         })
     }
@@ -40,6 +41,7 @@ impl Datum {
             }
             Self::Moment(moment) => moment.to_stored()?,
             Self::Duration(duration) => Stored::Duration(**duration),
+            Self::Point(point) => Stored::Point(**point),
             Self::Map(_) | Self::Node(_) | Self::Edge(_) | Self::Path(_) => {
                 let message = format!("a property cannot hold {}", self.kind());
                 return Err(Error::new(ErrorKind::Type, message));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use knotwork_storage::{
-    Date, DateTime, Duration, EdgeId, LocalDateTime, LocalTime, NodeId, Time, ZonedDateTime,
+    Date, DateTime, Duration, EdgeId, LocalDateTime, LocalTime, NodeId, Point, Time, ZonedDateTime,
 };
 
 use super::{Edge, Node, Path, Value};
@@ -49,7 +49,7 @@ macro_rules! both_ways {
 both_ways! {
     bool: Bool, i64: Int, String: String, Date: Date, ZonedDateTime: ZonedDateTime,
     LocalDateTime: LocalDateTime, Time: Time, LocalTime: LocalTime, Duration: Duration,
-    BTreeMap<String, Value>: Map, Node: Node, Edge: Edge, Path: Path
+    BTreeMap<String, Value>: Map, Node: Node, Edge: Edge, Path: Path, Point: Point
 }
 
 into_value! {

@@ -72,6 +72,7 @@ impl Display for Value {
             Self::Node(node) => node.fmt(f),
             Self::Edge(edge) => edge.fmt(f),
             Self::Path(path) => path.fmt(f),
+            Self::Point(point) => point.fmt(f),
             Self::Duration(duration) => write!(f, "'{duration}'"),
             _ => {
                 let moment = self.as_property().and_then(|value| Moment::from_stored(&value).ok());

@@ -6,7 +6,9 @@ mod element;
 
 use std::collections::BTreeMap;
 
-use knotwork_storage::{Date, DateTime, Duration, LocalDateTime, LocalTime, Time, ZonedDateTime};
+use knotwork_storage::{
+    Date, DateTime, Duration, LocalDateTime, LocalTime, Point, Time, ZonedDateTime,
+};
 
 pub use self::convert::FromValue;
 pub use self::element::{Edge, Node, Path};
@@ -56,6 +58,8 @@ pub enum Value {
     Edge(Box<Edge>),
     /// Nodes joined by edges.
     Path(Box<Path>),
+    /// A place.
+    Point(Point),
 }
 
 impl Value {
@@ -81,6 +85,7 @@ impl Value {
             Self::Time(value) => Stored::Time(*value),
             Self::LocalTime(value) => Stored::LocalTime(*value),
             Self::Duration(value) => Stored::Duration(*value),
+            Self::Point(value) => Stored::Point(*value),
             Self::Vector(value) => Stored::Vector(value.into()),
             Self::List(items) => {
                 Stored::List(items.iter().map(Self::as_property).collect::<Option<_>>()?)
@@ -108,6 +113,7 @@ impl From<knotwork_storage::Value<'_>> for Value {
             Stored::Time(value) => Self::Time(value),
             Stored::LocalTime(value) => Self::LocalTime(value),
             Stored::Duration(value) => Self::Duration(value),
+            Stored::Point(value) => Self::Point(value),
             Stored::Vector(value) => Self::Vector(value.into_owned()),
             Stored::List(items) => items.into(),
             _ => unreachable!("the crates have one version, and every kind in it has an arm"),

@@ -46,6 +46,14 @@ pub(crate) struct Args {
     /// The most threads that a statement may use [default: one for each core]
     #[arg(long, value_name = "COUNT")]
     threads: Option<usize>,
+
+    /// The folder that LOAD CSV may read
+    #[arg(long, value_name = "FOLDER", default_value = ".")]
+    import_dir: PathBuf,
+
+    /// Do as Neo4j does where that differs, like the prefix CYPHER 5
+    #[arg(long)]
+    neo4j: bool,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -57,6 +65,7 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     let options = args.timeout.into_iter().fold(QueryOptions::new(), QueryOptions::timeout);
     let options = args.memory.into_iter().fold(options, QueryOptions::memory);
     let options = args.threads.into_iter().fold(options, QueryOptions::threads);
+    let options = options.import_dir(&args.import_dir).neo4j(args.neo4j);
     let shell =
         (args.query.is_none() && io::stdin().is_terminal()).then(shell::open).transpose()?;
     let mut session =

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use knotwork::query::{Params, PlanStep, QueryOptions, Row, Rows, Statement};
+use knotwork::query::{Params, PlanStep, QueryOptions, Row, Rows, Statement, Value};
 use knotwork::{Graph, Query, ReadTx, WriteTx};
 
 use super::values;
@@ -17,7 +17,7 @@ End a statement with a semicolon. Tab completes names, and Ctrl-C stops a statem
   :begin            Start a transaction; without one, each statement commits
   :commit           Keep its changes
   :rollback         Drop them
-  :param NAME=JSON  Set $NAME
+  :param NAME=JSON  Set $NAME; or NAME => an expression of Cypher
   :timing           Switch the display of times
   :help             Show this
   :quit             Leave, as Ctrl-D does";
@@ -132,6 +132,18 @@ impl Session {
             }
             ("rollback", "", true) => self.transaction = None,
             _ if !text.starts_with(':') => return self.statement(text),
+            ("param", ..)
+                if let Some((name, expression)) =
+                    rest.split_once("=>").filter(|(name, _)| !name.contains('=')) =>
+            {
+                let (params, options) = (self.params.clone(), self.options.clone());
+                let (text, _working) = (format!("RETURN {expression}"), self.interrupts.working());
+                let value = self.reading(|tx| {
+                    Ok(tx.query_with(text, params, &options)?.single::<Value>()?)
+                })?;
+                self.params
+                    .set(name.trim().trim_start_matches('$').trim_matches('`').to_owned(), value);
+            }
             ("param", ..) => match values::parameter(rest) {
                 Ok((name, value)) => self.params.set(name, value),
                 Err(reason) => return refuse(&reason),
@@ -148,7 +160,8 @@ impl Session {
 
     fn statement(&mut self, text: &str) -> Result {
         let (start, _working) = (Instant::now(), self.interrupts.working());
-        let statement = self.reading(|tx| Ok(tx.prepare(text)?))?;
+        let options = self.options.clone();
+        let statement = self.reading(|tx| Ok(tx.prepare_with(text, &options)?))?;
         let count = self.run(&statement)?;
         if self.is_timed {
             let rows = count.map_or(String::new(), |count| {
@@ -162,6 +175,7 @@ impl Session {
     /// Gives the number of rows, if it has columns.
     fn run(&mut self, statement: &Statement) -> Result<Option<u64>> {
         let (params, options, format) = (self.params.clone(), self.options.clone(), self.format);
+        let cancel = self.interrupts.cancel();
         if let Some(tx) = &mut self.transaction {
             return print(tx.query_with(statement, params, &options)?, format);
         } else if !statement.writes() {
@@ -170,11 +184,9 @@ impl Session {
                 format,
             );
         }
-        let mut tx = self.begin_writing()?;
         // Nothing is shown until it is committed.
-        let rows = tx.query_with(statement, params, &options)?.detach()?;
-        tx.commit()?;
-        print(rows, format)
+        let run = || -> Result<_> { Ok(statement.run(self.graph(true)?, params, &options)?) };
+        print(watch::ending_waits(&cancel, run)?, format)
     }
 }
 

@@ -6,9 +6,10 @@
 mod batch;
 mod embedding;
 mod iterate;
+pub(crate) mod java_regex;
 mod kernels;
 mod predicate;
-mod regex;
+pub(crate) mod regex;
 mod scalar;
 mod subquery;
 

@@ -5,12 +5,13 @@ use std::sync::{Arc, Weak};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::java_regex;
 use super::regex::Regex;
 use crate::Result;
 use crate::datum::{Datum, List, Nest};
 use crate::exec::{Charge, Cx};
 use crate::logical::Expr;
-use crate::syntax::ast::Test;
+use crate::syntax::ast::{Dialect, Test};
 
 /// How many patterns and how many lists a run remembers.
 const REMEMBERED: usize = 8;
@@ -135,7 +136,11 @@ impl<'a> Cx<'a> {
             patterns.clear();
         }
         self.spend(pattern.len() / 256)?;
-        let mut regex = known.map_or_else(|| Regex::new(pattern, self).map(Box::new), Ok)?;
+        let mut regex = match (known, self.plan.logical.dialect) {
+            (Some(known), _) => known,
+            (None, Dialect::Own) => Regex::new(pattern, self)?.into(),
+            (None, Dialect::Neo4j) => Regex::new(&java_regex::translated(pattern), self)?.into(),
+        };
         let found = regex.matches(text, self)?;
         self.shortcuts.get_or_insert_default().patterns.insert(pattern.clone(), regex);
         Ok(found)

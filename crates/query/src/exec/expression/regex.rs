@@ -11,7 +11,7 @@ use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::ast::{self, Ast, ClassSetItem};
 use regex_syntax::hir::translate::Translator;
-use regex_syntax::hir::{Class, HirKind};
+use regex_syntax::hir::{Class, Hir, HirKind};
 
 use crate::exec::{Charge, Run};
 use crate::{Error, ErrorKind, MAX_REGEX_BYTES, Result};
@@ -44,18 +44,22 @@ fn malformed(pattern: &str, reason: &dyn std::fmt::Display) -> Error {
     Error::argument(format!("`{pattern:.80}` is not a regular expression: {reason}"))
 }
 
+/// What `pattern` means, unless finding that would take long. `admit` is asked for the memory.
+pub(crate) fn parse_regex(pattern: &str, admit: impl FnOnce(usize) -> Result<()>) -> Result<Hir> {
+    if pattern.len() > MAX_REGEX_BYTES {
+        let message = format!("a regular expression is longer than {MAX_REGEX_BYTES} bytes");
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    admit(pattern.len() * PARSER_BYTES_A_BYTE)?;
+    let tree = ast::parse::Parser::new().parse(pattern);
+    let tree = tree.map_err(|error| malformed(pattern, error.kind()))?;
+    ast::visit(&tree, ClassWork { pattern, work: 0, ranges: 0, folds: false })?;
+    Translator::new().translate(pattern, &tree).map_err(|error| malformed(pattern, error.kind()))
+}
+
 impl Regex {
     pub(super) fn new(pattern: &str, run: &mut Run) -> Result<Self> {
-        if pattern.len() > MAX_REGEX_BYTES {
-            let message = format!("a regular expression is longer than {MAX_REGEX_BYTES} bytes");
-            return Err(Error::new(ErrorKind::Limit, message));
-        }
-        run.admit(pattern.len() * PARSER_BYTES_A_BYTE)?;
-        let tree = ast::parse::Parser::new().parse(pattern);
-        let tree = tree.map_err(|error| malformed(pattern, error.kind()))?;
-        ast::visit(&tree, ClassWork { pattern, work: 0, ranges: 0, folds: false })?;
-        let meaning = Translator::new().translate(pattern, &tree);
-        let meaning = meaning.map_err(|error| malformed(pattern, error.kind()))?;
+        let meaning = parse_regex(pattern, |bytes| run.admit(bytes))?;
         run.watch.check()?;
 
         let settings = thompson::Config::new()

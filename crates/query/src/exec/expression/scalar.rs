@@ -13,7 +13,7 @@ use crate::syntax::ast::{Arithmetic, Logic, Unary};
 
 impl<'a> Cx<'a> {
     #[inline]
-    pub(in crate::exec) fn evaluate(&mut self, expr: &'a Expr) -> Result<Datum> {
+    pub(crate) fn evaluate(&mut self, expr: &'a Expr) -> Result<Datum> {
         match &expr.kind {
             Kind::Slot(slot) => Ok(self.slots[*slot].clone()),
             Kind::Constant(value) => Ok(value.clone()),
@@ -135,6 +135,7 @@ impl<'a> Cx<'a> {
         let Some(start) = self.slots[start].node()? else { return Ok(Datum::Null) };
         let part = |slot: Slot| match &self.slots[slot] {
             Datum::Path(walked) => walked.clone(),
+            Datum::List(segments) if let [Datum::Path(only)] = &segments[..] => only.clone(),
             other => Path::new(start, other.edges()),
         };
         let path = Datum::Path(match edges {

@@ -10,6 +10,8 @@ mod hash_join;
 mod intersect;
 mod key_table;
 mod limit;
+#[cfg(feature = "exchange")]
+mod load_csv;
 mod neighbor_filter;
 mod procedure;
 mod scan;
@@ -70,7 +72,15 @@ pub(super) fn for_step<'a>(step: &'a Step, cx: &mut Cx<'a>) -> Result<Box<dyn Op
         Operation::Limit(slice) => Box::new(limit::Limiter::new(slice)),
         Operation::Call(call) => Box::new(procedure::Caller::new(step, call, cx)),
         Operation::Apply(apply) => apply::operator(step, apply, cx)?,
-        Operation::Write(_) | Operation::Merge(_) => {
+        #[cfg(feature = "exchange")]
+        Operation::LoadCsv(load) => Box::new(load_csv::Loader::new(step, load, cx)),
+        #[cfg(not(feature = "exchange"))]
+        Operation::LoadCsv(load) => {
+            let message =
+                "this build reads no files; pass the rows as a parameter, and UNWIND that";
+            return Err(crate::Error::new(crate::ErrorKind::Semantic, message).at(load.url.span));
+        }
+        Operation::Write(_) | Operation::Merge(_) | Operation::InTransactions(..) => {
             return Err(crate::Error::new(
                 crate::ErrorKind::ReadOnly,
                 "a change needs a write transaction",

@@ -5,7 +5,7 @@ use crate::exec::chunk::{Chunk, Vector};
 use crate::exec::{Cx, Table};
 use crate::logical::Call;
 use crate::plan::Step;
-use crate::{Error, ErrorKind, Procedure, Result};
+use crate::{Procedure, Result};
 
 pub(super) struct Caller<'a> {
     step: &'a Step,
@@ -28,22 +28,13 @@ impl<'a> Caller<'a> {
     }
 
     fn call(&mut self, cx: &mut Cx<'a>) -> Result<()> {
-        let Call { procedure, arguments, span, .. } = self.call;
-        let procedure = procedure.body.downcast_ref::<Procedure>().ok_or_else(|| {
-            Error::new(ErrorKind::Procedure, "this is no procedure of the graph's").at(*span)
-        })?;
-        let watch = cx.watch.clone();
+        let setting = (cx.watch.clone(), cx.plan.logical.dialect);
         self.rows.clear();
-        cx.preserving(&self.step.inputs, |cx| {
+        let outcome = cx.preserving(&self.step.inputs, |cx| {
             cx.load(&self.input.chunk, self.input.row, &self.step.inputs);
-            let arguments = arguments
-                .iter()
-                .map(|argument| cx.evaluate(argument))
-                .collect::<Result<Vec<_>>>()?;
-            procedure
-                .run(cx, watch, &arguments, self.call, &mut self.rows)
-                .map_err(|error| error.at(*span))
-        })
+            Procedure::of(self.call)?.run(cx, setting, self.call, &mut self.rows)
+        });
+        outcome.map_err(|error| error.at(self.call.span))
     }
 }
 

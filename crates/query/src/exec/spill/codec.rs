@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use knotwork_storage::{Duration, EdgeId, NodeId, TypeId};
+use knotwork_storage::{Duration, EdgeId, NodeId, Point, TypeId};
 
 use crate::datum::{Datum, Edge, Path};
 use crate::exec::chunk::{Chunk, Vector};
@@ -72,6 +72,13 @@ impl Writer<'_> {
                 let (numbers, zone) = moment.to_parts();
                 self.tagged(13, numbers.map(i64::cast_unsigned));
                 self.bytes(zone.as_bytes());
+            }
+            Datum::Point(point) => {
+                let coordinates = point.coordinates().iter().map(|coordinate| coordinate.to_bits());
+                self.tagged(
+                    15,
+                    [point.srid().into(), coordinates.len() as u64].into_iter().chain(coordinates),
+                );
             }
             Datum::Duration(span) => {
                 let numbers =
@@ -206,6 +213,12 @@ impl<'b> Reader<'b> {
             11 => Datum::Edge(self.edge()?),
             12 => Datum::Path(Path::new(NodeId(self.word()?), self.counted(Self::edge)?)),
             13 => Moment::from_parts(self.numbers()?, self.text()?)?.into(),
+            15 => {
+                let srid = self.word()? as u32;
+                Point::new(srid, &self.counted(|from| from.word().map(f64::from_bits))?)
+                    .ok()?
+                    .into()
+            }
             14 => {
                 let [months, days, seconds, nanoseconds] = self.numbers()?;
                 Duration::new(

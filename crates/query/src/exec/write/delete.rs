@@ -24,7 +24,7 @@ impl<'a> Writer<'a> {
         mut rows: Spool,
     ) -> Result<Spool> {
         let (mut named, mut passed) = ([self.spool(), self.spool()], self.spool());
-        while let Some(mut chunk) = rows.pop(&mut self.file)? {
+        while let Some(mut chunk) = rows.pop(self.file)? {
             let mut ids = [Vec::new(), Vec::new()];
             self.for_each(&chunk, &step.inputs, |writer, row| {
                 for target in targets {
@@ -71,7 +71,7 @@ impl<'a> Writer<'a> {
         mut ids: Spool,
         mut work: impl FnMut(&mut Self, u64) -> Result<()>,
     ) -> Result<()> {
-        while let Some(chunk) = ids.pop(&mut self.file)? {
+        while let Some(chunk) = ids.pop(self.file)? {
             for row in 0..chunk.len {
                 self.run.spend(8)?;
                 work(self, chunk.columns[0].1.at(row).int()?.cast_unsigned())?;

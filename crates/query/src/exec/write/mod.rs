@@ -4,6 +4,7 @@
 //! at each step that writes: the steps up to it run to their end, their rows are held, on disk if
 //! need be, and then the change is made for each row. No cursor is ever open on a tree while it changes.
 
+mod batches;
 mod create;
 mod delete;
 mod index_options;
@@ -16,14 +17,16 @@ use std::time::Duration;
 use knotwork_storage::store::vfs::host::Instant;
 use knotwork_storage::{NodeId, WriteTx};
 
+pub(crate) use self::batches::write_and_commit;
+pub(crate) use self::schema::PROPERTY_TYPES;
 pub use self::summary::Summary;
 use super::chunk::Vector;
 use super::spill::{SpillFile, Spool};
-use super::{Chunk, Cx, Pipeline, Run};
+use super::{Chunk, Cx, Pipeline, Run, Table};
 use crate::datum::Datum;
-use crate::logical::{Expr, Slot, Write};
+use crate::logical::{Call, Expr, Slot, Write};
 use crate::plan::{ApplyKind, Merge, Operation, Plan, Step};
-use crate::{Result, Value};
+use crate::{Procedure, Result, Value};
 
 struct Writer<'a> {
     tx: &'a mut WriteTx,
@@ -33,7 +36,7 @@ struct Writer<'a> {
     /// The nodes that DELETE has named while they had edges. A later clause may yet delete those.
     doomed: Vec<NodeId>,
     /// For all the rows that are held between phases.
-    file: SpillFile,
+    file: &'a mut SpillFile,
 }
 
 /// Runs the plan to its end, and gives its rows. If it fails, the caller must undo its changes.
@@ -42,26 +45,10 @@ pub(crate) fn write(
     plan: &Plan,
     run: &mut Run,
 ) -> Result<(Vec<Vec<Value>>, Summary)> {
-    let mut writer = Writer {
-        tx,
-        plan,
-        run,
-        summary: Summary::default(),
-        doomed: Vec::new(),
-        file: SpillFile::default(),
-    };
-    let mut rows = writer.starting_here(&plan.steps)?;
-    writer.delete_doomed()?;
-    let (mut results, mut charge, mut cx) =
-        (Vec::new(), writer.run.charge(), Cx::new(writer.tx, plan, writer.run));
-    while cx.has_columns()
-        && let Some(chunk) = rows.pop(&mut writer.file)?
-    {
-        for row in 0..chunk.len {
-            results.push(cx.results(&chunk, row, &mut charge)?);
-        }
-    }
-    Ok((results, writer.summary))
+    let mut file = SpillFile::default();
+    let mut writer = Writer::new(tx, plan, run, &mut file);
+    let rows = writer.finish(&plan.steps, None)?;
+    Ok((writer.results(rows)?, writer.summary))
 }
 
 /// The rows that a step is making of one chunk.
@@ -72,6 +59,30 @@ struct Output {
 }
 
 impl<'a> Writer<'a> {
+    #[inline]
+    fn new(tx: &'a mut WriteTx, plan: &'a Plan, run: &'a mut Run, file: &'a mut SpillFile) -> Self {
+        Self { tx, plan, run, summary: Summary::default(), doomed: Vec::new(), file }
+    }
+
+    /// Runs the last `steps` of its transaction, on `rows` or else on the row in the slots.
+    fn finish(&mut self, steps: &'a [Step], rows: Option<Spool>) -> Result<Spool> {
+        let rows = self.run_steps(steps, rows)?;
+        self.delete_doomed().map(|()| rows)
+    }
+
+    fn results(&mut self, mut rows: Spool) -> Result<Vec<Vec<Value>>> {
+        let (mut results, mut charge) = (Vec::new(), self.run.charge());
+        let mut cx = Cx::new(self.tx, self.plan, self.run);
+        while cx.has_columns()
+            && let Some(chunk) = rows.pop(self.file)?
+        {
+            for row in 0..chunk.len {
+                results.push(cx.results(&chunk, row, &mut charge)?);
+            }
+        }
+        Ok(results)
+    }
+
     #[inline]
     fn cx(&mut self) -> Cx<'_> {
         Cx::new(self.tx, self.plan, self.run)
@@ -87,12 +98,11 @@ impl<'a> Writer<'a> {
     }
 
     fn hold(&mut self, chunk: Chunk, rows: &mut Spool) -> Result<()> {
-        rows.push_or_spill(chunk, &mut self.file, &mut Cx::new(self.tx, self.plan, self.run))
+        rows.push_or_spill(chunk, self.file, &mut Cx::new(self.tx, self.plan, self.run))
     }
 
-    /// The rows that `steps` make of the one in the slots.
-    fn starting_here(&mut self, mut steps: &'a [Step]) -> Result<Spool> {
-        let mut rows = None;
+    /// The rows that `steps` make of `rows`, or else of the one in the slots.
+    fn run_steps(&mut self, mut steps: &'a [Step], mut rows: Option<Spool>) -> Result<Spool> {
         loop {
             let (reads, rest) =
                 steps.split_at(steps.iter().position(Step::writes).unwrap_or(steps.len()));
@@ -116,13 +126,13 @@ impl<'a> Writer<'a> {
         loop {
             match &mut rows {
                 None => pipeline.start(Chunk::of_len(1)),
-                Some(rows) => match rows.pop(&mut self.file)? {
+                Some(rows) => match rows.pop(self.file)? {
                     Some(chunk) => pipeline.feed(chunk),
                     None => pipeline.close(),
                 },
             }
             while let Some(chunk) = pipeline.next(&mut cx)? {
-                out.push_or_spill(chunk, &mut self.file, &mut cx)?;
+                out.push_or_spill(chunk, self.file, &mut cx)?;
             }
             if pipeline.is_closed() {
                 return Ok(out);
@@ -151,7 +161,7 @@ impl<'a> Writer<'a> {
             return self.delete(step, *detach, targets, rows);
         }
         let mut written = self.spool();
-        while let Some(chunk) = rows.pop(&mut self.file)? {
+        while let Some(chunk) = rows.pop(self.file)? {
             let mut out = Output {
                 parents: Vec::with_capacity(chunk.len),
                 vectors: vec![Vector::default(); step.outputs.len()],
@@ -213,19 +223,47 @@ impl<'a> Writer<'a> {
         }
     }
 
+    fn call(
+        &mut self,
+        call: &'a Call,
+        give: &mut dyn FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let (procedure, mut rows) =
+            (Procedure::of(call)?, Table::new(call.yields.len(), self.run.charge()));
+        let arguments = procedure.arguments(&mut self.cx(), call)?;
+        let options = self.run.options_within(self.plan.logical.dialect)?;
+        let summary = procedure.run_writing(self.tx, options, arguments, call, &mut rows)?;
+        self.summary.add(summary);
+        self.run.forget_graph();
+        // A procedure with no outputs passes the row on.
+        if procedure.outputs.is_empty() {
+            return give(self);
+        }
+        for row in 0..rows.len() {
+            for (value, (_, slot)) in rows.row(row).iter().zip(&call.yields) {
+                self.run.slots[*slot] = value.clone();
+            }
+            give(self)?;
+        }
+        Ok(())
+    }
+
     /// Runs `step` for the row in the slots, and calls `give` with each row that comes of it there.
     fn write_row(
         &mut self,
         step: &'a Step,
         give: &mut dyn FnMut(&mut Self) -> Result<()>,
     ) -> Result<()> {
+        if let Operation::Call(call) = &step.operation {
+            return self.call(call, give).map_err(|error| error.at(call.span));
+        }
         let mut has_rows = false;
         for branch in step.branches() {
-            let mut found = self.starting_here(branch)?;
+            let mut found = self.run_steps(branch, None)?;
             if matches!(&step.operation, Operation::Apply(apply) if apply.kind == ApplyKind::Each) {
                 break;
             }
-            while let Some(chunk) = found.pop(&mut self.file)? {
+            while let Some(chunk) = found.pop(self.file)? {
                 has_rows = true;
                 self.for_each(
                     &chunk,

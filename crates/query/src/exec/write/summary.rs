@@ -24,6 +24,20 @@ pub struct Summary {
     pub definitions_dropped: u64,
 }
 
+impl Summary {
+    pub(crate) fn add(&mut self, other: Self) {
+        self.nodes_created += other.nodes_created;
+        self.nodes_deleted += other.nodes_deleted;
+        self.edges_created += other.edges_created;
+        self.edges_deleted += other.edges_deleted;
+        self.properties_set += other.properties_set;
+        self.labels_added += other.labels_added;
+        self.labels_removed += other.labels_removed;
+        self.definitions_created += other.definitions_created;
+        self.definitions_dropped += other.definitions_dropped;
+    }
+}
+
 /// As in "2 nodes created, 1 property set", or nothing if nothing changed.
 impl std::fmt::Display for Summary {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -4,6 +4,7 @@
 
 mod contents;
 mod grown;
+mod places;
 mod portable;
 mod search;
 mod shared;

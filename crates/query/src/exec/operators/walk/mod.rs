@@ -8,9 +8,13 @@
 //! | `trails` | Every trail, depth first |
 //! | `reach` | Each node that some trail ends at, breadth first |
 //! | `shortest` | The shortest trails between two known nodes |
+//! | `selected` | The few shortest trails to each end along a route |
 
+mod automaton;
 mod breadth_first;
+mod product;
 mod reach;
+mod selected;
 mod shortest;
 mod trails;
 
@@ -19,6 +23,7 @@ use std::sync::Arc;
 use knotwork_storage::NodeId;
 use rustc_hash::FxHashSet;
 
+use self::automaton::Automaton;
 use super::{Input, Operator};
 use crate::Result;
 use crate::datum::{Datum, Edge, Path};
@@ -64,11 +69,21 @@ pub(super) fn operator<'a>(
         blocked: FxHashSet::default(),
         wants_trails: step.gives(walk.link.edge),
         pause_at: None,
+        repetition: None,
+        segment_lengths: Vec::new(),
     };
-    Ok(match &walk.goal {
-        WalkGoal::Trails => boxed(step, rules, trails::AllTrails::new(cx), cx),
-        WalkGoal::Ends => boxed(step, rules, reach::Reach::new(cx), cx),
-        WalkGoal::Shortest(goal) => boxed(step, rules, shortest::Shortest::new(goal, cx), cx),
+    let automaton = walk.route.as_deref().map(|route| Automaton::new(route, cx)).transpose()?;
+    Ok(match (&walk.goal, automaton) {
+        (WalkGoal::Selected(selector), Some(automaton)) => {
+            boxed(step, rules, selected::Selected::new(*selector, automaton, cx), cx)
+        }
+        (WalkGoal::Trails, repetition) => {
+            boxed(step, Rules { repetition, ..rules }, trails::AllTrails::new(cx), cx)
+        }
+        (WalkGoal::Shortest(goal), _) => boxed(step, rules, shortest::Shortest::new(goal, cx), cx),
+        (WalkGoal::Ends | WalkGoal::Selected(_), _) => {
+            boxed(step, rules, reach::Reach::new(cx), cx)
+        }
     })
 }
 
@@ -93,6 +108,10 @@ struct Rules<'a> {
     wants_trails: bool,
     /// While trails are waiting to go out: the count of [refills](crate::exec::Run::refills) at which a search should pause.
     pause_at: Option<u64>,
+    /// For a quantified path pattern whose every trail is wanted. Its route has one segment.
+    repetition: Option<Automaton<'a>>,
+    /// For a route of several segments: how many edges the last trail has in each, from the walk's start.
+    segment_lengths: Vec<usize>,
 }
 
 impl<'a> Cx<'a> {
@@ -181,7 +200,20 @@ impl<'a> Rules<'a> {
 
     /// What the slot of the walk's edges holds for `trail`.
     fn value(&self, trail: Arc<Path>) -> Result<Datum> {
+        if self.segment_lengths.len() > 1 {
+            let (edges, mut lengths) = (trail.edges(), self.segment_lengths.clone());
+            if self.walk.is_reversed {
+                lengths.reverse();
+            }
+            let (mut node, mut edges) = (trail.start, edges.into_iter());
+            return Datum::list(lengths.into_iter().map(|length| {
+                let (start, own) = (node, Vec::from_iter(edges.by_ref().take(length)));
+                node = own.iter().fold(node, |node, edge| edge.other_end(node));
+                Datum::Path(Path::new(start, own))
+            }));
+        }
         match self.walk.lists_edges {
+            _ if self.walk.route.is_some() => Datum::list([Datum::Path(trail)]),
             true => Datum::list(trail.edges().into_iter().map(Datum::Edge)),
             false => Ok(Datum::Path(trail)),
         }

@@ -78,6 +78,32 @@ impl Trail {
         self.taken.truncate(length);
     }
 
+    /// Whether going on by `edge` to `node` passes the tests of its hop, and of an iteration that it ends.
+    #[inline]
+    fn keeps_to_route<'a>(
+        &self,
+        rules: &Rules<'a>,
+        edge: Edge,
+        node: u64,
+        cx: &mut Cx<'a>,
+    ) -> Result<bool> {
+        let Some(automaton) = &rules.repetition else { return Ok(true) };
+        let segment = &automaton.route.segments[0];
+        let hop = self.taken.len() % segment.hops.len();
+        let passes = cx.passes_hop(segment, hop, edge, [self.end(), node])?;
+        if !passes || hop + 1 < segment.hops.len() {
+            return Ok(passes);
+        }
+        let (earlier, own) = self.taken.split_at(self.taken.len() - hop);
+        let start = earlier.last().map_or(self.start, |(_, node)| *node);
+        cx.passes_iteration(
+            segment,
+            &segment.tests,
+            start,
+            own.iter().map(|(edge, _)| *edge).chain([edge]),
+        )
+    }
+
     /// Moves to the next trail of at most `most` edges, among those whose every node `fits` its place.
     #[inline]
     pub(super) fn advance<'a>(
@@ -89,7 +115,15 @@ impl Trail {
     ) -> Result<bool> {
         if self.len() < most {
             let (end, length, first) = (self.end(), self.taken.len(), self.untried.len());
-            let side = &mut rules.sides[self.heading as usize];
+            let sides = match &mut rules.repetition {
+                Some(automaton) => {
+                    let hops = &mut automaton.sides[0];
+                    let hop = length % hops.len();
+                    &mut hops[hop]
+                }
+                None => &mut rules.sides,
+            };
+            let side = &mut sides[self.heading as usize];
             side.prepare(cx, &[end])?;
             let read = side.each(end, |list, index| {
                 if fits(length as u64 + 1, list.neighbors[index]) {
@@ -104,7 +138,10 @@ impl Trail {
         }
         while let Some((edge, node, length)) = self.untried.pop() {
             self.shorten(length);
-            if !self.has(edge.id().0) && cx.may_take(rules.walk, &rules.blocked, edge, node)? {
+            if !self.has(edge.id().0)
+                && cx.may_take(rules.walk, &rules.blocked, edge, node)?
+                && self.keeps_to_route(rules, edge, node, cx)?
+            {
                 self.later_edges.extend((length >= SEARCHED_EDGES).then_some(edge.id().0));
                 self.taken.push((edge, node));
                 return Ok(true);
@@ -155,10 +192,14 @@ impl<'a> Search<'a> for AllTrails {
 
     fn next(&mut self, rules: &mut Rules<'a>, cx: &mut Cx<'a>) -> Result<Option<Arrival>> {
         let ((least, most), end) = (rules.lengths, self.end);
+        let hops = rules.repetition.as_ref().map_or(1, |automaton| automaton.sides[0].len() as u64);
         let fits = |length, node| length < most || end.is_none_or(|end| end == node);
         while std::mem::take(&mut self.is_at_start) || self.trail.advance(rules, most, cx, fits)? {
             self.paths.truncate(self.trail.taken.len());
-            if self.trail.len() >= least && end.is_none_or(|end| end == self.trail.end()) {
+            if self.trail.len() >= least
+                && (hops == 1 || self.trail.len().is_multiple_of(hops))
+                && end.is_none_or(|end| end == self.trail.end())
+            {
                 return Ok(Some((
                     self.trail.end(),
                     rules.wants_trails.then(|| self.path(rules.walk.is_reversed)),
