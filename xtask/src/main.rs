@@ -3,12 +3,14 @@
 #![forbid(unsafe_code)]
 
 mod bindings;
+mod clients;
 mod conformance;
 mod cypher;
 mod packages;
 mod platforms;
 mod released;
 mod scale;
+mod serving;
 mod sim;
 mod stress;
 mod syntax;
@@ -29,6 +31,18 @@ enum Task {
     Tidy,
     /// Build each binding's package, install it elsewhere, and test it
     Bindings(bindings::Arguments),
+    /// Test Neo4j's drivers, the libraries on them and the MCP client against the command; needs Python and Node
+    Clients {
+        /// Leave out the libraries
+        #[arg(long)]
+        quick: bool,
+    },
+    /// Time `knotwork serve`, and keep 200 connections busy
+    Serving {
+        /// For how long
+        #[arg(long, default_value_t = 300)]
+        seconds: u64,
+    },
     /// Check that programs written against each release still work
     Released(released::Arguments),
     /// Package the crates, and use them and the command from outside the checkout
@@ -168,6 +182,8 @@ fn main() -> ExitCode {
         Task::Tidy => tidy::run(),
         Task::Released(arguments) => released::run(&arguments),
         Task::Syntax { count } => syntax::compare(count),
+        Task::Clients { quick } => clients::run(quick),
+        Task::Serving { seconds } => serving::run(seconds),
         Task::Packages => packages::run(),
         // The tally stays the last line.
         Task::Platforms(arguments) if platforms::run(&arguments) => Ok(()),

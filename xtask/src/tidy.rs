@@ -23,6 +23,8 @@ const LAYERS: &[&str] = &[
     "planner",
     "query",
     "knotwork",
+    "bolt",
+    "mcp",
     "cli",
     "front",
     "ffi",

@@ -22,6 +22,16 @@ pub(crate) fn write(path: &Path) -> Result<Graph> {
     open(path, writing())
 }
 
+/// Opens a database for writing, and says so if that creates it.
+pub(crate) fn open_or_create(path: &Path, options: Options) -> Result<Graph> {
+    if path.try_exists().unwrap_or(true) {
+        return open(path, options);
+    }
+    let created = options.open(path)?;
+    note(format_args!("note: created {}", path.display()));
+    Ok(created)
+}
+
 /// Opens a database that exists.
 pub(crate) fn open(path: &Path, options: Options) -> Result<Graph> {
     let graph = options.create(false).open(path).map_err(|error| {

@@ -4,6 +4,7 @@
 
 mod arrow;
 mod files;
+mod server;
 mod signals;
 mod stream;
 mod values;
@@ -88,6 +89,10 @@ impl Database {
         py.detach(|| self.0.close()).map_err(raise)
     }
 
+    fn serve(&self, py: Python<'_>, settings: server::Settings) -> PyResult<server::Server> {
+        server::Server::start(py, &self.0, settings)
+    }
+
     fn sync(&self, py: Python<'_>) -> PyResult<()> {
         py.detach(|| self.0.with_graph(|graph| Ok(graph.sync()?))).map_err(raise)
     }
@@ -139,6 +144,7 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_class::<Database>()?;
+    module.add_class::<server::Server>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<Transaction>()
 }

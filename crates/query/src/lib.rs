@@ -50,12 +50,14 @@ use knotwork_language::{check, functions, logical, syntax};
 pub use knotwork_planner::PlanStep;
 use knotwork_planner::{plan, planner};
 #[doc(hidden)]
-pub use knotwork_values::Cause;
+pub use knotwork_values::{Cause, time::instant_in_zone};
 pub use knotwork_values::{
     Edge, Error, ErrorKind, FromValue, MAX_VALUE_DEPTH, Node, Params, Path, Phase, Position,
     Result, Value, params,
 };
 use knotwork_values::{datum, time};
+#[doc(hidden)]
+pub use notices::Concern;
 pub use notices::Notice;
 pub use options::QueryOptions;
 #[doc(hidden)]
@@ -64,6 +66,8 @@ pub use procedures::{Procedure, ProcedureCall, Type, WriteCall};
 pub use query::{AsStatement, Query};
 pub use rows::{AsColumn, Row, Rows};
 pub use statement::Statement;
+#[doc(hidden)]
+pub use statement::{Definition, Outline};
 
 /// How long the pattern on the right of `=~` may be.
 pub const MAX_REGEX_BYTES: usize = 1 << 20;

@@ -21,7 +21,24 @@ const SETTINGS: [(&str, Named); 3] =
 
 /// Something about a statement that is likely to be a mistake. It displays as a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Notice(String);
+pub struct Notice(String, Concern);
+
+/// What a notice is about: a kind of unknown name, or a large product.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Concern {
+    Label,
+    Type,
+    Property,
+    Product,
+}
+
+impl Notice {
+    #[doc(hidden)]
+    pub fn concern(&self) -> Concern {
+        self.1
+    }
+}
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -57,7 +74,12 @@ fn unknown(tx: &ReadTx, named: Named, name: &str) -> Result<Notice> {
         Named::Property => ("property", texts(tx.names::<PropId>()?)),
     };
     let hint = suggestion(name, known.iter().map(String::as_str));
-    Ok(Notice(format!("the graph has no {noun} `{name:.200}`{hint}")))
+    let concern = match named {
+        Named::Label | Named::LabelOrType => Concern::Label,
+        Named::Type => Concern::Type,
+        Named::Property => Concern::Property,
+    };
+    Ok(Notice(format!("the graph has no {noun} `{name:.200}`{hint}"), concern))
 }
 
 impl Suspects {
@@ -103,9 +125,12 @@ pub(crate) fn of_run(tx: &ReadTx, plan: &Plan, parameters: &[Datum]) -> Result<V
         }
     }
     if let Some(rows) = large_product(&plan.steps) {
-        notices.push(Notice(format!(
-            "nothing joins some parts of the pattern, so their product has about {rows:.0} rows"
-        )));
+        notices.push(Notice(
+            format!(
+                "nothing joins some parts of the pattern, so their product has about {rows:.0} rows"
+            ),
+            Concern::Product,
+        ));
     }
     Ok(notices)
 }

@@ -28,6 +28,24 @@ use crate::{
 #[derive(Clone)]
 pub struct Statement(Arc<Compiled>);
 
+/// What a statement does, or under EXPLAIN would do.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Outline<'a> {
+    pub columns: &'a [String],
+    pub writes: bool,
+    /// What it creates or drops, if that is all it does.
+    pub defines: Option<Definition>,
+    pub is_explained: bool,
+}
+
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum Definition {
+    Index,
+    Constraint,
+}
+
 struct Compiled {
     logical: Arc<Logical>,
     writes: bool,
@@ -108,13 +126,22 @@ impl Statement {
             && self.0.logical.steps.iter().any(|step| matches!(step, Step::InTransactions(..)))
     }
 
-    /// Whether it would read the graph, change it, and change its indexes or constraints, even under EXPLAIN.
     #[doc(hidden)]
-    pub fn effects(&self) -> [bool; 3] {
-        let Logical { steps, columns, .. } = &*self.0.logical;
-        let defines = matches!(steps[..], [Step::Write(Write::Schema(_))]);
-        let writes = !defines && steps.iter().any(Step::writes);
-        [!columns.is_empty() || !(writes || defines), writes, defines]
+    pub fn outline(&self) -> Outline<'_> {
+        let Logical { steps, columns, mode, .. } = &*self.0.logical;
+        let defines = match &steps[..] {
+            [Step::Write(Write::Schema(schema))] if schema.0.is_about_a_constraint() => {
+                Some(Definition::Constraint)
+            }
+            [Step::Write(Write::Schema(_))] => Some(Definition::Index),
+            _ => None,
+        };
+        Outline {
+            columns,
+            writes: steps.iter().any(Step::writes),
+            defines,
+            is_explained: *mode == Mode::Explain,
+        }
     }
 
     /// Runs it in a transaction of its own, and commits any changes. Only here can it have

@@ -8,6 +8,7 @@
 
 pub mod actor;
 mod bank;
+pub mod bolt;
 mod finding;
 pub mod fuzz;
 mod ledger;

@@ -27,7 +27,7 @@ pub(super) fn test(job: Job<'_>, bench: bool) -> Result<Program> {
         crate::run(command.args(words.split(' ')).arg(last).env("PYTHONDONTWRITEBYTECODE", "1"))
     };
     run(
-        "-m pip install --quiet --no-compile pytest gunicorn tzdata pyarrow pandas polars scipy networkx openpyxl",
+        "-m pip install --quiet --no-compile pytest gunicorn tzdata pyarrow pandas polars scipy networkx openpyxl neo4j",
         &wheel,
     )?;
     run("-m pytest --quiet -p no:cacheprovider", &tests.join("crates/python/tests"))?;

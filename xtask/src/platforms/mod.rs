@@ -87,8 +87,10 @@ fn check(toolchain: &Toolchain, target: &str) -> Result {
         let packages = ["vfs", "concurrency", "exchange", "testkit"];
         clippy.args(packages.map(|name| format!("--package=knotwork-{name}"))).arg("--all-targets");
     }
-    // The C code of zstd would need the platform's SDK, and this keeps its build script from running.
-    clippy.arg(format!("--config=target.{target}.zstd.rustc-link-lib=[]"));
+    // The C code of zstd and ring would need the platform's SDK, and this keeps their build scripts from running.
+    for library in ["zstd", "ring_core_0_17_14_"] {
+        clippy.arg(format!("--config=target.{target}.{library}.rustc-link-lib=[]"));
+    }
     crate::run(clippy.args(["--", "--deny=warnings"]))
 }
 

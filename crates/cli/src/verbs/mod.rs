@@ -6,8 +6,10 @@ mod compact;
 mod completions;
 mod export;
 mod import;
+mod mcp;
 mod neighbors;
 mod query;
+mod serve;
 mod stats;
 mod verify;
 
@@ -28,6 +30,10 @@ pub(crate) enum Verb {
     Algo(Box<algo::Args>),
     /// Run Cypher statements, or open a shell for them
     Query(query::Args),
+    /// Let Neo4j's drivers and libraries connect, over Bolt
+    Serve(Box<serve::Args>),
+    /// Let a language model query it, over the Model Context Protocol
+    Mcp(mcp::Args),
     /// Check everything that is stored, and list what is wrong
     Verify(verify::Args),
     /// Copy the newest commit to a new file, while others go on writing
@@ -50,6 +56,8 @@ impl Verb {
             Self::Neighbors(args) => neighbors::run(&args, format),
             Self::Algo(args) => algo::run(&args, format),
             Self::Query(args) => query::run(&args, format),
+            Self::Serve(args) => serve::run(&args),
+            Self::Mcp(args) => mcp::run(&args),
             Self::Verify(args) => verify::run(&args, format),
             Self::Backup(args) => backup::run(&args, format),
             Self::Compact(args) => compact::run(&args, format),

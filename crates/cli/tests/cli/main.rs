@@ -8,6 +8,7 @@ mod maintaining;
 mod moving;
 mod querying;
 mod reading;
+mod serving;
 
 use std::process::Command;
 

@@ -192,6 +192,17 @@ pub enum Command {
     Drop { what: Dropped, name: String, lenient: bool },
 }
 
+impl Command {
+    pub fn is_about_a_constraint(&self) -> bool {
+        use Definition::{Key, Required, Typed, Unique};
+        matches!(
+            self,
+            Self::Create { what: Unique | Required | Key | Typed(_), .. }
+                | Self::Drop { what: Dropped::Constraint, .. }
+        )
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dropped {
     Index,

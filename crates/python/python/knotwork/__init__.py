@@ -27,6 +27,7 @@ from ._errors import (
 from ._graph import Graph, open, open_in_memory
 from ._importing import DataWarning, Imported, Table
 from ._result import Result
+from ._server import Server
 from ._stream import Stream
 from ._transaction import Exported, Neighbor, Transaction
 from ._values import Duration, Edge, IsoTime, Node, Path, Point
@@ -66,6 +67,7 @@ __all__ = [
     "QueryTimeoutError",
     "ReadOnlyError",
     "Result",
+    "Server",
     "StorageError",
     "Stream",
     "Table",

@@ -5,12 +5,15 @@ from collections.abc import Mapping
 from typing import Any, Literal, TypedDict
 
 from . import _native
-from ._errors import ReadOnlyError
+from ._errors import InvalidArgumentError, ReadOnlyError
 from ._importing import File, Imported, ImportOptions, Table, run_import
 from ._result import Result
+from ._server import Server
 from ._stream import Stream
 from ._transaction import Props, Transaction
 from ._typing import Self, Unpack
+
+MAX_PORT = 65535
 
 
 class Options(TypedDict, total=False):
@@ -49,10 +52,11 @@ def open_in_memory(**options: Unpack[Options]) -> "Graph":
 class Graph:
     """From `open`. Threads may share it. A `with` block closes it."""
 
-    __slots__ = ("_native",)
+    __slots__ = ("_native", "_servers")
 
     def __init__(self, native: _native.Database) -> None:
         self._native = native
+        self._servers: list[Server] = []
 
     def __enter__(self) -> Self:
         return self
@@ -129,6 +133,23 @@ class Graph:
         """The same without whole graphs. A frame is anything with the Arrow stream interface."""
         return run_import(self._native, (), nodes, edges, options)
 
+    def serve(
+        self,
+        port: int = 0,
+        *,
+        password: str | None = None,
+        read_only: bool = False,
+        import_dir: File | None = None,
+        database: str | None = None,
+    ) -> Server:
+        """Lets Neo4j's drivers connect on loopback. By default it picks a free port and makes up a password."""
+        if not 0 <= port <= MAX_PORT:
+            raise InvalidArgumentError(f"a port is from 0 to {MAX_PORT}")
+        settings: dict[str, object] = {"port": port, "password": password, "read_only": read_only, "import_dir": import_dir, "database": database}
+        server = Server(self._native.serve(settings))
+        self._servers.append(server)
+        return server
+
     def sync(self) -> None:
         """Makes every commit so far safe from a power cut, whatever the durability is."""
         self._native.sync()
@@ -138,5 +159,7 @@ class Graph:
         self._native.backup(path)
 
     def close(self) -> None:
-        """Stops its queries, rolls its transactions back, and closes. Doing so again does nothing."""
+        """Stops its servers and queries, rolls its transactions back, and closes. Doing so again does nothing."""
+        for server in self._servers:
+            server.close()
         self._native.close()

@@ -64,6 +64,12 @@ fn out_of_range() -> Error {
     Error::argument("the date, time or duration is out of range")
 }
 
+/// `instant` as it is seen in `zone`, which is a name or an offset.
+pub fn instant_in_zone(instant: storage::DateTime, zone: &str) -> Result<crate::Value> {
+    let nanoseconds = i128::from(instant.seconds()) * SECOND + i128::from(instant.nanoseconds());
+    Ok(Moment::at_instant(Shape::DateTime, nanoseconds, &Zone::parse(zone)?)?.to_stored()?.into())
+}
+
 impl Moment {
     /// What a clock in `zone` shows as `local` nanoseconds since 1970, without the parts that
     /// `shape` lacks. A time that the zone skips moves forward.

@@ -35,17 +35,8 @@ pub(crate) struct Args {
     #[arg(long = "param", value_name = "NAME=JSON", value_parser = values::parameter)]
     parameters: Vec<(String, Value)>,
 
-    /// Stop a statement that runs for longer
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
-
-    /// What a statement may hold before it spills or stops, such as 500M [default: 2G]
-    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse)]
-    memory: Option<usize>,
-
-    /// The most threads that a statement may use [default: one for each core]
-    #[arg(long, value_name = "COUNT")]
-    threads: Option<usize>,
+    #[command(flatten)]
+    limits: Limits,
 
     /// The folder that LOAD CSV may read
     #[arg(long, value_name = "FOLDER", default_value = ".")]
@@ -56,16 +47,37 @@ pub(crate) struct Args {
     neo4j: bool,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+// The flags of each verb that runs statements.
+#[derive(Debug, clap::Args)]
+pub(super) struct Limits {
+    /// Stop a statement that runs for longer
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub(super) timeout: Option<Duration>,
+
+    /// What a statement may hold before it spills or stops, such as 500M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse)]
+    memory: Option<usize>,
+
+    /// The most threads that a statement may use [default: one for each core]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<usize>,
+}
+
+impl Limits {
+    pub(super) fn options(&self) -> QueryOptions {
+        let options = self.timeout.into_iter().fold(QueryOptions::new(), QueryOptions::timeout);
+        let options = self.memory.into_iter().fold(options, QueryOptions::memory);
+        self.threads.into_iter().fold(options, QueryOptions::threads)
+    }
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above zero")
 }
 
 pub(crate) fn run(args: &Args, format: Format) -> Result {
-    let options = args.timeout.into_iter().fold(QueryOptions::new(), QueryOptions::timeout);
-    let options = args.memory.into_iter().fold(options, QueryOptions::memory);
-    let options = args.threads.into_iter().fold(options, QueryOptions::threads);
-    let options = options.import_dir(&args.import_dir).neo4j(args.neo4j);
+    let options = args.limits.options().import_dir(&args.import_dir).neo4j(args.neo4j);
     let shell =
         (args.query.is_none() && io::stdin().is_terminal()).then(shell::open).transpose()?;
     let mut session =

@@ -66,15 +66,10 @@ impl Session {
     fn graph(&mut self, writable: bool) -> Result<&Graph> {
         let open = match self.open.take() {
             Some((graph, can_write)) if can_write || !writable => (graph, can_write),
-            _ if !self.path.try_exists().unwrap_or(true) => {
-                let created = database::writing().open(&self.path)?;
-                note(format_args!("note: created {}", self.path.display()));
-                (created, true)
+            _ if writable || !self.path.try_exists().unwrap_or(true) => {
+                (database::open_or_create(&self.path, database::writing())?, true)
             }
-            _ => (
-                if writable { database::write(&self.path) } else { database::read(&self.path) }?,
-                writable,
-            ),
+            _ => (database::read(&self.path)?, false),
         };
         Ok(&self.open.insert(open).0)
     }

@@ -1,0 +1,42 @@
+"""`Graph.serve`, with the official driver."""
+
+import knotwork
+import neo4j
+import pytest
+
+
+def connect(server, password=None):
+    return neo4j.GraphDatabase.driver(server.uri, auth=("neo4j", password or server.password))
+
+
+def test_the_settings_hold(tmp_path):
+    (tmp_path / "a.csv").write_text("1,2\n")
+    with knotwork.open_in_memory() as graph:
+        server = graph.serve(password="given", read_only=True, import_dir=tmp_path, database="mine")
+        with connect(server, "given") as driver:
+            load = "LOAD CSV FROM 'file:///a.csv' AS row RETURN row"
+            assert driver.execute_query(load, database_="mine").records[0][0] == ["1", "2"]
+            with pytest.raises(neo4j.exceptions.ClientError, match="read-only"):
+                driver.execute_query("CREATE ()")
+        with connect(graph.serve(), "given") as driver, pytest.raises(neo4j.exceptions.AuthError):
+            driver.verify_connectivity()
+        with pytest.raises(knotwork.IoError, match="cannot listen"):
+            graph.serve(int(server.address.split(":")[1]))
+        for wrong in [{"password": ""}, {"port": 70000}]:
+            with pytest.raises(knotwork.InvalidArgumentError):
+                graph.serve(**wrong)
+
+
+def test_closing_the_graph_stops_its_server_and_frees_the_file(tmp_path):
+    graph = knotwork.open(tmp_path / "a.knot")
+    with connect(graph.serve()) as driver, driver.session() as session:
+        session.run("CREATE (:Kept)").consume()
+        tx = session.begin_transaction()
+        tx.run("CREATE (:Lost)").consume()
+        graph.close()
+        with pytest.raises(neo4j.exceptions.DriverError):
+            tx.commit()
+    with pytest.raises(knotwork.ClosedError):
+        graph.serve()
+    with knotwork.open(tmp_path / "a.knot") as graph:
+        assert graph.query("MATCH (n) RETURN labels(n)").single() == ["Kept"]
