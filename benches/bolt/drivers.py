@@ -29,7 +29,10 @@ def main(address: str) -> None:
         start = time.perf_counter()
         count = sum(1 for _ in session.run("MATCH (a:Account) RETURN a.name"))
         seconds = time.perf_counter() - start
-    print(f"Python: a point query takes {query:.0f}µs, RETURN $id {bare:.0f}µs, {count} rows {seconds:.1f}s.", flush=True)
+    print(
+        f"Python: a point query takes {query:.0f}µs, RETURN $id {bare:.0f}µs, {count} rows {seconds:.1f}s.",
+        flush=True,
+    )
     subprocess.run(["node", Path(__file__).with_name("drivers.cjs"), address], check=True)
 
 

@@ -8,7 +8,7 @@ use crate::{Result, workspace};
 const JAVASCRIPT_DRIVER: &str = "neo4j-driver@6.3";
 const DRIVER_TESTS: &[&str] = &["drivers", "mcp"];
 const LIBRARY_TESTS: &[&str] =
-    &["drivers", "graphiti", "graphrag", "langchain", "lightrag", "llama_index", "neomodel"];
+    &["drivers", "graphiti", "graphrag", "langchain", "lightrag", "llama_index"];
 
 /// A Python with the packages that `xtask/clients/NAME.txt` lists, and the JavaScript driver on `NODE_PATH`.
 pub fn python_with(name: &str) -> Result<Command> {
@@ -40,7 +40,8 @@ pub fn python_with(name: &str) -> Result<Command> {
 
 pub fn run(is_quick: bool) -> Result {
     let command: PathBuf = crate::build("knotwork-cli", "knotwork")?;
-    let parts = [("drivers", DRIVER_TESTS), ("libraries", LIBRARY_TESTS)];
+    let parts =
+        [("drivers", DRIVER_TESTS), ("libraries", LIBRARY_TESTS), ("neomodel", &["neomodel"])];
     for (name, tests) in &parts[..if is_quick { 1 } else { parts.len() }] {
         let mut pytest = python_with(name)?;
         pytest.args([

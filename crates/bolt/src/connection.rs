@@ -218,7 +218,9 @@ impl Connection<'_> {
 
     /// One server has all three roles, at the address by which the client knows it.
     fn route(&self, context: &Extra, extra: &Extra) -> Result<Metadata, Failure> {
-        let database = self.session.database(extra)?;
+        // To test a password, drivers ask the way to Neo4j's database of users.
+        let is_system = extra.get::<String>("db")?.as_deref() == Some("system");
+        let database = if is_system { "system" } else { self.session.database(extra)? };
         let address = context.get("address")?.unwrap_or_else(|| self.own_address.to_string());
         let servers = ["ROUTE", "READ", "WRITE"].map(|role| {
             Value::map([

@@ -21,7 +21,11 @@ def server(tmp_path):
         port = int(address.split(":")[1])
         fence.ports.add(port)
         yield SimpleNamespace(
-            uri=f"bolt://{address}", address=address, port=port, password=PASSWORD, auth=("neo4j", PASSWORD)
+            uri=f"bolt://{address}",
+            address=address,
+            port=port,
+            password=PASSWORD,
+            auth=("neo4j", PASSWORD),
         )
         fence.ports.remove(port)
         process.terminate()

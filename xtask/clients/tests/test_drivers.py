@@ -27,21 +27,34 @@ def test_values_mean_what_the_driver_means(driver):
         ("localtime('19:30:00.000000001')", time.Time(19, 30, 0, 1)),
         ("time('19:30-03:30')", time.Time(19, 30, tzinfo=pytz.FixedOffset(-210))),
         ("localdatetime('1833-06-05T19:30:00.5')", time.DateTime(1833, 6, 5, 19, 30, 0, 5 * 10**8)),
-        ("datetime('2024-06-05T19:30+01:00')", time.DateTime(2024, 6, 5, 19, 30, tzinfo=pytz.FixedOffset(60))),
-        ("datetime('2024-06-05T19:30[Europe/Oslo]')", oslo.localize(time.DateTime(2024, 6, 5, 19, 30))),
+        (
+            "datetime('2024-06-05T19:30+01:00')",
+            time.DateTime(2024, 6, 5, 19, 30, tzinfo=pytz.FixedOffset(60)),
+        ),
+        (
+            "datetime('2024-06-05T19:30[Europe/Oslo]')",
+            oslo.localize(time.DateTime(2024, 6, 5, 19, 30)),
+        ),
         ("duration('P1M2DT-3.5S')", time.Duration(months=1, days=2, seconds=-3.5)),
         ("point({x: 1, y: 2, z: 3})", spatial.CartesianPoint((1, 2, 3))),
         ("point({longitude: 10.75, latitude: 59.91})", spatial.WGS84Point((10.75, 59.91))),
     ]:
-        row = driver.execute_query(f"RETURN {text} AS a, $p AS b, toStringOrNull($p) AS c, toStringOrNull({text}) AS d", p=value).records[0]
+        row = driver.execute_query(
+            f"RETURN {text} AS a, $p AS b, toStringOrNull($p) AS c, toStringOrNull({text}) AS d",
+            p=value,
+        ).records[0]
         assert (row["a"], row["b"], row["c"]) == (value, value, row["d"])
     now = datetime.datetime.now(datetime.timezone.utc)
-    node = driver.execute_query("CREATE (n {at: $at, raw: $raw}) RETURN n", at=now, raw=b"\0\xff").records[0][0]
+    node = driver.execute_query(
+        "CREATE (n {at: $at, raw: $raw}) RETURN n", at=now, raw=b"\0\xff"
+    ).records[0][0]
     assert (node["at"].to_native(), node["raw"]) == (now, b"\0\xff")
 
 
 def test_paths_summaries_and_notices(driver):
-    records, summary, _ = driver.execute_query("CREATE p = (:A {x: 1})-[:R]->(:B)<-[:S {y: 2}]-(:C) RETURN p")
+    records, summary, _ = driver.execute_query(
+        "CREATE p = (:A {x: 1})-[:R]->(:B)<-[:S {y: 2}]-(:C) RETURN p"
+    )
     first, second = records[0]["p"].relationships
     assert (first.start_node["x"], second["y"], second.end_node.labels) == (1, 2, {"B"})
     assert (summary.counters.nodes_created, summary.query_type) == (3, "rw")

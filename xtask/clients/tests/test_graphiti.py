@@ -35,23 +35,52 @@ def test_facts_are_stored_found_and_forgotten(server, embed):
         now = datetime.now(timezone.utc)
         common = {"group_id": "sea-1", "created_at": now}
         knot, rope, post = nodes = [
-            EntityNode(name=name, labels=["Thing"], attributes={"size": 1}, **common) for name in ["bowline", "hemp rope", "oak post"]
+            EntityNode(name=name, labels=["Thing"], attributes={"size": 1}, **common)
+            for name in ["bowline", "hemp rope", "oak post"]
         ]
-        episode = EpisodicNode(name="first", source=EpisodeType.text, source_description="a note", content="Of the bowline.", valid_at=now, **common)
+        episode = EpisodicNode(
+            name="first",
+            source=EpisodeType.text,
+            source_description="a note",
+            content="Of the bowline.",
+            valid_at=now,
+            **common,
+        )
         facts = [
-            EntityEdge(source_node_uuid=a.uuid, target_node_uuid=b.uuid, name="USES", fact=fact, episodes=[episode.uuid], valid_at=now, **common)
-            for a, b, fact in [(knot, rope, "a bowline is tied in hemp"), (rope, post, "the rope goes round the post")]
+            EntityEdge(
+                source_node_uuid=a.uuid,
+                target_node_uuid=b.uuid,
+                name="USES",
+                fact=fact,
+                episodes=[episode.uuid],
+                valid_at=now,
+                **common,
+            )
+            for a, b, fact in [
+                (knot, rope, "a bowline is tied in hemp"),
+                (rope, post, "the rope goes round the post"),
+            ]
         ]
-        mentions = [EpisodicEdge(source_node_uuid=episode.uuid, target_node_uuid=knot.uuid, **common)]
-        await add_nodes_and_edges_bulk(memory.driver, [episode], mentions, nodes, facts, memory.embedder)
+        mentions = [
+            EpisodicEdge(source_node_uuid=episode.uuid, target_node_uuid=knot.uuid, **common)
+        ]
+        await add_nodes_and_edges_bulk(
+            memory.driver, [episode], mentions, nodes, facts, memory.embedder
+        )
 
         where = {"group_ids": ["sea-1"]}
         found = await memory.search("What is a Bowline tied in?", **where)
         assert (found[0].fact, found[0].valid_at) == (facts[0].fact, now)
         assert await memory.search("bowline", group_ids=["other"]) == []
         assert (await memory.search("rope", center_node_uuid=knot.uuid, **where))[0].name == "USES"
-        for recipe in [recipes.COMBINED_HYBRID_SEARCH_CROSS_ENCODER, recipes.COMBINED_HYBRID_SEARCH_MMR, recipes.NODE_HYBRID_SEARCH_EPISODE_MENTIONS]:
-            results = await memory.search_("oak post", recipe, bfs_origin_node_uuids=[knot.uuid], **where)
+        for recipe in [
+            recipes.COMBINED_HYBRID_SEARCH_CROSS_ENCODER,
+            recipes.COMBINED_HYBRID_SEARCH_MMR,
+            recipes.NODE_HYBRID_SEARCH_EPISODE_MENTIONS,
+        ]:
+            results = await memory.search_(
+                "oak post", recipe, bfs_origin_node_uuids=[knot.uuid], **where
+            )
             assert "oak post" in [node.name for node in results.nodes]
         assert [it.name for it in await memory.retrieve_episodes(now, **where)] == ["first"]
 

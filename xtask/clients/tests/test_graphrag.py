@@ -36,7 +36,12 @@ def test_retrievers(driver, embed):
 
 def test_a_knowledge_graph_is_written_and_its_duplicates_merged(driver):
     named = [("1", "Knot", "bowline"), ("2", "Knot", "bowline"), ("3", "Rope", "hemp")]
-    nodes = [Neo4jNode(id=id, label=label, properties={"name": name}, embedding_properties={"at": [1.0, 2.0]}) for id, label, name in named]
+    nodes = [
+        Neo4jNode(
+            id=id, label=label, properties={"name": name}, embedding_properties={"at": [1.0, 2.0]}
+        )
+        for id, label, name in named
+    ]
     edges = [Neo4jRelationship(start_node_id=id, end_node_id="3", type="TIED_IN") for id in "12"]
     written = asyncio.run(Neo4jWriter(driver).run(Neo4jGraph(nodes=nodes, relationships=edges)))
     assert written.status == "SUCCESS", written

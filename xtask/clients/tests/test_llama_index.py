@@ -9,12 +9,19 @@ def test_the_property_graph_store(server, embed):
     store = Neo4jPropertyGraphStore(*server.auth, server.uri, enhanced_schema=True)
     chunk = ChunkNode(text="A bowline in hemp.", id_="c1", embedding=embed("bowline hemp"))
     knot, rope = (
-        EntityNode(name=name, label=label, embedding=embed(name), properties={"kind": label, "triplet_source_id": "c1"})
+        EntityNode(
+            name=name,
+            label=label,
+            embedding=embed(name),
+            properties={"kind": label, "triplet_source_id": "c1"},
+        )
         for name, label in [("bowline", "Knot"), ("hemp", "Rope")]
     )
     store.upsert_nodes([chunk, knot, rope])
     store.upsert_relations([Relation(label="TIED_IN", source_id=knot.id, target_id=rope.id)])
-    [(source, edge, target)] = store.get_triplets(entity_names=["bowline"], relation_names=["TIED_IN"])
+    [(source, edge, target)] = store.get_triplets(
+        entity_names=["bowline"], relation_names=["TIED_IN"]
+    )
     assert (source.name, edge.label, target.name) == ("bowline", "TIED_IN", "hemp")
     assert [edge.label for _, edge, _ in store.get_rel_map([knot], depth=2)] == ["TIED_IN"]
     asked = {"query_embedding": embed("hemp"), "similarity_top_k": 1}

@@ -23,10 +23,21 @@ def test_a_model_can_look_write_and_mend(tmp_path):
             writers = [tool.name for tool in tools if not tool.annotations.read_only_hint]
             assert (len(tools), writers) == (4, ["write_cypher"])
             await call("write_cypher", query="CREATE FULLTEXT INDEX FOR (k:Knot) ON EACH [k.name]")
-            await call("write_cypher", query="UNWIND $names AS name CREATE (:Knot {name: name})", params={"names": ["reef knot", "sheet bend"]})
+            await call(
+                "write_cypher",
+                query="UNWIND $names AS name CREATE (:Knot {name: name})",
+                params={"names": ["reef knot", "sheet bend"]},
+            )
             assert (await call("get_schema"))["labels"]["rows"][0][:2] == ["Knot", 2]
-            assert (await call("search", text="bend"))["rows"][0][0]["properties"] == {"name": "sheet bend"}
-            assert "`Knot`" in (await call("read_cypher", query="MATCH (k:Knott) RETURN k"))["notices"][0]
-            assert (await session.call_tool("read_cypher", {"query": "MATCH (k) DELETE k"})).is_error
+            assert (await call("search", text="bend"))["rows"][0][0]["properties"] == {
+                "name": "sheet bend"
+            }
+            assert (
+                "`Knot`"
+                in (await call("read_cypher", query="MATCH (k:Knott) RETURN k"))["notices"][0]
+            )
+            assert (
+                await session.call_tool("read_cypher", {"query": "MATCH (k) DELETE k"})
+            ).is_error
 
     asyncio.run(work())

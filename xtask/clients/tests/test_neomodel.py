@@ -10,7 +10,10 @@ from xml.etree import ElementTree
 LEAST_PASSES = 310
 
 # Each test that fails, and why.
-FAILURES = {}
+FAILURES = {
+    "test_change_password": "it runs ALTER USER, and Knotwork has no users",
+    "test_ensure_connection_decorator_no_driver": "both expect the address and password of neomodel's own CI",
+}
 
 
 def test_its_own_tests(server, tmp_path):
@@ -24,7 +27,16 @@ def test_its_own_tests(server, tmp_path):
         "NEO4J_URL": server.uri,
         "NEO4J_PASSWORD": server.password,
     }
-    command = [sys.executable, "-m", "pytest", "test/sync_", "-q", "--tb=short", "-p", "without_users"]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "test/sync_",
+        "-q",
+        "--tb=short",
+        "-p",
+        "without_users",
+    ]
     command += ["-k", "not connect_to_aura", "--disable-warnings", f"--junitxml={report}"]
     subprocess.run(command, cwd=tmp_path, env=environment, check=False)
     cases = list(ElementTree.parse(report).iter("testcase"))

@@ -62,7 +62,7 @@ DROP CONSTRAINT UNIQUE_IMPORT_NAME;
     shell.script("", "CREATE LOOKUP INDEX FOR (n) ON EACH labels(n); CREATE CONSTRAINT FOR (d:Depot) REQUIRE d.at IS :: POINT", 0);
     for (format, name) in [("jsonl", "all.jsonl"), ("parquet", "all")] {
         let (copy, path) = (Shell::with(&[]), shell.0.path().join(name));
-        shell.ok(&format!("export db {name} --to {format}"));
+        shell.ok(&format!("export db {name} --output-format {format}"));
         assert!(copy.command("import db").arg(path).status().unwrap().success());
         assert_eq!(answer(&copy), answer(&shell));
         assert_eq!(copy.script("", definitions, 0).0, shell.script("", definitions, 0).0);

@@ -86,12 +86,16 @@ class Graph:
         """Runs a Cypher statement in a transaction of its own."""
         folder = import_dir and os.fspath(import_dir)
         try:
-            return Result(*self._native.query(text, params, timeout, memory, False, threads, neo4j, folder))
+            return Result(
+                *self._native.query(text, params, timeout, memory, False, threads, neo4j, folder)
+            )
         except ReadOnlyError:
             pass
         tx = self._native.begin(True)
         try:
-            return Result(*tx.call("run", text, params, timeout, memory, False, threads, neo4j, folder))
+            return Result(
+                *tx.call("run", text, params, timeout, memory, False, threads, neo4j, folder)
+            )
         finally:
             tx.call("rollback")
 
@@ -108,7 +112,9 @@ class Graph:
     ) -> Stream:
         """Starts a statement that only reads, whose rows are computed as they are taken."""
         folder = import_dir and os.fspath(import_dir)
-        return Stream(self._native.stream(text, params, timeout, memory, False, threads, neo4j, folder))
+        return Stream(
+            self._native.stream(text, params, timeout, memory, False, threads, neo4j, folder)
+        )
 
     def import_files(
         self,
@@ -145,7 +151,13 @@ class Graph:
         """Lets Neo4j's drivers connect on loopback. By default it picks a free port and makes up a password."""
         if not 0 <= port <= MAX_PORT:
             raise InvalidArgumentError(f"a port is from 0 to {MAX_PORT}")
-        settings: dict[str, object] = {"port": port, "password": password, "read_only": read_only, "import_dir": import_dir, "database": database}
+        settings: dict[str, object] = {
+            "port": port,
+            "password": password,
+            "read_only": read_only,
+            "import_dir": import_dir,
+            "database": database,
+        }
         server = Server(self._native.serve(settings))
         self._servers.append(server)
         return server

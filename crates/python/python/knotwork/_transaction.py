@@ -79,7 +79,11 @@ class Transaction:
         does where that differs. LOAD CSV may read the files beneath `import_dir`.
         """
         folder = import_dir and os.fspath(import_dir)
-        return Result(*self._native.call("query", text, params, timeout, memory, False, threads, neo4j, folder))
+        return Result(
+            *self._native.call(
+                "query", text, params, timeout, memory, False, threads, neo4j, folder
+            )
+        )
 
     def create_node(self, labels: Names = (), properties: Props | None = None) -> int:
         """Gives its id."""

@@ -39,6 +39,11 @@ pub(super) fn all() -> Vec<Procedure> {
     let components = Procedure::new("dbms.components", |call| {
         call.emit(["Neo4j Kernel".into(), vec![NEO4J_VERSION].into(), "community".into()])
     });
+    let info = Procedure::new("db.info", |call| {
+        let id = format!("{:032X}", call.tx().database_id().0);
+        call.emit([id.into(), "neo4j".into(), crate::Value::Null])
+    });
+    let ping = Procedure::new("db.ping", |call| call.emit([true.into()]));
     let awaiting = |procedure: Procedure| {
         procedure
             .optional_input("timeOutSeconds", Type::Int, 300)
@@ -54,6 +59,9 @@ pub(super) fn all() -> Vec<Procedure> {
             .output("versions", Type::List)
             .output("edition", Type::String)
             .description("The version of Neo4j whose Cypher this is, for clients that ask"),
+        texts(info, &["id", "name", "creationDate"])
+            .description("The database's id, and the name by which Neo4j's clients know it"),
+        ping.output("success", Type::Bool).description("True, for clients that test a connection"),
         awaiting(Procedure::new("db.awaitIndexes", |_| Ok(()))),
         awaiting(Procedure::new("db.awaitIndex", await_index).input("indexName", Type::String)),
     ]
