@@ -90,8 +90,10 @@ impl Connection<'_> {
             if let Err(failure) = outcome {
                 self.transaction = None;
                 self.wire.failure(&failure.code(), &failure.message)?;
-                if failure.is_fatal || !self.is_logged_in() {
+                if !self.is_logged_in() {
                     break;
+                } else if failure.is_fatal {
+                    return self.wire.flush().map(|()| self.wire.linger());
                 }
                 self.stage = Stage::Failed;
             }
@@ -142,7 +144,12 @@ impl Connection<'_> {
             },
             _ => return Ok(self.wire.ignored()?),
         };
-        Ok(self.wire.success(&metadata)?)
+        self.wire.success(&metadata)?;
+        // The news of a commit does not wait for a slow statement that was sent after it.
+        if self.transaction.is_none() {
+            self.wire.flush()?;
+        }
+        Ok(())
     }
 
     fn hello(&mut self, extra: &Extra, deadline: Instant) -> Result<Metadata, Failure> {

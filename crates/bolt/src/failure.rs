@@ -14,7 +14,6 @@ pub(crate) struct Failure {
     pub(crate) is_fatal: bool,
 }
 
-const TIMED_OUT: &str = "ClientError.Transaction.TransactionTimedOutClientConfiguration";
 const UNKNOWN: &str = "DatabaseError.General.UnknownError";
 
 impl Failure {
@@ -33,7 +32,10 @@ impl Failure {
     }
 
     pub(crate) fn timed_out() -> Self {
-        Self::new(TIMED_OUT, "the transaction has not finished within its timeout")
+        Self::new(
+            "ClientError.Transaction.TransactionTimedOutClientConfiguration",
+            "the transaction has not finished within its timeout",
+        )
     }
 
     pub(crate) fn code(&self) -> String {
@@ -110,7 +112,7 @@ fn of_kind(error: &query::Error) -> &'static str {
         ErrorKind::Constraint => "ClientError.Schema.ConstraintValidationFailed",
         ErrorKind::Arithmetic => "ClientError.Statement.ArithmeticError",
         ErrorKind::ReadOnly => "ClientError.Statement.AccessMode",
-        ErrorKind::Timeout => TIMED_OUT,
+        ErrorKind::Timeout => "ClientError.Transaction.TransactionTimedOut",
         ErrorKind::Cancelled => "ClientError.Transaction.Terminated",
         _ => match error.storage() {
             Some(knotwork::Error::Locked { .. }) => {

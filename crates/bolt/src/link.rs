@@ -36,6 +36,8 @@ pub(crate) struct Link {
     tls: Option<Box<ServerConnection>>,
     /// How long the client may leave what is sent untaken.
     pub(crate) patience: Duration,
+    /// When sending must end, however readily the client takes it.
+    pub(crate) send_deadline: Option<Instant>,
 }
 
 impl Link {
@@ -49,7 +51,7 @@ impl Link {
         // Otherwise a client whose machine has vanished would keep its seat for ever.
         rustix::net::sockopt::set_socket_keepalive(&*socket, true)?;
         let tls = tls.map(ServerConnection::new).transpose().map_err(io::Error::other)?;
-        Ok(Self { socket, tls: tls.map(Box::new), patience })
+        Ok(Self { socket, tls: tls.map(Box::new), patience, send_deadline: None })
     }
 
     /// Takes what has arrived, which may be nothing. The end of the stream is an error.
@@ -97,11 +99,15 @@ impl Link {
 
     pub(crate) fn write_all(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
+            let left = self
+                .send_deadline
+                .map(|deadline| deadline.saturating_duration_since(Instant::now()));
+            let patience = left.map_or(self.patience, |left| left.min(self.patience));
             let count = match &mut self.tls {
-                None => patiently(&self.socket, self.patience, |mut socket| socket.write(bytes))?,
+                None => patiently(&self.socket, patience, |mut socket| socket.write(bytes))?,
                 Some(tls) => {
                     let count = tls.writer().write(bytes)?;
-                    send_records(tls, &self.socket, self.patience)?;
+                    send_records(tls, &self.socket, patience)?;
                     count
                 }
             };

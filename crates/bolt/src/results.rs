@@ -151,6 +151,9 @@ impl OpenResult {
             }
             match (row, &mut wire) {
                 (None, _) => return Ok(false),
+                (_, Some(wire)) if wire.lookout.is_interrupted() => {
+                    return Err(knotwork::Error::Cancelled.into());
+                }
                 (Some(row), Some(wire)) => wire.record(row.values())?,
                 (Some(_), None) => {}
             }

@@ -117,14 +117,17 @@ impl Service {
         while self.stopping.check().is_ok() {
             threads.retain(|thread| !thread.is_finished());
             let has_caller = link::wait(&listener, PollFlags::IN, Some(Instant::now() + TICK));
-            if has_caller.is_err() || !self.make_room() {
+            if has_caller.is_err() {
+                continue;
+            } else if self.clients().pending.len() >= self.options.limits.pending_connections {
+                self.make_room();
                 continue;
             }
             number += 1;
             match listener.accept().and_then(|(socket, _)| self.seat(socket, number)) {
                 Ok(thread) => threads.push(thread),
-                // The process may be out of files or threads, until some connection ends.
-                Err(_) => thread::sleep(TICK),
+                // The process may be out of files or threads.
+                Err(_) => self.make_room(),
             }
         }
         drop(listener);
@@ -136,19 +139,15 @@ impl Service {
         threads.into_iter().for_each(|thread| drop(thread.join()));
     }
 
-    /// Whether another connection may wait to log in. If not, it waits a little for that.
-    fn make_room(&self) -> bool {
+    /// Ends the connection that has had longest to log in, if that is long enough, and waits a little for room.
+    fn make_room(&self) {
         let clients = self.clients();
-        if clients.pending.len() < self.options.limits.pending_connections {
-            return true;
-        }
         if let Some((oldest, since)) = clients.pending.values().next()
             && since.elapsed() > LOGIN_GRACE
         {
             drop(oldest.shutdown(Shutdown::Both));
         }
         drop(self.room.wait_timeout(clients, TICK));
-        false
     }
 
     fn seat(self: &Arc<Self>, socket: TcpStream, number: u64) -> io::Result<JoinHandle<()>> {

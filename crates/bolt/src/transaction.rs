@@ -69,6 +69,8 @@ pub(crate) struct Transaction {
     /// Whether it came of `BEGIN`. Otherwise it has one statement, and ends with that statement's last row.
     pub(crate) is_explicit: bool,
     is_read_only: bool,
+    /// Whether its one statement has written and committed. No limit of time can undo that, so none applies.
+    is_committed: bool,
     deadline: Option<Instant>,
     database: String,
     filter: Filter,
@@ -91,6 +93,7 @@ impl Transaction {
             is_explicit,
             is_read_only: extra.get::<String>("mode")?.as_deref() == Some("r"),
             deadline: timeout.and_then(|it| Instant::now().checked_add(Duration::from_millis(it))),
+            is_committed: false,
             database,
             filter: session.filter.changed_by(extra)?,
             snapshot: None,
@@ -108,7 +111,7 @@ impl Transaction {
     /// How long it may wait for the next request.
     pub(crate) fn wait_until(&self, session: &Session<'_>) -> Option<Instant> {
         let idle = Instant::now().checked_add(session.service.options.limits.idle_time);
-        idle.into_iter().chain(self.deadline).min()
+        idle.into_iter().chain(self.deadline).min().filter(|_| !self.is_committed)
     }
 
     /// What to tell the client once that time has passed.
@@ -165,7 +168,11 @@ impl Transaction {
                 drop(snapshot);
                 let rows = self.run_with_writer(session, &statement, &params);
                 // A wait that was given up looks like one that was cancelled.
-                (rows.or_else(|failure| self.time_left().and(Err(failure)))?, None)
+                let rows = rows.or_else(|failure| self.time_left().and(Err(failure)))?;
+                if !self.is_explicit {
+                    (self.is_committed, self.deadline) = (true, None);
+                }
+                (rows, None)
             }
         };
         let result = OpenResult::new(self.statement_count, statement, rows, read);
@@ -237,7 +244,15 @@ impl Transaction {
         let id = take.result.unwrap_or(self.statement_count - 1);
         let at = self.results.iter().position(|result| result.id == id);
         let at = at.ok_or_else(|| Failure::invalid("that result is not open"))?;
-        if self.results[at].take(take.count, wire, &mut self.reads)? {
+        let has_more = match wire {
+            Some(wire) => wire.sending_until(self.deadline, |wire| {
+                self.results[at].take(take.count, Some(wire), &mut self.reads)
+            }),
+            None => self.results[at].take(take.count, None, &mut self.reads),
+        };
+        if has_more.or_else(|failure| {
+            if failure.is_fatal { Err(failure) } else { self.time_left().and(Err(failure)) }
+        })? {
             return Ok(vec![("has_more", true.into())]);
         }
         let mut summary = self.results.remove(at).summary(self.filter);

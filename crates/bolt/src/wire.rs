@@ -24,8 +24,10 @@ const NEWEST_MINOR_VERSION: u8 = 4;
 const READ_BYTES: usize = 32 << 10;
 /// Answers are sent once so much has gathered, or when no request is left to answer.
 const FLUSH_BYTES: usize = 64 << 10;
-/// The search for a `RESET` stops reading once so much waits behind a running statement.
-const READ_AHEAD_BYTES: usize = 1 << 20;
+/// What a waiting message takes beside its bytes.
+const MESSAGE_OVERHEAD_BYTES: usize = 64;
+/// How long a client may go on sending a request that has been refused.
+const LINGER_TIME: Duration = Duration::from_secs(5);
 /// How often the socket is read while a statement runs.
 const LOOK_INTERVAL: Duration = Duration::from_millis(5);
 
@@ -88,7 +90,7 @@ impl Inbox {
         }
         self.chunk_left = len;
         if len == 0 && !self.partial.is_empty() {
-            self.waiting_bytes += self.partial.len();
+            self.waiting_bytes += self.partial.len() + MESSAGE_OVERHEAD_BYTES;
             self.waiting_resets += usize::from(request::is_reset(&self.partial));
             self.messages.push_back(std::mem::take(&mut self.partial));
         }
@@ -97,7 +99,7 @@ impl Inbox {
 
     pub(crate) fn pop(&mut self) -> Option<Vec<u8>> {
         let message = self.messages.pop_front()?;
-        self.waiting_bytes -= message.len();
+        self.waiting_bytes -= message.len() + MESSAGE_OVERHEAD_BYTES;
         self.waiting_resets -= usize::from(request::is_reset(&message));
         Some(message)
     }
@@ -127,9 +129,17 @@ impl Lookout {
         let Incoming { link, buffer, inbox, ended, last_look } = &mut *incoming;
         if last_look.elapsed() >= LOOK_INTERVAL {
             *last_look = Instant::now();
-            if ended.is_none() && inbox.waiting_bytes < READ_AHEAD_BYTES {
-                *ended = link.take(buffer).and_then(|count| inbox.feed(&buffer[..count])).err();
+            // The end of the stream lies behind all that was sent, so that is read too, within the limit.
+            while ended.is_none()
+                && inbox.waiting_bytes < inbox.bounds.message_bytes
+                && last_look.elapsed() < LOOK_INTERVAL
+            {
+                match link.take(buffer) {
+                    Ok(0) => break,
+                    taken => *ended = taken.and_then(|count| inbox.feed(&buffer[..count])).err(),
+                }
             }
+            *last_look = Instant::now();
         }
         ended.is_some() || inbox.waiting_resets > 0
     }
@@ -228,13 +238,36 @@ impl Wire {
         Ok(())
     }
 
+    /// Runs `work`, whose sending fails rather than wait past `deadline`.
+    pub(crate) fn sending_until<T>(
+        &mut self,
+        deadline: Option<Instant>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.lookout.incoming().link.send_deadline = deadline;
+        let outcome = work(self);
+        self.lookout.incoming().link.send_deadline = None;
+        outcome
+    }
+
+    /// Drops what the client is still sending. A driver reads the last answer only once it has sent everything.
+    pub(crate) fn linger(&mut self) {
+        let (mut incoming, deadline) = (self.lookout.incoming(), Instant::now() + LINGER_TIME);
+        let Incoming { link, buffer, .. } = &mut *incoming;
+        drop(link.socket.shutdown(std::net::Shutdown::Write));
+        while Instant::now() < deadline && link.read(buffer, Some(deadline)).is_ok() {}
+    }
+
     pub(crate) fn flush(&mut self) -> io::Result<()> {
         send(&mut self.lookout.incoming().link, &mut self.outgoing)
     }
 }
 
 fn send(link: &mut Link, outgoing: &mut Vec<u8>) -> io::Result<()> {
-    let sent = link.write_all(outgoing);
+    // After a failure a message may be half sent, so nothing may follow it.
+    let sent = link
+        .write_all(outgoing)
+        .inspect_err(|_| drop(link.socket.shutdown(std::net::Shutdown::Both)));
     outgoing.clear();
     sent
 }

@@ -156,8 +156,14 @@ impl<'a> Call<'a> {
             return self.read(&self.snapshot()?, text, &params, limit);
         }
         let statement = self.snapshot()?.prepare_with(text, &self.options);
-        let rows = statement.and_then(|it| it.run(&self.tools.graph, params, &self.options));
-        rows.and_then(|rows| answer::of(rows, limit)).map_err(|error| self.explain(&error))
+        let statement = statement.map_err(|error| self.explain(&error))?;
+        let kept = if statement.commits() {
+            "\nThe batches before the failure stay committed."
+        } else {
+            ""
+        };
+        let rows = statement.run(&self.tools.graph, params, &self.options);
+        rows.and_then(|rows| answer::of(rows, limit)).map_err(|error| self.explain(&error) + kept)
     }
 
     fn schema(&self) -> Result<Json> {

@@ -63,6 +63,10 @@ fn requests_are_bounded_and_more_tightly_before_log_in() {
     ] {
         assert_refused(served.client(), &holding(tag::RUN, &value), part);
     }
+    let mut eager = served.client();
+    eager.send_raw(&vec![0; 30 << 20]);
+    eager.stream.get_mut().write_all(&std::mem::take(&mut eager.outgoing)).unwrap();
+    assert_fails(eager.reply(), "over the limit");
     assert_refused(served.client(), b"\xB0\x99", "no request has");
     // The length of the chunk that goes past the limit is enough; its bytes are not waited for.
     for (mut client, whole_chunks) in [(served.stranger(), 1), (served.client(), 16)] {

@@ -171,3 +171,43 @@ fn batches_need_a_statement_that_owns_its_transaction() {
     assert_fails(served.client().run(text), "ArithmeticError");
     assert_eq!(served.node_count(), 2);
 }
+
+#[test]
+fn a_statement_that_has_committed_never_times_out() {
+    let served = Served::with(options().idle_timeout(Duration::from_secs(1)));
+    let mut client = served.client();
+    client
+        .ask(tag::RUN, &[json!("CREATE () RETURN 1"), json!({}), json!({"tx_timeout": 1500})])
+        .unwrap();
+    std::thread::sleep(Duration::from_secs(2));
+    assert_eq!(client.ask(tag::PULL, &[json!({"n": -1})]).unwrap().0, [json!([1])]);
+}
+
+#[test]
+fn a_commit_is_acknowledged_before_the_statement_behind_it_ends() {
+    let served = Served::new();
+    let mut client = served.client();
+    client.start("CREATE ()", json!({}), json!({}));
+    client.start(ENDLESS, json!({}), json!({}));
+    assert!(client.finish().unwrap().1["bookmark"].is_string());
+}
+
+#[test]
+fn neither_requests_nor_rows_that_pile_up_keep_the_writer() {
+    let served = Served::with(options().idle_timeout(Duration::from_secs(3600)));
+    let large = json!({"text": "a".repeat(3 << 20)});
+    let mut lost = begun(&served, &["CREATE (:Lost)"]);
+    lost.start(ENDLESS, json!({}), json!({}));
+    lost.start("RETURN $text", large.clone(), json!({}));
+    lost.flush();
+    drop(lost);
+    served.client().run("CREATE ()").unwrap();
+
+    let mut deaf = served.client();
+    deaf.ask(tag::BEGIN, &[json!({"tx_timeout": 2000})]).unwrap();
+    deaf.run("CREATE (:Lost)").unwrap();
+    deaf.start("UNWIND range(1, 15) AS i RETURN $text", large, json!({}));
+    deaf.flush();
+    served.client().run("CREATE ()").unwrap();
+    assert_eq!(served.node_count(), 2);
+}

@@ -149,6 +149,8 @@ pub(crate) fn run(args: &Args) -> Result {
         None => options(args),
     };
     options.check()?;
+    #[cfg(unix)]
+    allow_files(args.max_connections);
     let interrupts = Interrupts::new()?;
     let graph = if args.read_only {
         database::read(&args.path)?
@@ -170,4 +172,19 @@ pub(crate) fn run(args: &Args) -> Result {
     }
     server.stop();
     Ok(graph.close()?)
+}
+
+/// Each connection is an open file, and a process starts with room for as few as 256. If the system refuses more,
+/// further clients wait.
+#[cfg(unix)]
+fn allow_files(connections: usize) {
+    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+    /// For those that have yet to log in, the database, and scratch files.
+    const FURTHER_FILES: u64 = 1024;
+    let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
+    let wanted =
+        (connections as u64).saturating_add(FURTHER_FILES).min(maximum.unwrap_or(u64::MAX));
+    if current.is_some_and(|current| current < wanted) {
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: Some(wanted), maximum });
+    }
 }

@@ -224,6 +224,8 @@ fn a_model_can_write_only_through_the_tool_and_with_the_flag() {
         (&schema["labels"]["rows"][0][0], &schema["indexes"]["rows"][0][1]),
         (&json!("Film"), &json!("FULLTEXT"))
     );
+    let batches = json!({"query": "UNWIND [1, 0] AS i CALL (i) { CREATE ({v: 1 / i}) } IN TRANSACTIONS OF 1 ROW"});
+    assert!(writer.call("write_cypher", batches).unwrap_err().contains("stay committed"));
     drop(writer.server.0.stdin.take());
     assert!(writer.server.0.wait().unwrap().success());
 }
