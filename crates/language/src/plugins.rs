@@ -7,6 +7,7 @@ const ADVICE: &[(&str, &str)] = &[
     ("apoc.load.", "use LOAD CSV or `knotwork import`, or pass the rows as a parameter"),
     ("apoc.import.", "use `knotwork import`"),
     ("apoc.export.", "use `knotwork export`"),
+    ("apoc.create.uuid", "use `randomUUID()`"),
     (
         "apoc.create.",
         "write computed labels and types as in `CREATE (:$(label))` and `SET n:$(labels)`",

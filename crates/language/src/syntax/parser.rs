@@ -106,14 +106,14 @@ impl<'a> Parser<'a> {
         let is_command = |verb: &&str| {
             let noun = self.at + verb.split(' ').count();
             self.is(verb)
+                && !self.is_at(noun, "USER DEFINED")
                 && !self.is_at(noun + 1, "=")
                 && ADMINISTERED.iter().any(|words| self.is_at(noun, words))
         };
         if ADMINISTRATIVE_VERBS.iter().any(is_command)
             || ["GRANT", "DENY", "REVOKE"].iter().any(|verb| self.is(verb))
         {
-            let message =
-                "a file holds one graph, and has no databases, users or roles to administer";
+            let message = "a file holds one graph, and has no server, databases, users or roles to administer";
             return Err(Error::syntax(self.span(), message).because(Cause::Administration));
         }
         Ok(())

@@ -62,6 +62,8 @@ pub(super) fn all() -> Vec<Procedure> {
         texts(info, &["id", "name", "creationDate"])
             .description("The database's id, and the name by which Neo4j's clients know it"),
         ping.output("success", Type::Bool).description("True, for clients that test a connection"),
+        Procedure::new("db.index.fulltext.awaitEventuallyConsistentIndexRefresh", |_| Ok(()))
+            .description("Returns at once, since an index changes with its transaction"),
         awaiting(Procedure::new("db.awaitIndexes", |_| Ok(()))),
         awaiting(Procedure::new("db.awaitIndex", await_index).input("indexName", Type::String)),
     ]

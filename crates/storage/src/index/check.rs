@@ -21,11 +21,28 @@ impl Definition {
 
     /// Fails unless `subject`, which it covers, keeps its rule among the other elements of `tx`.
     pub(super) fn check(&self, tx: &ReadTx, subject: &Subject<'_>) -> Result<()> {
-        if let Spec::Constraint(Constraint::Unique { properties, is_key: true, .. }) = &self.spec {
-            for (name, &id) in properties.iter().zip(&self.properties) {
-                self.check_field(subject, id, &Field::required(name, FieldType::Any))?;
+        self.check_presence(subject).and_then(|()| self.check_values(tx, subject))
+    }
+
+    /// Fails if `subject` lacks a property that a `NOT NULL` or key constraint requires.
+    pub(super) fn check_presence(&self, subject: &Subject<'_>) -> Result<()> {
+        let names = match &self.spec {
+            Spec::Constraint(Constraint::Unique { properties, is_key: true, .. }) => {
+                &properties[..]
             }
-        }
+            Spec::Constraint(Constraint::Required { property, .. }) => {
+                std::slice::from_ref(property)
+            }
+            _ => &[],
+        };
+        let mut required = names.iter().zip(&self.properties);
+        required.try_for_each(|(name, &id)| {
+            self.check_field(subject, id, &Field::required(name, FieldType::Any))
+        })
+    }
+
+    /// The rest of its rule.
+    pub(super) fn check_values(&self, tx: &ReadTx, subject: &Subject<'_>) -> Result<()> {
         match (&self.spec, subject.head) {
             (Spec::Constraint(Constraint::Typed { property, types, list_types, .. }), _) => {
                 match is_typed(&subject.value(self.properties[0])?, types, list_types) {
@@ -41,11 +58,6 @@ impl Definition {
             }
             (spec, Head::Node(_)) if spec.is_unique() => self.check_unique::<NodeId>(tx, subject),
             (spec, Head::Edge(_)) if spec.is_unique() => self.check_unique::<EdgeId>(tx, subject),
-            (Spec::Constraint(Constraint::Required { property, .. }), _) => self.check_field(
-                subject,
-                self.properties[0],
-                &Field::required(property, FieldType::Any),
-            ),
             (Spec::Constraint(Constraint::Schema { fields, closed, .. }), _) => {
                 fields
                     .iter()

@@ -27,6 +27,7 @@ pub(crate) mod ordinal;
 mod pieces;
 pub(crate) mod positions;
 pub(crate) mod postings;
+pub(crate) mod presence;
 mod scan;
 mod spec;
 pub(crate) mod subject;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use knotwork_types::{Element, Result};
+use knotwork_types::{Element, Error, Result};
 
 use super::definition::{Definition, Definitions, Spec};
 use super::entries::Entry;
@@ -21,10 +21,10 @@ pub(crate) struct Change<'a, 'tx, 'value> {
 }
 
 /// The entries that a change removes and adds: each with its definition's index, and whether it is
-/// to be present.
+/// to be present. Then the element, if it is left without a required property for now.
 #[derive(Default)]
 #[must_use]
-pub(crate) struct Upkeep(Option<(Definitions, Edits)>);
+pub(crate) struct Upkeep(Option<(Definitions, Edits, Option<Element>)>);
 
 type Edits = Vec<(usize, Entry, bool)>;
 
@@ -46,7 +46,7 @@ impl WriteTx {
         let Change { element, before, after } = *change;
         let (view, stored) = (self.store()?, before.map(|(_, properties)| properties));
         let is_touched = |id| after.is_some_and(|(_, changes)| changes.get(id).is_some());
-        let (mut subjects, mut edits) = (None, Edits::new());
+        let (mut subjects, mut edits, mut incomplete) = (None, Edits::new(), None);
         for (index, definition) in definitions.iter().enumerate() {
             let was_covered = before.is_some_and(|(head, _)| definition.covers(head));
             let is_covered = after.is_some_and(|(head, _)| definition.covers(head));
@@ -72,7 +72,15 @@ impl WriteTx {
             };
             let [old, new] =
                 [old.as_ref().filter(|_| was_covered), new.as_ref().filter(|_| is_covered)];
-            new.map_or(Ok(()), |new| definition.check(self, new))?;
+            if let Some(new) = new {
+                match definition.check_presence(new) {
+                    Err(Error::Constraint(_)) if self.incomplete.is_some() => {
+                        incomplete = Some(element)
+                    }
+                    checked => checked?,
+                }
+                definition.check_values(self, new)?;
+            }
             let entries = |subject: Option<&Subject<'_>>| {
                 let wanted = |id| was_covered != is_covered || is_touched(id);
                 subject.map_or(Ok(Vec::new()), |subject| definition.entries(subject, wanted))
@@ -83,13 +91,16 @@ impl WriteTx {
                 edits.extend(new.into_iter().map(|entry| (index, entry, true)));
             }
         }
-        Ok(Upkeep(Some((self.shared_definitions()?, edits))))
+        Ok(Upkeep(Some((self.shared_definitions()?, edits, incomplete))))
     }
 
     /// The second phase.
     #[inline]
     pub(crate) fn keep_up(&mut self, upkeep: Upkeep) -> Result<()> {
-        let Some((definitions, edits)) = upkeep.0 else { return Ok(()) };
+        let Some((definitions, edits, element)) = upkeep.0 else { return Ok(()) };
+        if let (Some(incomplete), Some(element)) = (&mut self.incomplete, element) {
+            incomplete.add(element);
+        }
         edits.iter().try_for_each(|(index, entry, present)| match &definitions[*index] {
             index if index.metric().is_some() => vectors::store(self, index, entry, *present),
             index => index.store(self.store_mut()?, entry, *present),

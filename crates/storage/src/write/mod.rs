@@ -56,6 +56,8 @@ pub struct WriteTx {
     pub(crate) first_edge: u64,
     /// In a bulk load, the first node whose indexes and constraints are seen to at the commit.
     pub(crate) first_loaded_node: u64,
+    /// Present while required properties may be missing.
+    pub(crate) incomplete: Option<crate::index::presence::Incomplete>,
     pub(crate) tally: Tally,
     /// Where rows are built, kept to save allocating.
     pub(crate) row: Vec<u8>,
@@ -95,6 +97,7 @@ impl WriteTx {
             degrees,
             first_edge,
             first_loaded_node: u64::MAX,
+            incomplete: None,
             tally: Tally::default(),
             row: Vec::new(),
         })
@@ -213,9 +216,10 @@ impl WriteTx {
     }
 
     fn commit_by(
-        self,
+        mut self,
         commit: impl FnOnce(knotwork_concurrency::WriteTx) -> Result<Committed>,
     ) -> Result<CommitId> {
+        self.end_deferral(None)?;
         if self.schema.options.endpoints == Endpoints::AtCommit {
             self.check_endpoints()?;
         }

@@ -139,7 +139,7 @@ impl<'a> Cx<'a> {
         let mut regex = match (known, self.plan.logical.dialect) {
             (Some(known), _) => known,
             (None, Dialect::Own) => Regex::new(pattern, self)?.into(),
-            (None, Dialect::Neo4j) => Regex::new(&java_regex::translated(pattern), self)?.into(),
+            (None, Dialect::Neo4j) => Regex::new(&java_regex::translated(pattern)?, self)?.into(),
         };
         let found = regex.matches(text, self)?;
         self.shortcuts.get_or_insert_default().patterns.insert(pattern.clone(), regex);

@@ -66,8 +66,10 @@ impl<'a> Writer<'a> {
 
     /// Runs the last `steps` of its transaction, on `rows` or else on the row in the slots.
     fn finish(&mut self, steps: &'a [Step], rows: Option<Spool>) -> Result<Spool> {
-        let rows = self.run_steps(steps, rows)?;
-        self.delete_doomed().map(|()| rows)
+        let outer = self.tx.defer_required();
+        let rows = self.run_steps(steps, rows).and_then(|rows| self.delete_doomed().map(|()| rows));
+        let complete = self.tx.end_deferral(outer);
+        rows.and_then(|rows| Ok(complete.map(|()| rows)?))
     }
 
     fn results(&mut self, mut rows: Spool) -> Result<Vec<Vec<Value>>> {

@@ -155,7 +155,7 @@ fn each_match(
     let regex = match LAST.take().filter(|(last, _)| last == pattern) {
         Some((_, regex)) => regex,
         None => {
-            let meaning = parse_regex(&java_regex::translated(pattern), |bytes| cx.admit(bytes))?;
+            let meaning = parse_regex(&java_regex::translated(pattern)?, |bytes| cx.admit(bytes))?;
             let settings = Regex::config().nfa_size_limit(Some(MAX_NFA_BYTES));
             let too_complex = |_| {
                 Error::new(

@@ -226,8 +226,12 @@ fn iterate(call: &mut WriteCall<'_>) -> Result<()> {
         settings.take("batchSize")?.unwrap_or(BATCH_ROWS),
         settings.take::<Map>("params")?.unwrap_or_default(),
     );
-    let is_wrapped =
-        settings.take::<String>("batchMode")?.is_none_or(|mode| mode != "BATCH_SINGLE");
+    let mode = settings.take::<String>("batchMode")?;
+    let is_single =
+        mode.as_deref() == Some("SINGLE") || settings.take("iterateList")? == Some(false);
+    let is_wrapped = mode.is_none_or(|mode| mode != "BATCH_SINGLE");
+    // Each row's columns are then parameters too, so a row is a batch.
+    let size = if is_single { size.min(1) } else { size };
     if size == 0 {
         return Err(Error::argument("`batchSize` is at least 1"));
     }
@@ -248,6 +252,12 @@ fn iterate(call: &mut WriteCall<'_>) -> Result<()> {
                 batch.iter().map(|row| Value::map(columns.iter().zip(row.values().to_vec()))),
             ),
         );
+        if is_single {
+            columns
+                .iter()
+                .zip(batch[0].values())
+                .for_each(|(name, value)| params.set(name.clone(), value.clone()));
+        }
         params.set("_count", operations[0] + operations[1]);
         let failure = match call.query(&action, &params) {
             Err(error) if !error.is_of_one_batch() || error.kind() == ErrorKind::Syntax => {

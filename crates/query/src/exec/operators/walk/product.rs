@@ -177,6 +177,7 @@ impl Product {
     }
 
     /// The depth that `visit` would have without the edges that are `used`, found by A* towards the starts.
+    /// The way may not turn back along the edge that it has just taken, as it could at a node within the route.
     pub(super) fn depth_without<'a>(
         &mut self,
         (automaton, rules): (&mut Automaton<'a>, &Rules<'a>),
@@ -186,20 +187,26 @@ impl Product {
     ) -> Result<Option<u64>> {
         let is_free = |transition: &Transition| !used.contains(&transition.edge.id().0);
         let depth = self.visits[visit].depth;
-        if self.first_way(visit).all(|transition| is_free(&transition)) {
+        let mut last = None;
+        if self.first_way(visit).all(|it| is_free(&it) && last.replace(it.edge.id()) != last) {
             return cx.spend(depth as usize / 8).map(|()| Some(depth));
         }
-        let (mut queue, mut settled) =
-            (BinaryHeap::from([Reverse((depth, visit))]), FxHashSet::default());
-        while let Some(Reverse((total, visit))) = queue.pop() {
+        // A visit is left twice at most: on arrival by one edge, and then by another, which opens the first.
+        let (mut queue, mut arrivals) =
+            (BinaryHeap::from([Reverse((depth, visit, None))]), FxHashMap::default());
+        while let Some(Reverse((total, visit, by))) = queue.pop() {
             let Some(behind) = self.visits[visit].depth.checked_sub(1) else {
                 return Ok(Some(total));
             };
-            if settled.insert(visit) {
+            let (first, count) = arrivals.entry(visit).or_insert((by, 0));
+            if *count == 0 || *count == 1 && *first != by {
+                *count += 1;
                 let incoming = self.incoming((automaton, rules), visit, cx)?;
                 cx.spend(1 + incoming.len() / 4)?;
                 for next in self.transitions[incoming].iter().filter(|next| is_free(next)) {
-                    queue.push(Reverse((total - behind + self.visits[next.from].depth, next.from)));
+                    let (total, edge) =
+                        (total - behind + self.visits[next.from].depth, Some(next.edge.id().0));
+                    queue.extend((edge != by).then_some(Reverse((total, next.from, edge))));
                 }
             }
         }
