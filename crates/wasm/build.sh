@@ -17,3 +17,8 @@ else
 fi
 mkdir -p dist/wasm
 cp "$CARGO_TARGET_DIR/$target/$profile/knotwork_wasm.wasm" dist/wasm/knotwork.wasm
+
+# The demo is the command's explorer, on a database in the page's own memory.
+mkdir -p demo
+cp ../cli/page/*.html ../cli/page/*.css ../cli/page/*.svg ../cli/page/*.js demo
+echo 'export * from "../dist/wasm/page/backend.js";' >demo/backend.js

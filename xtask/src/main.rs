@@ -6,6 +6,7 @@ mod bindings;
 mod clients;
 mod conformance;
 mod cypher;
+mod explorer;
 mod packages;
 mod platforms;
 mod released;
@@ -37,6 +38,8 @@ enum Task {
         #[arg(long)]
         quick: bool,
     },
+    /// Test the page of `knotwork explore`; needs Node and Chromium
+    Explorer,
     /// Time `knotwork serve`, and keep 200 connections busy
     Serving {
         /// For how long
@@ -184,6 +187,7 @@ fn main() -> ExitCode {
         Task::Syntax { count } => syntax::compare(count),
         Task::Clients { quick } => clients::run(quick),
         Task::Serving { seconds } => serving::run(seconds),
+        Task::Explorer => explorer::run(),
         Task::Packages => packages::run(),
         // The tally stays the last line.
         Task::Platforms(arguments) if platforms::run(&arguments) => Ok(()),

@@ -19,6 +19,7 @@ const LAYERS: &[&str] = &[
     "algorithms",
     "exchange",
     "values",
+    "picture",
     "language",
     "planner",
     "query",

@@ -30,7 +30,8 @@ use crate::verbs::Verb;
     after_help = "\
 Examples:
   knotwork import roads.knot roads.txt
-  knotwork stats roads.knot
+  knotwork schema roads.knot
+  knotwork explore roads.knot
   knotwork neighbors roads.knot 17 --dir both
   knotwork algo roads.knot pagerank --top 10
   knotwork query roads.knot 'MATCH (n {id: 17})-->(m) RETURN m.id'

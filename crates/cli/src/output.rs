@@ -6,6 +6,7 @@ use knotwork::store::check_overwrite;
 use knotwork::store::vfs::{Fs, Output};
 use knotwork::{Key, NodeId};
 use serde_json::Value as Json;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::report::{Failure, Result, escape};
 
@@ -15,7 +16,10 @@ const MEASURED_ROWS: usize = 1000;
 const MEASURED_BYTES: usize = 4 << 20;
 
 /// A longer cell pushes its own row out of line, instead of widening all the others.
-const MAX_COLUMN_CHARS: usize = 80;
+pub(crate) const MAX_COLUMN_CHARS: usize = 80;
+const COLUMN_GAP: usize = 2;
+/// On a terminal, columns that cannot have this much are left out.
+const MIN_COLUMN_CHARS: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {
@@ -28,6 +32,8 @@ pub(crate) enum Format {
     Json,
     /// An object on each line
     Jsonl,
+    /// A picture of the nodes and edges
+    Svg,
 }
 
 /// One value in a row of results.
@@ -100,7 +106,9 @@ pub(crate) fn any_rows(
 ) -> Result {
     let (mut out, rows) = (BufWriter::new(io::stdout().lock()), rows.into_iter());
     match format {
-        Format::Table => write_table(&mut out, lines(columns, rows, Cell::into_shown))?,
+        Format::Table | Format::Svg => {
+            write_table(&mut out, lines(columns, rows, Cell::into_shown))?
+        }
         Format::Csv => write_csv(&mut out, lines(columns, rows, Cell::into_text))?,
         Format::Json => {
             out.write_all(b"[")?;
@@ -172,4 +180,65 @@ fn write_table(mut out: impl Write, lines: impl Iterator<Item = Result<Vec<Strin
         writeln!(out, "{last}")?;
     }
     Ok(())
+}
+
+/// The lines of a table that is at most `width` wide, and whether anything was shortened for that.
+pub(crate) fn fitted_table(
+    columns: &[&str],
+    rows: Vec<Vec<Cell>>,
+    width: usize,
+) -> Result<(Vec<String>, bool)> {
+    let rows: Vec<Vec<String>> =
+        lines(columns, rows.into_iter().map(Ok), Cell::into_shown).collect::<Result<_>>()?;
+    let count = columns.len().min(((width + COLUMN_GAP) / (MIN_COLUMN_CHARS + COLUMN_GAP)).max(1));
+    let needs = Vec::from_iter(
+        (0..columns.len()).map(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0)),
+    );
+    let fits = |needs: &[usize], cap: usize| {
+        needs.iter().map(|need| cap.min(*need) + COLUMN_GAP).sum::<usize>() <= width + COLUMN_GAP
+    };
+    let needs = if fits(&needs, MIN_COLUMN_CHARS) { &needs[..] } else { &needs[..count] };
+    // The widest columns give way, all to the same width.
+    let cap = (1..=width).rfind(|cap| fits(needs, *cap)).unwrap_or(1);
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(needs).map(|(text, need)| padded(text, cap.min(*need)));
+        cells.collect::<Vec<_>>().join(&" ".repeat(COLUMN_GAP)).trim_end().to_owned()
+    };
+    Ok((
+        rows.iter().map(line).collect(),
+        needs.len() < columns.len() || needs.iter().any(|need| *need > cap),
+    ))
+}
+
+/// `text` at exactly `width` cells of a terminal, with a mark if it is cut.
+fn padded(text: &str, width: usize) -> String {
+    let (mut shown, mut used) = (text.to_owned(), 0);
+    if text.width() > width {
+        let fits = |c: &char| {
+            used += c.width().unwrap_or(0);
+            used < width
+        };
+        shown = text.chars().take_while(fits).chain(['…']).collect();
+    }
+    let padding = " ".repeat(width.saturating_sub(shown.width()));
+    shown + &padding
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Cell, fitted_table};
+
+    #[test]
+    fn the_widest_columns_give_way_and_then_the_last() {
+        let rows =
+            || vec![["1", "a long piece of text", "水手结水手结水手结"].map(Cell::new).into()];
+        let table = |width| {
+            fitted_table(&["n", "text", "name"], rows(), width)
+                .ok()
+                .map(|(lines, is_cut)| (lines[1].clone(), is_cut))
+        };
+        assert_eq!(table(80), Some(("1  a long piece of text  水手结水手结水手结".into(), false)));
+        assert_eq!(table(25), Some(("1  a long pi…  水手结水…".into(), true)));
+        assert_eq!(table(18), Some(("1  a long piece o…".into(), true)));
+    }
 }

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use knotwork::query::{Params, QueryOptions, Row, Rows, Value};
+use knotwork::query::{Params, QueryOptions, Row, Rows, SCHEMA_STATEMENT, Value};
 use knotwork_front::{PLAN_COLUMNS, Result, Transaction, plan_row, set_query_option};
 
 use crate::database::{free, kw_graph, kw_tx};
@@ -104,6 +104,17 @@ pub unsafe extern "C" fn kw_run(
             )
         };
         result_of(given(graph)?.0.run(statement, &params, options)?)
+    })
+}
+
+/// A row for each label, type, index and constraint: its kind, name, count, sampled, properties, connects and definition.
+#[unsafe(no_mangle)]
+pub extern "C" fn kw_schema(
+    tx: Option<&kw_tx>,
+    result: Option<&mut MaybeUninit<Box<kw_result>>>,
+) -> kw_status {
+    answer(result, || {
+        result_of(given(tx)?.0.query(SCHEMA_STATEMENT, &Params::new(), QueryOptions::new())?)
     })
 }
 

@@ -134,6 +134,14 @@ static void batches_and_points(void) {
     CHECK(result->row_count == 2 && result->values[1].tag == KW_POINT && result->values[1].count == 3);
     CHECK(((const kw_value *)result->values[1].data)[2].real == 4.0);
     kw_result_free(result);
+    OK(kw_run(graph, "CREATE (:Place)", NULL, 0, NULL, 0, &result));
+    kw_result_free(result);
+    kw_tx *tx;
+    OK(kw_read(graph, &tx));
+    OK(kw_schema(tx, &result));
+    CHECK(result->row_count == 1 && strcmp(result->values[1].data, "Place") == 0 && result->values[2].integer == 1);
+    kw_result_free(result);
+    kw_tx_free(tx);
     kw_graph_free(graph);
 }
 

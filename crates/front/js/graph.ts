@@ -111,6 +111,11 @@ export class BaseGraph {
     }
   }
 
+  /** A row for each label, type, index and constraint. */
+  schema(): Promise<Result> {
+    return this.read((tx) => tx.schema());
+  }
+
   /** The rows of a statement that only reads, as they are taken. Its snapshot lasts from the first to the loop's end. */
   async *stream(text: string, params: Properties = {}, options: StreamOptions = {}): AsyncGenerator<Properties, void> {
     const tx = await this.read();

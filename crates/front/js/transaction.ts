@@ -138,6 +138,11 @@ export class Transaction {
     return this.#result("query", text, params, options);
   }
 
+  /** A row for each label, type, index and constraint. */
+  schema(): Promise<Result> {
+    return this.#result("schema", "", {}, {});
+  }
+
   /** @internal Gives a write transaction over to one statement, which commits it. */
   async run(text: string, params: Properties, options: QueryOptions): Promise<Result> {
     try {
@@ -147,7 +152,7 @@ export class Transaction {
     }
   }
 
-  async #result(how: "query" | "run", text: string, params: Properties, options: QueryOptions): Promise<Result> {
+  async #result(how: "query" | "run" | "schema", text: string, params: Properties, options: QueryOptions): Promise<Result> {
     type Answer = [string[], Value[][], Record<string, Int> | null, PlanStep[] | null, string[] | null];
     const [columns, rows, counts, plan, notices] = await this.#call<Answer>(how, text, params, ...settings(options));
     const camel = (name: string): string => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use knotwork::query::{Edge, FromValue, Node, QueryOptions, Rows, Value};
+use knotwork::query::{Edge, FromValue, Node, QueryOptions, Rows, SCHEMA_STATEMENT, Value};
 use knotwork::{
     DeleteMode, Dir, EdgeId, EdgeView, ExpandOpts, Key, KeyKind, KeySpace, NodeId, NodeView,
     PropPatch, Properties, Props, ReadTx, WriteTx,
@@ -172,6 +172,10 @@ impl Transaction {
             "commit" => self.commit().map(|()| Value::Null),
             "finish" => self.finish().map(|()| Value::Null),
             "rollback" => self.rollback().map(|()| Value::Null),
+            "schema" => result(
+                self.query(SCHEMA_STATEMENT, &Default::default(), watch(QueryOptions::new()))?,
+                false,
+            ),
             "get_node" => {
                 self.read(|tx| Ok(tx.get_node(a.node()?)?.map(node_value).transpose()?.into()))
             }

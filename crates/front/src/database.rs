@@ -84,6 +84,14 @@ impl Database {
         }
     }
 
+    /// Whether closing would end any transaction.
+    #[doc(hidden)]
+    pub fn has_open_transactions(&self) -> Result<bool> {
+        let open = self.origin.lock(&self.open)?;
+        let all = &open.as_ref().ok_or_else(|| Error::new(Code::Closed, CLOSED))?.transactions;
+        Ok(all.iter().filter_map(Weak::upgrade).any(|shared| !shared.has_ended()))
+    }
+
     /// Stops its queries, rolls its transactions back, and closes. Doing so again does nothing.
     pub fn close(&self) -> Result<()> {
         guarded(|| {

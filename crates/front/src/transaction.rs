@@ -69,6 +69,10 @@ impl Shared {
         Self { state: Mutex::new(state), holder: Mutex::default(), closing, origin }
     }
 
+    pub(crate) fn has_ended(&self) -> bool {
+        self.holder.lock().is_none() && matches!(*self.state.lock(), State::Ended(_))
+    }
+
     /// Waits for other threads. This one can be in the middle of a call only if that has run the
     /// host's code, such as a signal handler, and waiting then would never end.
     pub(crate) fn with<T>(&self, work: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {

@@ -93,6 +93,16 @@ impl Database {
         server::Server::start(py, &self.0, settings)
     }
 
+    fn verify(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        let problems =
+            py.detach(|| self.0.with_graph(|graph| Ok(graph.verify()?))).map_err(raise)?;
+        Ok(problems.iter().map(ToString::to_string).collect())
+    }
+
+    fn is_in_use(&self, py: Python<'_>) -> PyResult<bool> {
+        py.detach(|| self.0.has_open_transactions()).map_err(raise)
+    }
+
     fn sync(&self, py: Python<'_>) -> PyResult<()> {
         py.detach(|| self.0.with_graph(|graph| Ok(graph.sync()?))).map_err(raise)
     }
@@ -140,9 +150,16 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| knotwork_cli::run(arguments))
 }
 
+#[pyfunction]
+fn compact(py: Python<'_>, path: PathBuf) -> PyResult<(u64, u64)> {
+    let sizes = Signals::while_waiting(py, || guarded(|| Ok(Options::new().compact(path)?)))?;
+    Ok((sizes.before_bytes, sizes.after_bytes))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    module.add_function(wrap_pyfunction!(compact, module)?)?;
     module.add_class::<Database>()?;
     module.add_class::<server::Server>()?;
     module.add_class::<stream::Stream>()?;

@@ -53,6 +53,10 @@ impl Server {
 
 #[pymethods]
 impl Server {
+    fn is_running(&self, py: Python<'_>) -> bool {
+        py.detach(|| self.running.lock().is_some())
+    }
+
     fn close(&self, py: Python<'_>) {
         py.detach(|| drop(self.running.lock().take()));
     }

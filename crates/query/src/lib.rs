@@ -47,6 +47,8 @@ pub use knotwork_language::{
     MAX_NESTING, MAX_PATTERN_ELEMENTS, MAX_STATEMENT_BYTES, split_statement,
 };
 use knotwork_language::{check, functions, logical, syntax};
+#[doc(hidden)]
+pub use knotwork_picture::Picture;
 pub use knotwork_planner::PlanStep;
 use knotwork_planner::{plan, planner};
 #[doc(hidden)]
@@ -62,6 +64,8 @@ pub use notices::Notice;
 pub use options::QueryOptions;
 #[doc(hidden)]
 pub use options::Strain;
+#[doc(hidden)]
+pub use procedures::SCHEMA_STATEMENT;
 pub use procedures::{Procedure, ProcedureCall, Type, WriteCall};
 pub use query::{AsStatement, Query};
 pub use rows::{AsColumn, Row, Rows};

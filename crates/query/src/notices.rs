@@ -8,7 +8,7 @@ use knotwork_values::suggestion;
 use crate::Result;
 use crate::datum::Datum;
 use crate::logical::{Expr, Kind, Logical, Mention, Named};
-use crate::plan::{Operation, Plan, Step};
+use crate::plan::{Operation, Plan, Scan, Step};
 
 /// A product of so many rows is seldom meant.
 const LARGE_PRODUCT: f64 = 1e6;
@@ -124,7 +124,9 @@ pub(crate) fn of_run(tx: &ReadTx, plan: &Plan, parameters: &[Datum]) -> Result<V
             }
         }
     }
-    if let Some(rows) = large_product(&plan.steps) {
+    if let Some(rows) = large_product(&plan.steps)
+        && (!plan.logical.steps.iter().any(|step| step.writes()) || scans_are_large(tx, plan)?)
+    {
         notices.push(Notice(
             format!(
                 "nothing joins some parts of the pattern, so their product has about {rows:.0} rows"
@@ -158,6 +160,27 @@ fn setting(settings: &Expr, key: &str, parameters: &[Datum]) -> Vec<Datum> {
         Some(Datum::List(items)) => items.to_vec(),
         single => Vec::from_iter(single),
     }
+}
+
+/// In a statement that writes, the planner takes every label to be large, since it may grow. This tells whether
+/// those that are read whole really are.
+fn scans_are_large(tx: &ReadTx, plan: &Plan) -> Result<bool> {
+    for step in &plan.steps {
+        let Operation::Scan(scan @ Scan { seek: None, on_edges: false, .. }) = &step.operation
+        else {
+            continue;
+        };
+        let count = match scan.scope {
+            Some(label) => tx
+                .label_id(&plan.logical.symbols[label.0])?
+                .map_or(Ok(0), |id| tx.label_count(id))?,
+            None => tx.node_count()?,
+        };
+        if (count as f64) < LARGE_PRODUCT.sqrt() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// The rows of the first step that pairs each row so far with each of many others.

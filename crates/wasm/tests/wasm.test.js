@@ -27,7 +27,7 @@ test("bytes go out and come in, and the host gives the time and randomness", asy
 });
 
 test("the page and the manual's example work in Chromium", async (context) => {
-  const types = { ".js": "text/javascript", ".html": "text/html" };
+  const types = { ".js": "text/javascript", ".html": "text/html", ".css": "text/css", ".svg": "image/svg+xml" };
   const server = createServer(({ url }, response) => {
     const file = join(FOLDER, new URL(url, "http://localhost").pathname);
     response.writeHead(existsSync(file) ? 200 : 404, { "content-type": types[extname(file)] ?? "application/wasm" });
@@ -41,12 +41,13 @@ test("the page and the manual's example work in Chromium", async (context) => {
   const [page, origin] = [await browser.newPage(), `http://127.0.0.1:${server.address().port}`];
 
   await page.goto(`${origin}/demo/index.html`);
-  await page.getByText("4 row(s)").waitFor();
-  assert.deepEqual([await page.locator("circle").count(), await page.locator("line").count()], [5, 4]);
-  await page.fill("textarea", "CREATE (n {name: '<b>bold</b>'}) RETURN n");
-  await page.click("button");
-  await page.getByText("1 row(s)").waitFor();
-  assert.deepEqual(await page.locator("svg text").allTextContents(), ["<b>bold</b>"]);
+  await page.getByText("The schema: 2 labels").waitFor();
+  await page.fill("textarea", "MATCH (k {name: 'Bowline'}) CREATE (n {name: '<b>bold</b>'})-[:NEAR]->(k) RETURN n");
+  await page.click("#run");
+  await page.getByText("1 nodes created").waitFor();
+  await page.dblclick("#canvas .node circle");
+  await page.getByText("It has 1 edge").waitFor();
+  assert.deepEqual(await page.locator("#canvas .node text").allTextContents(), ["<b>bold</b>", "Bowline"]);
 
   const content = examplesOf("wasm.md").replace("knotwork-wasm", `${origin}/dist/wasm/index.js`);
   const logged = page.waitForEvent("console", (message) => message.type() === "log");

@@ -4,17 +4,19 @@ mod algo;
 mod backup;
 mod compact;
 mod completions;
+mod explore;
 mod export;
 mod import;
 mod mcp;
 mod neighbors;
 mod query;
+mod schema;
 mod serve;
 mod stats;
 mod verify;
 
 use crate::output::Format;
-use crate::report::Result;
+use crate::report::{Failure, Result};
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Verb {
@@ -24,6 +26,10 @@ pub(crate) enum Verb {
     Export(export::Args),
     /// Count what a database holds, and the space that takes
     Stats(stats::Args),
+    /// Show the labels, types, properties, indexes and constraints of a database
+    Schema(schema::Args),
+    /// Look at a database in a browser
+    Explore(explore::Args),
     /// List the edges of one node
     Neighbors(neighbors::Args),
     /// Run an algorithm on the whole graph
@@ -48,7 +54,12 @@ pub(crate) enum Verb {
 
 impl Verb {
     pub(crate) fn run(self, format: Format) -> Result {
+        if format == Format::Svg && !matches!(self, Self::Query(_) | Self::Schema(_)) {
+            return Err(Failure::Usage("only `query` and `schema` take --format svg".into()));
+        }
         match self {
+            Self::Schema(args) => schema::run(&args, format),
+            Self::Explore(args) => explore::run(&args),
             Self::Import(args) => import::run(&args, format),
             Self::Export(args) => export::run(&args, format),
             Self::Completions(args) => completions::run(&args),

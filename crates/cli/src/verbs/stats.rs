@@ -24,7 +24,7 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     match format {
         Format::Json => output::line(format_args!("{stats:#}")),
         Format::Jsonl => output::line(stats),
-        Format::Table | Format::Csv => {
+        Format::Table | Format::Csv | Format::Svg => {
             let mut rows = Vec::new();
             flatten(&mut Vec::new(), &stats, &mut rows);
             output::rows(format, ["name", "value"], rows.into_iter().map(Ok))

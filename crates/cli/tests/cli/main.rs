@@ -8,6 +8,7 @@ mod maintaining;
 mod moving;
 mod querying;
 mod reading;
+mod seeing;
 mod serving;
 
 use std::process::Command;

@@ -13,7 +13,7 @@ use serde_json::{Value as Json, json};
 use crate::Shell;
 
 /// It is killed when dropped.
-struct Running(Child);
+pub(crate) struct Running(pub(crate) Child);
 
 impl Drop for Running {
     fn drop(&mut self) {

@@ -48,6 +48,16 @@ async function all(steps) {
 
 /** `open` takes options, and gives a new database. */
 export function suite({ Edge, Float, Point }, open) {
+  test("the schema and pictures", async () => {
+    const graph = await open();
+    await graph.query("CREATE (:Knot {name: 'Bowline'})-[:IN]->(:Rope)");
+    const { rows } = await graph.schema();
+    assert.deepEqual(rows.map(({ name, connects }) => [name, connects]), [["Knot", []], ["Rope", []], ["IN", [["Knot", "Rope"]]]]);
+    const drawn = await graph.query("CALL db.picture(COLLECT { MATCH p = ()-->() RETURN p })");
+    assert.match(drawn.rows[0].svg, />Bowline<\/text>/);
+    await graph.close();
+  });
+
   test("nodes, edges and keys", async () => {
     const tx = await (await open()).write();
     await tx.createKeySpace("people", "name", "string");

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, TypedDict
 
 from . import _native
-from ._errors import InvalidArgumentError, ReadOnlyError
+from ._errors import InvalidArgumentError, LockedError, ReadOnlyError
 from ._importing import File, Imported, ImportOptions, Table, run_import
 from ._result import Result
 from ._server import Server
@@ -41,7 +41,9 @@ class Options(TypedDict, total=False):
 
 def open(path: File, **options: Unpack[Options]) -> "Graph":
     """Opens the database at `path`, creating it if absent."""
-    return Graph(_native.Database(os.fspath(path), options))
+    graph = Graph(_native.Database(os.fspath(path), options))
+    graph._origin = os.path.abspath(path), options
+    return graph
 
 
 def open_in_memory(**options: Unpack[Options]) -> "Graph":
@@ -52,10 +54,11 @@ def open_in_memory(**options: Unpack[Options]) -> "Graph":
 class Graph:
     """From `open`. Threads may share it. A `with` block closes it."""
 
-    __slots__ = ("_native", "_servers")
+    __slots__ = ("_native", "_origin", "_servers")
 
     def __init__(self, native: _native.Database) -> None:
         self._native = native
+        self._origin: tuple[str, Options] | None = None
         self._servers: list[Server] = []
 
     def __enter__(self) -> Self:
@@ -161,6 +164,36 @@ class Graph:
         server = Server(self._native.serve(settings))
         self._servers.append(server)
         return server
+
+    def schema(self) -> Result:
+        """A row for each label, type, index and constraint."""
+        with self.read() as tx:
+            return Result(*tx._native.call("schema"))
+
+    def verify(self) -> list[str]:
+        """Checks everything that is stored, and lists what is wrong."""
+        return self._native.verify()
+
+    def compact(self) -> tuple[int, int]:
+        """Repacks the file, and gives its size in bytes before and after.
+
+        It needs the database to itself, and raises `LockedError` while another handle, a server or a
+        transaction is open. Other threads must not use the graph meanwhile.
+        """
+        if self._origin is None:
+            raise InvalidArgumentError("a database in memory has no file to compact")
+        path, options = self._origin
+        if options.get("read_only"):
+            raise ReadOnlyError("the database is open read-only")
+        if self._native.is_in_use() or any(server._native.is_running() for server in self._servers):
+            raise LockedError("a transaction or a server is open, so the file cannot be compacted")
+        self._native.close()
+        try:
+            return _native.compact(path)
+        finally:
+            self._native = _native.Database(
+                path, {**options, "create": False, "discard_log": False}
+            )
 
     def sync(self) -> None:
         """Makes every commit so far safe from a power cut, whatever the durability is."""

@@ -1,8 +1,11 @@
 """What a query gives."""
 
+import html
+import json
 from collections.abc import Iterator
 from typing import Any
 
+from . import _display
 from ._arrow import is_mixed, to_array
 from ._errors import InvalidArgumentError
 
@@ -35,6 +38,25 @@ class Result:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def __getitem__(self, index: int | slice | str) -> list[Any]:
+        """A row by its place, a list of rows by a slice, or a column by its name."""
+        if not isinstance(index, str):
+            return self.rows[index]
+        if index not in self.columns:
+            raise KeyError(index)
+        at = self.columns.index(index)
+        return [row[at] for row in self.rows]
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows. The classes keep its formula renderer away from dollar signs."""
+        has_elements = next(_display.elements_in(self.rows), None) is not None
+        shown = self.to_svg() if has_elements else _display.to_html(self.columns, self.rows)
+        changes = ", ".join(f"{name}: {count}" for name, count in self.summary.items() if count)
+        remarks = "".join(
+            f"<p>{html.escape(text)}</p>" for text in [*self.notices, changes] if text
+        )
+        return f'<div class="tex2jax_ignore mathjax_ignore">{shown}{remarks}</div>'
+
     def __repr__(self) -> str:
         return f"<Result of {len(self.rows)} row(s) of {self.columns}>"
 
@@ -47,6 +69,14 @@ class Result:
     def dicts(self) -> list[dict[str, Any]]:
         """The rows, each by the names of its columns."""
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def to_json(self, indent: int | None = None) -> str:
+        """The rows as an array of objects. Times are text, as ISO 8601 writes them."""
+        return json.dumps(_display.to_plain(self.dicts()), indent=indent, ensure_ascii=False)
+
+    def to_svg(self) -> str:
+        """A picture of the nodes, edges and paths in the rows."""
+        return _display.to_svg(self.rows)
 
     def to_arrow(self) -> Any:
         """A `pyarrow.Table`. Nodes, edges and paths are structs.

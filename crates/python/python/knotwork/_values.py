@@ -7,7 +7,7 @@ A time becomes Python's own type whenever that can hold it exactly, and else an 
 import re
 import sys
 from array import array
-from collections.abc import Mapping
+from collections.abc import ItemsView, Iterator, KeysView, Mapping, ValuesView
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -41,12 +41,10 @@ DURATION_PARTS = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Node:
-    """A copy of a node. `node["name"]` is a property."""
+class _Element:
+    """Reads like a dict of the properties. It has no length, so one without any is still true."""
 
-    id: int
-    labels: list[str]
+    __slots__ = ()
     properties: dict[str, Any]
 
     def __getitem__(self, name: str) -> Any:
@@ -55,12 +53,37 @@ class Node:
     def __contains__(self, name: str) -> bool:
         return name in self.properties
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.properties)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """A property, or `default` if it is absent."""
+        return self.properties.get(name, default)
+
+    def keys(self) -> KeysView[str]:
+        return self.properties.keys()
+
+    def values(self) -> ValuesView[Any]:
+        return self.properties.values()
+
+    def items(self) -> ItemsView[str, Any]:
+        return self.properties.items()
+
+
+@dataclass(frozen=True, slots=True)
+class Node(_Element):
+    """A copy of a node. `node["name"]` is a property."""
+
+    id: int
+    labels: list[str]
+    properties: dict[str, Any]
+
     def __hash__(self) -> int:
         return hash(self.id)
 
 
 @dataclass(frozen=True, slots=True)
-class Edge:
+class Edge(_Element):
     """A copy of an edge. `edge["name"]` is a property."""
 
     id: int
@@ -68,12 +91,6 @@ class Edge:
     type: str
     target: int
     properties: dict[str, Any]
-
-    def __getitem__(self, name: str) -> Any:
-        return self.properties[name]
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.properties
 
     def __hash__(self) -> int:
         return hash(self.id)

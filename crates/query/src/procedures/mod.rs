@@ -14,6 +14,7 @@ mod settings;
 mod survey;
 mod visualization;
 
+pub use self::visualization::SCHEMA_STATEMENT;
 use std::sync::Arc;
 
 pub use self::call::{ProcedureCall, WriteCall};

@@ -1,13 +1,30 @@
-//! The graph's schema, as a small graph of its own and as rows.
+//! Ways to see a graph: its schema, as a small graph of its own and as rows, and pictures.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::survey::{Group, SAMPLE, Survey};
 use super::{Procedure, ProcedureCall, Type};
 use crate::datum::{Datum, StandIn};
-use crate::{Result, Value};
+use crate::{Error, FromValue, Picture, Result, Value};
 
-pub(super) fn all() -> [Procedure; 2] {
+/// What every front gives as the schema: a row for each label, type, index and constraint.
+pub const SCHEMA_STATEMENT: &str = "
+    CALL db.schema.summary() YIELD entityType, name, count, sampled, properties, connects
+    RETURN CASE entityType WHEN 'NODE' THEN 'label' ELSE 'type' END AS kind, name, count, sampled, properties,
+           connects, null AS definition
+    UNION ALL
+    CALL () {
+        CALL db.indexes() YIELD name, type, properties, owningConstraint, createStatement WHERE owningConstraint IS NULL
+        RETURN 'index' AS kind, name, type, properties, createStatement
+        UNION ALL
+        CALL db.constraints() YIELD name, type, properties, createStatement
+        RETURN 'constraint' AS kind, name, type, properties, createStatement
+    }
+    RETURN kind, name, null AS count, null AS sampled, null AS properties, null AS connects,
+           coalesce(createStatement, reduce(text = type, key IN properties | text + ' ' + key)) AS definition";
+
+pub(super) fn all() -> [Procedure; 3] {
     let visualization = Procedure::new("db.schema.visualization", |call| {
         let survey = Survey::take(call, SAMPLE)?;
         call.emit_data(picture(&survey, "name")?)
@@ -16,6 +33,11 @@ pub(super) fn all() -> [Procedure; 2] {
         visualization.outputs(&["nodes", "relationships"], Type::List).description(
             "A node for each label, and the relationships that were seen between them",
         ),
+        Procedure::new("db.picture", draw)
+            .input("elements", Type::Any)
+            .optional_input("settings", Type::Map, Value::Map(Default::default()))
+            .output("svg", Type::String)
+            .description("Draws the nodes, relationships and paths in a value"),
         Procedure::new("db.schema.summary", summary)
             .optional_input("sample", Type::Int, SAMPLE as i64)
             .outputs(&["entityType", "name"], Type::String)
@@ -26,6 +48,21 @@ pub(super) fn all() -> [Procedure; 2] {
                 "Each label and type, with the properties and the ends that a sample of it has",
             ),
     ]
+}
+
+fn draw(call: &mut ProcedureCall<'_>) -> Result<()> {
+    let mut picture = Picture::default();
+    picture.add(&call.arguments()[0]);
+    for (key, value) in call.argument::<Option<BTreeMap<String, Value>>>(1)?.unwrap_or_default() {
+        let wrong =
+            || Error::argument("the one setting is `places`, a map from nodes' ids to [x, y]");
+        let places = BTreeMap::<String, Value>::from_value(&value).filter(|_| key == "places");
+        for (id, place) in places.ok_or_else(wrong)? {
+            let place = Vec::<f64>::from_value(&place).and_then(|place| place.try_into().ok());
+            picture.pin(id.parse().map_err(|_| wrong())?, place.ok_or_else(wrong)?);
+        }
+    }
+    call.emit([picture.svg().into()])
 }
 
 /// The lists of the nodes and of the edges. An edge has its type as the property `type_key` too.

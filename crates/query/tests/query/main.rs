@@ -13,6 +13,7 @@ mod load_csv;
 mod notices;
 mod oracle;
 mod path_patterns;
+mod pictures;
 mod planning;
 mod points;
 mod scripts;

@@ -50,9 +50,11 @@ fn only_a_large_product_has_a_notice() {
     let tx =
         &mut graph_with(&["UNWIND range(1, 2000) AS i CREATE (:A {i: i})", "CREATE (:B), (:B)"]);
     assert!(notices(tx, "MATCH (a:A), (b:A) RETURN a, b").concat().contains("about 4000000 rows"));
-    for joined in
-        ["MATCH (a:A), (b:B) RETURN a, b", "MATCH (a:A), (b:A) WHERE a.i = b.i RETURN a, b"]
-    {
+    for joined in [
+        "MATCH (a:A), (b:B) RETURN a, b",
+        "MATCH (a:B), (b:B) CREATE (a)-[:R]->(b)",
+        "MATCH (a:A), (b:A) WHERE a.i = b.i RETURN a, b",
+    ] {
         assert_eq!(notices(tx, joined), [""; 0]);
     }
 }

@@ -58,7 +58,10 @@ fn a_search_for_a_few_paths_does_not_list_them_all() {
             "MATCH p = SHORTEST 1 (:Cell {i: 36})--+(:Cell {i: 39})--+(:Cell {i: 37}) RETURN length(p)",
             "7",
         ),
-        ("MATCH SHORTEST 1 (:Cell {i: 36})--+(m:Cell {i: 39})--+(m) RETURN count(*)", "0"),
+        (
+            "MATCH SHORTEST 1 (:Cell {i: 36})--+(:Cell {i: 39})--+(:Cell {i: 39}) RETURN count(*)",
+            "0",
+        ),
         ("MATCH p = ALL SHORTEST (:Cell {i: 0})-->+(:Cell {i: 164}) RETURN count(*)", "70"),
         ("MATCH (:Gate)((a)--(b) WHERE b.i < 800)+(c) RETURN count(DISTINCT c)", "800"),
         ("MATCH (:Gate)((a)-[r]-(b) WHERE b.i < 40)+(c) RETURN count(*)", "40"),

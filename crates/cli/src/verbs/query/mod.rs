@@ -1,9 +1,10 @@
 //! `knotwork query`: runs Cypher from the command line, from standard input, or in a shell.
 
+pub(super) mod results;
 mod script;
 mod session;
 mod shell;
-mod values;
+pub(super) mod values;
 
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::PathBuf;

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use knotwork::query::{Params, PlanStep, QueryOptions, Row, Rows, Statement, Value};
+use knotwork::query::{Params, QueryOptions, Statement, Value};
 use knotwork::{Graph, Query, ReadTx, WriteTx};
 
-use super::values;
+use super::{results, values};
 use crate::database;
-use crate::output::{self, Cell, Format};
+use crate::output::Format;
 use crate::report::{Failure, Result, note};
 use crate::watch::{self, Interrupts};
 
@@ -18,9 +18,11 @@ End a statement with a semicolon. Tab completes names, and Ctrl-C stops a statem
   :commit           Keep its changes
   :rollback         Drop them
   :param NAME=JSON  Set $NAME; or NAME => an expression of Cypher
+  :schema           Show the labels, types, indexes and constraints
+  :full             Switch between whole results and ones that fit the terminal
   :timing           Switch the display of times
   :help             Show this
-  :quit             Leave, as Ctrl-D does";
+  :quit             Leave, as exit and Ctrl-D do";
 
 pub(super) struct Session {
     path: PathBuf,
@@ -33,6 +35,9 @@ pub(super) struct Session {
     options: QueryOptions,
     format: Format,
     interrupts: Interrupts,
+    /// The width of the terminal, in the shell.
+    pub(super) width: Option<usize>,
+    shows_all: bool,
     pub(super) is_timed: bool,
     pub(super) has_quit: bool,
 }
@@ -54,6 +59,8 @@ impl Session {
             options,
             format,
             interrupts,
+            width: None,
+            shows_all: false,
             is_timed: false,
             has_quit: false,
         })
@@ -126,6 +133,7 @@ impl Session {
                 self.transaction.take().map_or(Ok(()), |tx| tx.commit().map(drop))?
             }
             ("rollback", "", true) => self.transaction = None,
+            ("quit" | "exit", "", _) => self.has_quit = true,
             _ if !text.starts_with(':') => return self.statement(text),
             ("param", ..)
                 if let Some((name, expression)) =
@@ -145,6 +153,13 @@ impl Session {
             },
             ("timing", "" | "on" | "off", _) => {
                 self.is_timed = rest == "on" || rest.is_empty() && !self.is_timed
+            }
+            ("schema", "", _) => {
+                let format = self.format;
+                self.reading(|tx| crate::verbs::schema::print(tx, format))?;
+            }
+            ("full", "" | "on" | "off", _) => {
+                self.shows_all = rest == "on" || rest.is_empty() && !self.shows_all
             }
             ("help", ..) => HELP.lines().for_each(note),
             ("quit" | "exit", ..) => self.has_quit = true,
@@ -170,70 +185,15 @@ impl Session {
     /// Gives the number of rows, if it has columns.
     fn run(&mut self, statement: &Statement) -> Result<Option<u64>> {
         let (params, options, format) = (self.params.clone(), self.options.clone(), self.format);
-        let cancel = self.interrupts.cancel();
+        let (cancel, width) = (self.interrupts.cancel(), self.width.filter(|_| !self.shows_all));
         if let Some(tx) = &mut self.transaction {
-            return print(tx.query_with(statement, params, &options)?, format);
+            return results::print(tx.query_with(statement, params, &options)?, format, width);
         } else if !statement.writes() {
-            return print(
-                self.graph(false)?.read()?.query_with(statement, params, &options)?,
-                format,
-            );
+            let tx = self.graph(false)?.read()?;
+            return results::print(tx.query_with(statement, params, &options)?, format, width);
         }
         // Nothing is shown until it is committed.
         let run = || -> Result<_> { Ok(statement.run(self.graph(true)?, params, &options)?) };
-        print(watch::ending_waits(&cancel, run)?, format)
+        results::print(watch::ending_waits(&cancel, run)?, format, width)
     }
-}
-
-fn print(mut rows: Rows<'_>, format: Format) -> Result<Option<u64>> {
-    let (columns, summary, mut count) = (rows.columns().to_vec(), rows.summary().to_string(), 0);
-    let first = rows.next().transpose()?;
-    if !columns.is_empty() || format == Format::Json {
-        let cells = |row: Row| {
-            row.into_values().into_iter().map(|value| values::cell(value, format)).collect()
-        };
-        let all = first
-            .map(Ok)
-            .into_iter()
-            .chain(&mut rows)
-            .inspect(|_| count += 1)
-            .map(|row| Ok(cells(row?)));
-        output::any_rows(format, &Vec::from_iter(columns.iter().map(String::as_str)), all)?;
-    }
-    if rows.plan().iter().any(|step| step.rows.is_some()) {
-        print_profile(rows.plan(), format)?;
-    }
-    rows.notices().iter().for_each(|notice| note(format_args!("notice: {notice}")));
-    if !summary.is_empty() {
-        note(summary);
-    }
-    Ok((!columns.is_empty()).then_some(count))
-}
-
-/// In a format for programs, standard output has the results alone.
-fn print_profile(steps: &[PlanStep], format: Format) -> Result {
-    let operator = |step: &PlanStep| format!("{}{}", "  ".repeat(step.depth), step.operator);
-    if format != Format::Table {
-        let line = |step| {
-            format!("{}: {} row(s); {}", operator(step), step.rows.unwrap_or(0), step.details)
-        };
-        steps.iter().map(line).for_each(note);
-        return Ok(());
-    }
-    let row = |step: &PlanStep| {
-        let estimate = step.estimate.map(|rows| rows.round() as u64);
-        Ok([
-            Cell::new(operator(step)),
-            Cell::new(&*step.details),
-            Cell::new(estimate),
-            Cell::new(step.rows),
-            Cell::new(step.time.map(|time| time.as_micros() as u64)),
-        ])
-    };
-    output::line("")?;
-    output::rows(
-        format,
-        ["operator", "details", "estimate", "rows", "microseconds"],
-        steps.iter().map(row),
-    )
 }

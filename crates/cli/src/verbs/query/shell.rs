@@ -1,5 +1,6 @@
 //! The shell: editing, history and completion around a session.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use knotwork::store::check_overwrite;
@@ -16,7 +17,7 @@ use super::session::Session;
 use crate::report::{Failure, Result, escape, note};
 
 const HISTORY_ENTRIES: usize = 1000;
-const COMMANDS: &str = "begin commit rollback param timing help quit";
+const COMMANDS: &str = "begin commit rollback param schema full timing help quit";
 const KEYWORDS: &str = "AND AS CALL CASE CONSTRAINT CONSTRAINTS CONTAINS CREATE DELETE DESC DETACH DISTINCT \
     DROP ELSE END ENDS EXISTS EXPLAIN FINISH FOREACH INDEX INDEXES LIMIT MATCH MERGE NOT NULL OPTIONAL ORDER PROFILE \
     REMOVE REQUIRE RETURN SET SHOW SKIP STARTS THEN UNION UNIQUE UNWIND WHEN WHERE WITH YIELD";
@@ -56,6 +57,8 @@ pub(super) fn run(Shell(mut editor): Shell, session: &mut Session) -> Result {
             note(format_args!("warning: the history is not saved: {error}"));
             history = None;
         }
+        let size = editor.dimensions().filter(|_| std::io::stdout().is_terminal());
+        session.width = size.map(|(columns, _)| columns.into());
         let statements = Script::default().feed(&text, true);
         let ran = statements
             .and_then(|all| all.iter().try_for_each(|(_, statement)| session.execute(statement)));
@@ -149,7 +152,9 @@ impl Completer for Names {
 
 impl Validator for Names {
     fn validate(&self, typed: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        Ok(if script::is_complete(typed.input()) {
+        let is_leaving =
+            ["exit", "quit"].iter().any(|word| typed.input().trim().eq_ignore_ascii_case(word));
+        Ok(if is_leaving || script::is_complete(typed.input()) {
             ValidationResult::Valid(None)
         } else {
             ValidationResult::Incomplete

@@ -11,12 +11,16 @@ use crate::output::{Cell, Format};
 /// `NAME=JSON`
 pub(super) fn parameter(text: &str) -> Result<(String, Value), String> {
     let (name, json) = text.split_once('=').ok_or("expected NAME=JSON")?;
-    // Parsing it whole first applies the parser's limit on nesting.
-    let value = serde_json::from_str::<Json>(json).and_then(|_| from_json(json.trim()));
+    let value = parse(json);
     let value = value.map_err(|error| {
         format!("{error}; the value must be JSON, where a string has double quotes")
     })?;
     Ok((name.trim().trim_start_matches('$').into(), value))
+}
+
+pub(crate) fn parse(json: &str) -> serde_json::Result<Value> {
+    // Parsing it whole first applies the parser's limit on nesting.
+    serde_json::from_str::<Json>(json).and_then(|_| from_json(json.trim()))
 }
 
 /// It works on the text, which alone tells an integer that is too large from a float.
@@ -51,7 +55,7 @@ pub(super) fn cell(value: Value, format: Format) -> Cell {
     }
 }
 
-fn to_json(value: &Value) -> Json {
+pub(crate) fn to_json(value: &Value) -> Json {
     match value {
         Value::Null => Json::Null,
         Value::Bool(truth) => json!(truth),
@@ -79,9 +83,9 @@ fn object(entries: &BTreeMap<String, Value>) -> Json {
 }
 
 fn node(node: &Node) -> Json {
-    json!({ "id": node.id.0, "labels": node.labels, "properties": object(&node.properties) })
+    json!({ "id": node.id.0.cast_signed(), "labels": node.labels, "properties": object(&node.properties) })
 }
 
 fn edge(Edge { id, source, target, ty, properties, .. }: &Edge) -> Json {
-    json!({ "id": id.0, "type": ty, "source": source.0, "target": target.0, "properties": object(properties) })
+    json!({ "id": id.0.cast_signed(), "type": ty, "source": source.0.cast_signed(), "target": target.0.cast_signed(), "properties": object(properties) })
 }

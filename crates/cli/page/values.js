@@ -1,0 +1,71 @@
+// Results as the page holds them, which is the JSON that the command prints, and as text.
+
+/** @typedef {{id: number, labels: string[], properties: Record<string, unknown>}} GraphNode */
+/** @typedef {{id: number, type: string, source: number, target: number, properties: Record<string, unknown>}} GraphEdge */
+/** @typedef {{depth: number, operator: string, details: string, estimate?: number, rows?: number, seconds?: number}} Step */
+/** @typedef {{columns: string[], rows: unknown[][], isCut: boolean, changes: string, notices: string[], plan: Step[], seconds: number}} Result */
+/** @typedef {{line: number, column: number}} Place */
+
+export class StatementError extends Error {
+  /** @param {string} message @param {Place} [place] */
+  constructor(message, place) {
+    super(message);
+    this.place = place;
+  }
+}
+
+/** @type {(value: unknown) => value is Record<string, any>} */
+const isMap = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** @type {(value: unknown) => value is GraphNode} */
+export function isNode(value) {
+  const hasLabels = isMap(value) && Array.isArray(value.labels) && value.labels.every((label) => typeof label === "string");
+  return hasLabels && Number.isInteger(value.id) && isMap(value.properties);
+}
+
+/** @type {(value: unknown) => value is GraphEdge} */
+export function isEdge(value) {
+  const hasIds = isMap(value) && [value.id, value.source, value.target].every(Number.isInteger);
+  return hasIds && typeof value.type === "string" && isMap(value.properties);
+}
+
+/** The nodes and edges in a value, at any depth. @type {(value: unknown) => (GraphNode | GraphEdge)[]} */
+export function elementsIn(value) {
+  if (isNode(value) || isEdge(value)) return [value];
+  return typeof value === "object" && value !== null ? Object.values(value).flatMap(elementsIn) : [];
+}
+
+/** A label, type or property as it must be written in a statement. @type {(name: string) => string} */
+export function quoted(name) {
+  return /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+}
+
+/** Much as Cypher writes it, but text on its own has no quotes. @type {(value: unknown, isInner?: boolean) => string} */
+export function show(value, isInner = false) {
+  /** @type {(map: Record<string, unknown>) => string} */
+  const entries = (map) => `{${Object.entries(map).map(([key, item]) => `${key}: ${show(item, true)}`).join(", ")}}`;
+  /** @type {(names: string[], map: Record<string, unknown>) => string} */
+  const body = (names, map) => `${names.map((name) => `:${name}`).join("")} ${entries(map)}`.replace(/ \{\}$/, "").trim();
+  if (isNode(value)) return `(${body(value.labels, value.properties)})`;
+  if (isEdge(value)) return `[${body([value.type], value.properties)}]`;
+  if (Array.isArray(value)) return `[${value.map((item) => show(item, true)).join(", ")}]`;
+  if (isMap(value)) return entries(value);
+  return isInner && typeof value === "string" ? JSON.stringify(value) : String(value);
+}
+
+/** @type {(text: string, most: number) => string} */
+export const shortened = (text, most) => (text.length > most ? `${text.slice(0, most)}… (${text.length - most} more)` : text);
+
+/** @type {(count: number, noun: string) => string} */
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Text that a spreadsheet would run as a formula gets an apostrophe before it. @type {(result: Result) => string} */
+export function toCsv({ columns, rows }) {
+  /** @type {(value: unknown) => string} */
+  const cell = (value) => {
+    if (value === null) return "";
+    const text = typeof value === "string" ? value.replace(/^[=+\-@\t\r]/, "'$&") : show(value);
+    return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  };
+  return [columns, ...rows].map((row) => `${row.map(cell).join(",")}\r\n`).join("");
+}
