@@ -27,6 +27,8 @@ const PARALLEL_GAP: f32 = 24.0;
 const MAX_BUNDLE_WIDTH: f32 = 120.0;
 /// A node this large has so many edges that a caption beneath it would drown, so a short one goes inside.
 const HUB_RADIUS: f32 = 15.0;
+/// Where loops lean, other things being equal.
+const UPWARDS: Vector = Vector { x: 0.0, y: -0.7 };
 /// With more edges, their types are only tooltips.
 const MAX_NAMED_EDGES: usize = 60;
 /// A larger drawing is scaled down to this width, and its legend is not.
@@ -88,8 +90,7 @@ struct Drawing<'a> {
 }
 
 pub(crate) fn draw(picture: &Picture, places: &[Vector]) -> String {
-    let (mut degrees, mut outwards) =
-        (vec![0.0_f32; places.len()], vec![Vector { x: 0.0, y: -0.7 }; places.len()]);
+    let (mut degrees, mut outwards) = (vec![0.0_f32; places.len()], vec![UPWARDS; places.len()]);
     for &Edge { ends: [a, b], .. } in
         picture.edges.iter().filter(|edge| edge.ends[0] != edge.ends[1])
     {
@@ -270,6 +271,10 @@ impl Drawing<'_> {
             radius + 16.0,
         );
         let tooltip = labels.iter().fold(format!("{caption} "), |text, label| text + ":" + label);
+        // A caption goes above a node whose edges come from below, unless a loop is there.
+        let is_above = self.outwards[at].y < UPWARDS.y - 0.5
+            && !self.picture.edges.iter().any(|edge| edge.ends == [at, at]);
+        let baseline = if is_above { -radius - 5.0 } else { radius + 13.0 };
         let lettering = match *is_given
             && radius >= HUB_RADIUS
             && shown.chars().count() as f32 * CHAR_WIDTH < 1.7 * radius
@@ -277,7 +282,7 @@ impl Drawing<'_> {
             true => {
                 format!(r#"class="inner" y="4" fill="{PAPER}" font-weight="bold" font-size="11""#)
             }
-            false => format!(r#"y="{:.1}" fill="{INK}" {}"#, radius + 13.0, halo()),
+            false => format!(r#"y="{baseline:.1}" fill="{INK}" {}"#, halo()),
         };
         let paint = match is_given {
             true => format!(r#"fill="{colour}" stroke="{PAPER}""#),

@@ -52,7 +52,8 @@ def elements_in(value: Any) -> Iterator[Node | Edge]:
         case Node() | Edge():
             yield value
         case Path(nodes, edges):
-            yield from (*nodes, *edges)
+            yield from nodes
+            yield from edges
         case list() | dict():
             for item in value.values() if isinstance(value, dict) else value:
                 yield from elements_in(item)
