@@ -253,6 +253,9 @@ typedef struct kw_neighbor {
 // In results: two values, a list of nodes and a list of edges.
 #define KW_PATH 18
 
+// Three or four values: an SRID, such as 7203 for a plane or 4326 for the Earth, and the coordinates.
+#define KW_POINT 19
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -412,7 +415,8 @@ kw_status kw_cursor_next(struct kw_cursor *cursor,
 // Frees a cursor.
 void kw_cursor_free(struct kw_cursor *cursor);
 
-// Runs a Cypher statement to its end. Its options are "timeout", in seconds, "memory", in bytes, and "threads".
+// Runs a Cypher statement to its end. Its options are "timeout", in seconds, "memory", in bytes, "threads",
+// "neo4j", for Neo4j's behaviour, and "import_dir", the folder that LOAD CSV may read.
 kw_status kw_query(const struct kw_tx *tx,
                    const char *statement,
                    const struct kw_named *params,
@@ -420,6 +424,19 @@ kw_status kw_query(const struct kw_tx *tx,
                    const struct kw_named *options,
                    size_t option_count,
                    struct kw_result **result);
+
+// The same in a transaction of its own, which it commits. Only here can a statement have IN TRANSACTIONS.
+kw_status kw_run(const struct kw_graph *graph,
+                 const char *statement,
+                 const struct kw_named *params,
+                 size_t param_count,
+                 const struct kw_named *options,
+                 size_t option_count,
+                 struct kw_result **result);
+
+// A row for each label, type, index and constraint: its kind, name, count, sampled, properties, connects and definition.
+kw_status kw_schema(const struct kw_tx *tx,
+                    struct kw_result **result);
 
 // Gives what is likely to be a mistake in a statement that kw_query ran, as a result of its own. It has a row
 // with one string for each notice.
