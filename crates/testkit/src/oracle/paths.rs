@@ -1,7 +1,7 @@
 //! Quantified path patterns and selectors, matched by trying every trail.
 //!
 //! A case is a small graph and one path pattern. Each row of its statement is a list of integers: the two
-//! ends, the edges of the path, and the variables within it, with [`GAP`] between the parts.
+//! ends, the edges of the path, and the variables within it, with `GAP` between the parts.
 
 use std::collections::BTreeMap;
 
