@@ -40,8 +40,11 @@ export class Editor {
       else if (this.#offers.length === 0) return;
       else if (step !== 0) this.#offer(this.#offers, (this.#chosen + step + this.#offers.length) % this.#offers.length);
       else if (event.key === "Tab" && !event.shiftKey) this.#accept(this.#chosen);
+      else if (event.key === "Escape") this.#offer([]);
       else return event.key.length > 1 ? this.#offer([]) : undefined;
       event.preventDefault();
+      // The Esc that closes the offers must not cancel a statement too.
+      event.stopPropagation();
     });
   }
 
