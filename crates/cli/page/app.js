@@ -198,5 +198,7 @@ document.addEventListener("keydown", (event) => {
     byId("words").focus();
   }
 });
+// The token is in the fragment, and a browser does not load a page again when only that changes.
+window.addEventListener("hashchange", drawSchema);
 showView("table");
 await drawSchema();
