@@ -81,7 +81,7 @@ async function draw(places, signal) {
   /** @type {(node: GraphNode) => GraphNode} */
   const slim = ({ id, labels, properties }) => {
     const brief = Object.entries(properties).map(([key, value]) => [key, typeof value === "string" ? value.slice(0, CAPTION_CHARS).replace(/[\uD800-\uDBFF]$/, "") : value]);
-    return { id, labels, properties: Object.fromEntries(brief.filter(([, value]) => typeof value === "string" || Number.isSafeInteger(value))) };
+    return { id, labels, properties: Object.fromEntries(brief.filter(([, value]) => typeof value === "string" || typeof value === "bigint" || Number.isSafeInteger(value))) };
   };
   const elements = [...Array.from(nodes.values(), slim), ...Array.from(edges.values(), (edge) => ({ ...edge, properties: {} }))];
   const { rows } = await query("CALL db.picture($elements, {places: $places})", { elements, places }, signal);

@@ -1,26 +1,35 @@
 // The database behind the page: here, the server of `knotwork explore`. The browser package has its own version.
 
-import { StatementError } from "./values.js";
+import { StatementError, WholeFloat } from "./values.js";
 
 /** @typedef {import("./values.js").Result} Result */
 
-/** An integer that a `number` would round becomes a `bigint`. @type {(key: string, value: unknown, context?: {source?: string}) => unknown} */
+/**
+ * An integer that a `number` would round becomes a `bigint`, and a float with no fraction a `WholeFloat`.
+ * @type {(key: string, value: unknown, context?: {source?: string}) => unknown}
+ */
 function exactly(_, value, context) {
-  const isRounded = typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(context?.source ?? "");
-  return isRounded ? BigInt(context?.source ?? 0) : value;
+  if (!Number.isInteger(value) || context?.source === undefined) return value;
+  if (/[.e]/i.test(context.source)) return new WholeFloat(context.source);
+  return Number.isSafeInteger(value) ? value : BigInt(context.source);
 }
+
+/** A browser that gives `exactly` the source of a number also has `rawJSON`. @type {(key: string, value: unknown) => unknown} */
+const withBigints = (_, value) => (typeof value === "bigint" ? /** @type {any} */ (JSON).rawJSON(String(value)) : value);
 
 /** @type {(path: string, request: unknown, signal?: AbortSignal) => Promise<any>} */
 async function post(path, request, signal) {
   const headers = { authorization: `Bearer ${new URLSearchParams(location.hash.slice(1)).get("token")}` };
-  const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(request), signal }).catch((error) => {
+  const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(request, withBigints), signal }).catch((error) => {
     throw signal?.aborted ? error : new StatementError("The server does not answer. Is `knotwork explore` still running?");
   });
   if (response.status === 401) throw new StatementError("Open the whole address that `knotwork explore` printed, with its token.");
   if (!response.ok) throw new StatementError(await response.text());
-  const answer = JSON.parse(await response.text(), exactly);
+  const json = await response.text();
+  const answer = JSON.parse(json);
   if (answer.error) throw new StatementError(answer.error.message, answer.error.place ?? undefined);
-  return answer;
+  // Only the rows are Cypher's values. Times and estimates stay plain numbers.
+  return answer.rows ? { ...answer, rows: JSON.parse(json, exactly).rows } : answer;
 }
 
 /** @type {(text: string, params: Record<string, unknown>, signal?: AbortSignal) => Promise<Result>} */

@@ -14,8 +14,23 @@ export class StatementError extends Error {
   }
 }
 
+/** A float with no fraction, which as a `number` would pass for an integer. */
+export class WholeFloat {
+  #text;
+
+  /** @param {string} text */
+  constructor(text) {
+    this.#text = text;
+  }
+
+  /** @returns {string} */
+  toString() {
+    return this.#text;
+  }
+}
+
 /** @type {(value: unknown) => value is Record<string, any>} */
-const isMap = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+const isMap = (value) => typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof WholeFloat);
 
 /** @type {(value: unknown) => value is GraphNode} */
 export function isNode(value) {
