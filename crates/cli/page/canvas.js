@@ -11,6 +11,7 @@ const [MIN_SCALE, MAX_SCALE, MAX_FITTED_SCALE] = [0.02, 6, 1.4];
 const CLICK_PIXELS = 4;
 const PAN_PIXELS = 80;
 const MARGIN = 36;
+const IN_BOTTOM_MARGIN = { x: "24", y: "100%", dy: "-8" };
 /** @type {Record<string, Point | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -30,7 +31,7 @@ export class Canvas {
   /** @type {number | undefined} */
   #selected;
   #view = { x: 0, y: 0, scale: 1 };
-  /** The document as the engine gave it. */
+  /** The document to save, which zooming and selecting do not change. */
   svg = "";
 
   /** @param {Listener} listener */
@@ -49,9 +50,16 @@ export class Canvas {
     byId("fit").addEventListener("click", () => this.fit());
   }
 
-  /** Shows a new drawing through the same view. @param {string} svg */
-  show(svg) {
-    const root = new DOMParser().parseFromString((this.svg = svg), "image/svg+xml").documentElement;
+  /** Shows a new drawing through the same view. The remark joins its legend. @param {string} svg @param {string} remark */
+  show(svg, remark) {
+    const root = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
+    if (remark !== "") {
+      const line = document.createElementNS(root.namespaceURI, "text");
+      for (const [name, value] of Object.entries(IN_BOTTOM_MARGIN)) line.setAttribute(name, value);
+      line.textContent = remark;
+      root.querySelector(".legend")?.append(line);
+    }
+    this.svg = remark === "" ? svg : new XMLSerializer().serializeToString(root);
     root.removeAttribute("viewBox");
     this.#host.replaceChildren(root);
     this.#graph = root.querySelector("g.graph");
@@ -65,6 +73,13 @@ export class Canvas {
     byId("legend").replaceChildren(...entries);
     this.#move(0, 0);
     this.#highlight();
+  }
+
+  /** @returns {void} */
+  clear() {
+    [this.svg, this.#graph, this.#nodes] = ["", null, new Map()];
+    for (const element of [this.#host, byId("legend")]) element.replaceChildren();
+    this.select();
   }
 
   /** Where each node is, by its id. @returns {Record<string, Point>} */

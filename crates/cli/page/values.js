@@ -45,9 +45,77 @@ export function isEdge(value) {
 }
 
 /** The nodes and edges in a value, at any depth. @type {(value: unknown) => (GraphNode | GraphEdge)[]} */
-export function elementsIn(value) {
+function elementsIn(value) {
   if (isNode(value) || isEdge(value)) return [value];
   return typeof value === "object" && value !== null ? Object.values(value).flatMap(elementsIn) : [];
+}
+
+/** The limits of `db.picture`. */
+const [MAX_NODES, MAX_EDGES] = [1000, 5000];
+
+/** The nodes and edges that there is room to draw, by id, and those that are left out. */
+export class Picture {
+  /** @type {Map<number, GraphNode>} */
+  nodes;
+  /** @type {Map<number, GraphEdge>} */
+  edges;
+  /** The ids of `nodes`, and of the hollow nodes that are known only as the end of an edge. @type {Set<number>} */
+  #placed;
+  /** @type {Set<number>} */
+  #nodesLeftOut;
+  /** @type {Map<number, GraphEdge>} */
+  #edgesLeftOut;
+
+  /** @param {Picture} [original] A picture to copy. */
+  constructor(original) {
+    this.nodes = new Map(original?.nodes);
+    this.edges = new Map(original?.edges);
+    this.#placed = new Set(original && original.#placed);
+    this.#nodesLeftOut = new Set(original && original.#nodesLeftOut);
+    this.#edgesLeftOut = new Map(original && original.#edgesLeftOut);
+  }
+
+  /** Adds the nodes in a value, and then its edges, while there is room. @param {unknown} value @returns {this} */
+  add(value) {
+    const elements = elementsIn(value);
+    for (const node of elements.filter(isNode)) {
+      if (this.#place([node.id])) this.nodes.set(node.id, node);
+    }
+    for (const edge of elements.filter(isEdge)) {
+      const fits = this.edges.has(edge.id) || (this.#place([edge.source, edge.target]) && this.edges.size < MAX_EDGES);
+      (fits ? this.edges : this.#edgesLeftOut).set(edge.id, edge);
+    }
+    return this;
+  }
+
+  /** @returns {boolean} */
+  get isEmpty() {
+    return this.#placed.size === 0;
+  }
+
+  /** A sentence, if anything is not drawn. @returns {string} */
+  get leftOut() {
+    const [nodes, edges] = [this.#nodesLeftOut.size, this.#edgesLeftOut.size];
+    return nodes + edges > 0 ? `${counted(nodes, "more node")} and ${counted(edges, "more edge")} are left out` : "";
+  }
+
+  /** The ids of a node's edges. @param {number} id @returns {{drawn: number[], leftOut: number[]}} */
+  edgesOf(id) {
+    /** @type {(edges: Map<number, GraphEdge>) => number[]} */
+    const among = (edges) => [...edges.values()].filter((edge) => edge.source === id || edge.target === id).map((edge) => edge.id);
+    return { drawn: among(this.edges), leftOut: among(this.#edgesLeftOut) };
+  }
+
+  /** Finds room for all of the nodes or for none, and says which. @param {number[]} ids @returns {boolean} */
+  #place(ids) {
+    const added = new Set(ids.filter((id) => !this.#placed.has(id)));
+    const fits = added.size === 0 || (this.#placed.size + added.size <= MAX_NODES && this.edges.size < MAX_EDGES);
+    for (const id of added) {
+      if (fits) this.#nodesLeftOut.delete(id);
+      (fits ? this.#placed : this.#nodesLeftOut).add(id);
+    }
+    return fits;
+  }
 }
 
 /** A label, type or property as it must be written in a statement. @type {(name: string) => string} */
