@@ -120,7 +120,7 @@ export class Picture {
 
 /** A label, type or property as it must be written in a statement. @type {(name: string) => string} */
 export function quoted(name) {
-  return /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+  return /^[\p{XID_Start}_]\p{XID_Continue}*$/u.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
 }
 
 /** Much as Cypher writes it, but text on its own has no quotes. @type {(value: unknown, isInner?: boolean) => string} */
