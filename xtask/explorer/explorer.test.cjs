@@ -212,6 +212,7 @@ job("a late drawing, plan or schema does not replace a newer one", async ({ page
 }, ["--write"], "late.knot");
 
 job("numbers keep their type and their digits, and odd names stay names", async ({ page, run, status, nodes }) => {
+  await status("no labels");
   await run("RETURN 1.0, 1, [-0.0, 2.5], {a: 100.0}", "1 row");
   assert.deepEqual(await page.locator("#table td").allTextContents(), ["1.0", "1", "[-0.0, 2.5]", "{a: 100.0}"]);
   assert.match(await saved(page, "#save-csv"), /\n1\.0,1,/);

@@ -204,6 +204,7 @@ const drawSchema = () =>
     await refresh();
     await present("CALL db.schema.visualization()", {}, signal);
     const labels = /** @type {unknown[]} */ (last?.result.rows[0][0]);
+    if (labels.length === 0) return "The schema: no labels. MATCH (n) RETURN n LIMIT 50 finds any nodes that have none";
     return `The schema: ${counted(labels.length, "label")}. Double-click one to see its nodes`;
   });
 
