@@ -1,5 +1,10 @@
 """`Graph.serve`, with the official driver."""
 
+import re
+import subprocess
+import sys
+from pathlib import Path
+
 import knotwork
 import neo4j
 import pytest
@@ -40,3 +45,16 @@ def test_closing_the_graph_stops_its_server_and_frees_the_file(tmp_path):
         graph.serve()
     with knotwork.open(tmp_path / "a.knot") as graph:
         assert graph.query("MATCH (n) RETURN labels(n)").single() == ["Kept"]
+
+
+@pytest.mark.parametrize(("page", "printed"), [("README.md", "Mary"), ("docs/server.md", "")])
+def test_the_manuals_examples(tmp_path, page, printed):
+    manual = (Path(__file__).parents[3] / page).read_text("utf-8")
+    code = "\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
+    with knotwork.open_in_memory() as graph, graph.serve(password="PASSWORD") as server:
+        graph.query("CREATE (:Person {name: 'Mary'})")
+        # The examples must reach this server, and no other that listens on the usual port.
+        code, count = re.subn(r'bolt://[^"]*', server.uri, code)
+        assert count == 1
+        output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    assert printed in output

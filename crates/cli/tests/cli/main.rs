@@ -5,6 +5,7 @@
 mod exporting;
 mod importing;
 mod maintaining;
+mod manual;
 mod moving;
 mod querying;
 mod reading;
