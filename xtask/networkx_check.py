@@ -28,7 +28,10 @@ class Database:
         return list(json.loads(output.stdout))
 
     def values(self, arguments: str) -> dict[int, Any]:
-        return {row["key"]: row["value"] for row in self.rows(arguments)}
+        return self.column(arguments, "value")
+
+    def column(self, arguments: str, name: str) -> dict[int, Any]:
+        return {row["key"]: row[name] for row in self.rows(arguments)}
 
     def groups(self, name: str) -> set[frozenset[int]]:
         values = self.values(name)
@@ -57,7 +60,11 @@ def checks(ours: Database, graph: Any) -> Iterator[tuple[str, bool]]:
     expected = {
         "bfs --source 0": nx.single_source_shortest_path_length(graph, 0),
         "k-hop --source 0 --k 2": nx.single_source_shortest_path_length(graph, 0, 2),
+        "bfs --source 1 --dir in": nx.single_source_shortest_path_length(directed.reverse(), 1),
+        "k-hop --source 1 --k 2 --dir both": nx.single_source_shortest_path_length(simple, 1, 2),
         "sssp --source 0": distances,
+        "sssp --source 1 --dir in": nx.single_source_dijkstra_path_length(directed.reverse(), 1),
+        "sssp --source 0 --radius 5": nx.single_source_dijkstra_path_length(graph, 0, 5),
         "dijkstra --source 0": distances,
         "bellman-ford --source 0": distances,
         "maxflow --source 0 --target 1": {1: nx.maximum_flow_value(graph, 0, 1, weight)},
@@ -66,6 +73,10 @@ def checks(ours: Database, graph: Any) -> Iterator[tuple[str, bool]]:
         "lcc --undirected": nx.clustering(simple),
         "pagerank": nx.pagerank(graph, tol=1e-12, max_iter=1000),
         "pagerank --source 0": nx.pagerank(graph, personalization={0: 1}, tol=1e-12, max_iter=1000),
+        "pagerank --source 0 --source 5 --source-weight 1 --source-weight 3": nx.pagerank(
+            graph, personalization={0: 1, 5: 3}, tol=1e-12, max_iter=1000
+        ),
+        "katz --alpha 0.01": nx.katz_centrality(graph, 0.01, tol=1e-12, weight=weight),
         "degree": dict(graph.degree),
         "betweenness": nx.betweenness_centrality(graph, normalized=False, weight=weight),
         "closeness": nx.closeness_centrality(graph, distance=weight),
@@ -81,6 +92,17 @@ def checks(ours: Database, graph: Any) -> Iterator[tuple[str, bool]]:
     ):
         found = {key: value for key, value in ours.values(f"{name} --source 0").items() if key != 0}
         yield name, near(found, {node: value for _, node, value in likeness(simple, pairs)})
+
+    hubs, authorities = nx.hits(graph, max_iter=10_000, tol=1e-12)
+    yield "hubs", near(ours.column("hits", "hub"), hubs)
+    yield "authorities", near(ours.column("hits", "authority"), authorities)
+    others = nx.jaccard_coefficient(simple, itertools.permutations(simple, 2))
+    best_likeness = {a: value for a, _, value in sorted(others, key=lambda it: it[2]) if value > 0}
+    yield "node-similarity", near(ours.values("node-similarity --k 1"), best_likeness)
+    points = set(nx.articulation_points(simple))
+    yield "articulation-points", ours.values("articulation-points").keys() == points
+    cut = Database(ours.path, ["--undirected"]).rows("bridges")
+    yield "bridges", frozen((row["key"], row["target"]) for row in cut) == frozen(nx.bridges(simple))
 
     yield "wcc", ours.groups("wcc") == frozen(nx.connected_components(simple))
     yield "scc", ours.groups("scc") == frozen(nx.strongly_connected_components(directed))
@@ -103,7 +125,8 @@ def checks(ours: Database, graph: Any) -> Iterator[tuple[str, bool]]:
     yield "k-shortest-paths", costs[0] == costs[1]
     if not graph.is_directed():
         theirs = nx.community.modularity(graph, nx.community.louvain_communities(graph, seed=1))
-        yield "louvain", nx.community.modularity(graph, ours.groups("louvain")) > theirs - 0.03
+        for name in ("louvain", "leiden"):
+            yield name, nx.community.modularity(graph, ours.groups(name)) > theirs - 0.03
 
 
 def random_graph(seed: int) -> Any:

@@ -5,22 +5,12 @@ Usage: suitesparse.py EDGES NODES SOURCE ITERATIONS, where EDGES holds three 32-
 
 import json
 import sys
-import time
-from collections.abc import Callable
 from typing import Any
 
 import graphblas as gb
 import numpy as np
 from graphblas import Matrix, Vector, binary, semiring
-
-
-def best_time(job: Callable[[], Any], digest: Callable[[Any], float]) -> tuple[float, float]:
-    start, best, runs = time.perf_counter(), float("inf"), 0
-    while runs < 3 or time.perf_counter() - start < 2:
-        begun = time.perf_counter()
-        answer = job()
-        best, runs = min(best, time.perf_counter() - begun), runs + 1
-    return best * 1e3, float(digest(answer))
+from timing import median_time
 
 
 def bfs(edges: Matrix, transposed: Matrix, source: int) -> Vector:
@@ -101,19 +91,19 @@ def main() -> None:
         return float(values[np.isfinite(values)].sum())
 
     timings = [
-        best_time(lambda: bfs(edges, transposed, source), lambda depths: depths.reduce().value),
-        best_time(
+        median_time(lambda: bfs(edges, transposed, source), lambda depths: depths.to_dense(0).sum()),
+        median_time(
             lambda: pagerank(transposed, degrees, iterations), lambda r: r.to_dense().argmax()
         ),
-        best_time(lambda: components(simple), lambda names: len(np.unique(names))),
-        best_time(lambda: shortest_paths(weights, source), total),
+        median_time(lambda: components(simple), lambda names: len(np.unique(names))),
+        median_time(lambda: shortest_paths(weights, source), total),
         min(
-            best_time(lambda: triangles(*halves[0]), float),
-            best_time(lambda: triangles(*halves[1]), float),
+            median_time(lambda: triangles(*halves[0]), float),
+            median_time(lambda: triangles(*halves[1]), float),
         ),
     ]
     print("SuiteSparse:GraphBLAS", gb.ss.about["library_version"], file=sys.stderr)
-    print(json.dumps(timings))
+    print(json.dumps([("SuiteSparse", *timing) for timing in timings]))
 
 
 if __name__ == "__main__":

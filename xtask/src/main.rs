@@ -219,12 +219,13 @@ fn main() -> ExitCode {
             cypher::python_with_knotwork(&[])
                 .and_then(|mut python| run(python.arg(script).args(&arguments[1..])))
         }
-        Task::Bench { stage, arguments } if stage == "peers" => python(&["python-graphblas"])
-            .and_then(|python| {
+        Task::Bench { stage, arguments } if stage == "peers" => {
+            python(&["igraph", "networkit", "python-graphblas"]).and_then(|python| {
                 let mut cargo = cargo();
                 cargo.args(["run", "--release", "--manifest-path", "benches/peers/Cargo.toml"]);
                 run(cargo.env("PYTHON", python).args(["--", "target/peers"]).args(arguments))
-            }),
+            })
+        }
         Task::Bench { stage, arguments } => run(cargo()
             .args(["bench", "--package", "knotwork-benches", "--bench", &stage, "--"])
             .args(arguments)),

@@ -23,8 +23,17 @@ use crate::workload::Workload;
 
 const RUNS_FLAG: &str = "--runs=";
 const ENGINES: [&str; 4] = [Knotwork::NAME, Lmdb::NAME, Redb::NAME, Sqlite::NAME];
-const PARTS: [&str; 8] =
-    ["graph", "cold", "latency", "threads", "growth", "key-value", "finding", "kernels"];
+const PARTS: [&str; 9] = [
+    "graph",
+    "cold",
+    "latency",
+    "threads",
+    "growth",
+    "key-value",
+    "finding",
+    "kernels",
+    "communities",
+];
 
 /// The engines and parts that were named.
 struct Choice(Vec<String>);
@@ -101,7 +110,10 @@ fn run_once(choice: &Choice, workload: &LazyCell<Workload>, results: &mut Result
         }
     }
     if choice.has_whole("kernels") {
-        kernels::run(workload, results);
+        kernels::run(results);
+    }
+    if choice.has_whole("communities") {
+        kernels::communities::run(results);
     }
     if choice.has_whole("finding") {
         finding::run(results);

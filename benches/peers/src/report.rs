@@ -5,8 +5,56 @@ use std::path::Path;
 
 use serde_json::json;
 
-const ENGINES: [&str; 7] =
-    ["Knotwork", "LMDB", "redb", "SQLite", "graph", "SuiteSparse", Results::LIMIT];
+/// The columns are Knotwork's, the peers', and then those that are shown for comparison.
+const OURS: &str = "Knotwork";
+const PEERS: [&str; 7] = ["LMDB", "redb", "SQLite", "graph", "SuiteSparse", "NetworKit", "igraph"];
+
+fn engines() -> impl Iterator<Item = &'static str> {
+    [OURS, Results::FIRST_CALL].into_iter().chain(PEERS).chain([Results::LIMIT])
+}
+
+/// The kind of graph that an algorithm runs on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Shape {
+    Rmat,
+    Roads,
+    Clustered,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kernel {
+    Bfs,
+    PageRank,
+    Components,
+    ShortestPaths,
+    Triangles,
+    Louvain,
+    Leiden,
+    Betweenness,
+}
+
+impl Kernel {
+    pub const FIVE: [Self; 5] =
+        [Self::Bfs, Self::PageRank, Self::Components, Self::ShortestPaths, Self::Triangles];
+
+    fn name_on(self, shape: Shape) -> String {
+        let name = match self {
+            Self::Bfs => "Breadth-first search",
+            Self::PageRank => "PageRank, 20 iterations",
+            Self::Components => "Weak components",
+            Self::ShortestPaths => "Shortest paths",
+            Self::Triangles => "Triangles",
+            Self::Louvain => "Louvain",
+            Self::Leiden => "Leiden",
+            Self::Betweenness => "Betweenness",
+        };
+        match shape {
+            Shape::Rmat => format!("R-MAT: {name}"),
+            Shape::Roads => format!("Roads: {name}"),
+            Shape::Clustered => format!("Clustered: {name}"),
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Work {
@@ -47,24 +95,23 @@ pub enum Work {
     BeginRead,
     TwoReaders,
     BesideWriter,
-    Bfs,
-    PageRank,
-    Components,
-    ShortestPaths,
-    Triangles,
+    Algorithm(Shape, Kernel),
+    Modularity(Shape, Kernel),
     BuildView,
     ViewSize,
     RefreshView,
 }
 
 impl Work {
-    fn is_a_rate(self) -> bool {
-        self.describe().1.ends_with("/s")
+    fn more_is_better(self) -> bool {
+        self.describe().1.ends_with("/s") || matches!(self, Self::Modularity(..))
     }
 
     /// Its name and its unit.
-    fn describe(self) -> (&'static str, &'static str) {
-        match self {
+    fn describe(self) -> (String, &'static str) {
+        let (name, unit) = match self {
+            Self::Algorithm(shape, kernel) => return (kernel.name_on(shape), "ms"),
+            Self::Modularity(shape, kernel) => return (kernel.name_on(shape), "modularity"),
             Self::Load => ("Bulk load", "edges/s"),
             Self::Batches => ("Inserts, 10,000 a durable commit", "edges/s"),
             Self::DurableCommits => ("One-edge durable commits", "commits/s"),
@@ -93,11 +140,6 @@ impl Work {
             Self::TextPrefix => ("Text: a prefix", "µs"),
             Self::VectorsOneThread => ("Vectors: one thread", "ms"),
             Self::VectorsTwoThreads => ("Vectors: two threads", "ms"),
-            Self::Bfs => ("Breadth-first search", "ms"),
-            Self::PageRank => ("PageRank, 20 iterations", "ms"),
-            Self::Components => ("Weak components", "ms"),
-            Self::ShortestPaths => ("Shortest paths", "ms"),
-            Self::Triangles => ("Triangles", "ms"),
             Self::BuildView => ("Build a view", "edges/s"),
             Self::ViewSize => ("A view's size", "bytes/edge"),
             Self::RefreshView => ("Refresh after 10 edges", "% of a build"),
@@ -110,7 +152,8 @@ impl Work {
             Self::BeginRead => ("Begin and end a read", "ns"),
             Self::TwoReaders => ("Two readers against one", "ratio"),
             Self::BesideWriter => ("A reader beside a busy writer", "ratio"),
-        }
+        };
+        (name.into(), unit)
     }
 }
 
@@ -132,6 +175,14 @@ impl Results {
     /// The column for a CSR in memory, and for a bare write and sync.
     pub const LIMIT: &str = "Limit";
 
+    /// The column for an algorithm's first call on a view.
+    pub const FIRST_CALL: &str = "First call";
+
+    /// The column called `name`.
+    pub fn engine(name: &str) -> &'static str {
+        engines().find(|engine| *engine == name).expect("a known engine")
+    }
+
     /// Of several figures for the same work and engine, the best counts.
     pub fn add(&mut self, work: Work, engine: &'static str, value: f64) {
         eprintln!(
@@ -141,7 +192,7 @@ impl Results {
             work.describe().1
         );
         let best = self.0.entry(work).or_default().entry(engine).or_insert(value);
-        *best = if work.is_a_rate() { best.max(value) } else { best.min(value) };
+        *best = if work.more_is_better() { best.max(value) } else { best.min(value) };
     }
 
     /// The median of each figure. All of `runs` did the same work.
@@ -159,10 +210,10 @@ impl Results {
 
     /// How many times better than the best peer Knotwork is, or than the limit if no peer does the work.
     fn lead(&self, work: Work) -> Option<f64> {
-        let (row, more_is_better) = (&self.0[&work], work.is_a_rate());
+        let (row, more_is_better) = (&self.0[&work], work.more_is_better());
         let has_no_peer = matches!(work, Work::VectorsOneThread | Work::VectorsTwoThreads);
-        let rivals = if has_no_peer { &ENGINES[6..] } else { &ENGINES[1..6] };
-        let (ours, peers) = (row.get(ENGINES[0])?, rivals.iter().filter_map(|peer| row.get(peer)));
+        let rivals = if has_no_peer { &[Self::LIMIT][..] } else { &PEERS };
+        let (ours, peers) = (row.get(OURS)?, rivals.iter().filter_map(|peer| row.get(peer)));
         peers
             .map(|theirs| if more_is_better { ours / theirs } else { theirs / ours })
             .min_by(f64::total_cmp)
@@ -170,17 +221,18 @@ impl Results {
 
     /// One table for storage, and one for the algorithms.
     fn tables(&self) -> String {
-        [Work::Load..=Work::BesideWriter, Work::Bfs..=Work::RefreshView]
-            .map(|works| self.table(works))
-            .join("\n")
+        [
+            Work::Load..=Work::BesideWriter,
+            Work::Algorithm(Shape::Rmat, Kernel::Bfs)..=Work::RefreshView,
+        ]
+        .map(|works| self.table(works))
+        .join("\n")
     }
 
     fn table(&self, works: std::ops::RangeInclusive<Work>) -> String {
         let rows = self.0.range(works);
         let engines = Vec::from_iter(
-            ENGINES
-                .into_iter()
-                .filter(|engine| rows.clone().any(|(_, row)| row.contains_key(engine))),
+            engines().filter(|engine| rows.clone().any(|(_, row)| row.contains_key(engine))),
         );
         if engines.is_empty() {
             return String::new();
@@ -206,8 +258,12 @@ impl Results {
 
     /// A bar for each lead, on a logarithmic scale that starts level with the best peer.
     fn chart(&self) -> String {
-        let rows: Vec<_> =
-            self.0.keys().filter_map(|&work| Some((work.describe().0, self.lead(work)?))).collect();
+        let rows: Vec<_> = self
+            .0
+            .keys()
+            .filter(|work| !matches!(work, Work::Modularity(..)))
+            .filter_map(|&work| Some((work.describe().0, self.lead(work)?)))
+            .collect();
         let (x, bottom) =
             (|ratio: f64| 480.0 + 60.0 * ratio.clamp(0.125, 16.0).log2(), 44 + 26 * rows.len());
         let mut shapes = vec![

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use knotwork_storage::store::vfs::Process;
 use knotwork_storage::store::vfs::sync::Mutex;
-use knotwork_storage::{Cancel, Progress, Result};
+use knotwork_storage::{Cancel, Error, NodeId, Progress, Result};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
@@ -29,6 +29,7 @@ pub struct Context {
     threads: Option<usize>,
     seed: u64,
     cancel: Cancel,
+    memory_limit: Option<usize>,
     observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     /// The threads besides the caller's, if there are any.
     helpers: Arc<OnceLock<Option<Helpers>>>,
@@ -76,6 +77,28 @@ impl Context {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
+    /// Makes it an error for a view, or a result whose size the settings choose, to pass `bytes`.
+    #[doc(hidden)]
+    pub fn limit_memory(self, bytes: usize) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    pub(crate) fn memory_limit(&self) -> usize {
+        self.memory_limit.unwrap_or(isize::MAX as usize)
+    }
+
+    /// Fails, naming `what`, if `bytes` are more than the memory limit.
+    pub(crate) fn admit(&self, what: &'static str, bytes: usize) -> Result<()> {
+        Error::check_limit(what, bytes, self.memory_limit())
+    }
+
+    /// Random numbers that belong to `node`, whatever its vertex is and whichever thread asks.
+    pub(crate) fn rng_of(&self, node: NodeId) -> SmallRng {
+        /// 2⁶⁴ over the golden ratio, which sends seeds that are close far apart.
+        const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+        SmallRng::seed_from_u64(self.seed.wrapping_mul(SPREAD).rotate_left(32) ^ node.0)
+    }
+
     pub(crate) fn rng(&self) -> SmallRng {
         SmallRng::seed_from_u64(self.seed)
     }
@@ -87,9 +110,9 @@ impl Context {
 
     /// Reports progress, and fails if the work is cancelled.
     pub(crate) fn report(&self, unit: &'static str, done: usize, total: usize) -> Result<()> {
-        self.observer
-            .iter()
-            .for_each(|observer| observer(Progress::new(unit, done as u64, total as u64)));
+        if let Some(observer) = &self.observer {
+            observer(Progress::new(unit, done as u64, total as u64));
+        }
         self.check()
     }
 

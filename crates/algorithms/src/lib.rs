@@ -24,26 +24,33 @@
 //! graphs takes any view as one. A node that is not in the view gives
 //! [`NodeNotFound`](knotwork_storage::Error::NodeNotFound). None uses the call stack for depth.
 
+#[doc(hidden)]
+pub mod catalog;
 mod community;
 mod context;
 pub mod graphblas;
 mod paths;
 mod ranking;
+mod similarity;
 mod structure;
 mod values;
 mod view;
 
-pub use community::{LabelPropagation, Louvain, adamic_adar, jaccard};
+pub use community::{Hierarchy, LabelPropagation, Leiden, Louvain};
 pub use context::Context;
 pub use knotwork_storage::{Cancel, Progress};
 pub use paths::{
-    Route, Shortest, a_star, all_shortest_paths, bellman_ford, bfs, delta_stepping, dfs, dijkstra,
-    k_hop, k_shortest_paths, shortest_path,
+    RandomWalks, Route, Shortest, a_star, all_shortest_paths, bellman_ford, bfs, delta_stepping,
+    dfs, dijkstra, distances_within, hops_within, k_hop, k_shortest_paths, shortest_path,
 };
-pub use ranking::{Betweenness, Closeness, Eigenvector, Harmonic, PageRank, degree};
+pub use ranking::{
+    Betweenness, Closeness, Eigenvector, Harmonic, Hits, HitsScores, Katz, PageRank, degree,
+};
+pub use similarity::{FastRp, NodeSimilarity, SetMetric, SimilarPair, adamic_adar, jaccard};
 pub use structure::{
-    Flow, Link, core_numbers, find_cycle, local_clustering, maximum_flow, minimum_spanning_forest,
-    strong_components, topological_order, triangle_count, triangles, weak_components,
+    Flow, Link, articulation_points, bridges, core_numbers, find_cycle, local_clustering,
+    maximum_flow, minimum_spanning_forest, strong_components, topological_order, triangle_count,
+    triangles, weak_components,
 };
 pub use values::{Output, Values};
-pub use view::{Column, ColumnValue, Csr, CsrOptions, Refresher, Row, SharedCsr};
+pub use view::{Column, ColumnValue, Csr, CsrOptions, Refresher, Row, SharedCsr, ViewCache};

@@ -49,6 +49,12 @@ impl Output for NodeId {
     }
 }
 
+impl Output for Vec<f32> {
+    fn to_value(&self, _: &ReadTx) -> Result<Value<'static>> {
+        Ok(self.clone().into())
+    }
+}
+
 impl<T: Output> Output for Option<T> {
     fn to_value(&self, tx: &ReadTx) -> Result<Value<'static>> {
         self.as_ref().map_or(Ok(Value::Null), |value| value.to_value(tx))
@@ -89,6 +95,14 @@ impl<T> Values<T> {
     /// The values by vertex. Those at a refreshed view's holes mean nothing.
     pub fn as_slice(&self) -> &[T] {
         &self.values
+    }
+
+    /// Each node with its value, given up.
+    pub(crate) fn into_pairs(self) -> impl Iterator<Item = (NodeId, T)> {
+        let vertices = self.vertices;
+        self.values.into_iter().zip(0..).filter_map(move |(value, vertex)| {
+            (!vertices.is_hole(vertex)).then(|| (vertices.node(vertex), value))
+        })
     }
 
     /// Each node's key space and key, if it has one, with its value.

@@ -57,7 +57,7 @@ impl Cell {
         }
     }
 
-    fn into_json(self) -> Json {
+    pub(crate) fn into_json(self) -> Json {
         if let Self::Value(value) = self { value } else { Json::Null }
     }
 

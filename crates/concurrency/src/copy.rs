@@ -178,7 +178,7 @@ fn copy_alone(files: &Arc<Files>, copy_path: &Path, keep: impl Fn(&str) -> bool)
     let (view, header) = (source.tx.view()?, source.slots.header());
     let dropped: Vec<_> =
         view.trees()?.into_iter().filter(|(name, _)| !keep(name)).map(|(_, id)| id).collect();
-    let epoch = HeaderRoot::of(header, files.path())?.writer_epoch.wrapping_add(1);
+    let epoch = HeaderRoot::of(header, files.path())?.next_epoch(&files.options.fs)?;
     let file = files.options.fs.open(copy_path, OpenMode::Create { like: Some(files.path()) })?;
     let slots =
         Slots::format_successor(&file, header, source.tx.commit_id().number, [0; ROOT_BYTES])?;

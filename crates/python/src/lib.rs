@@ -14,6 +14,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use knotwork::Options;
+use knotwork::algorithms::catalog::{self, Kind};
 use knotwork::query::Value;
 use knotwork_front::{self as front, Arguments, guarded, set_option};
 use pyo3::prelude::*;
@@ -156,10 +157,20 @@ fn compact(py: Python<'_>, path: PathBuf) -> PyResult<(u64, u64)> {
     Ok((sizes.before_bytes, sizes.after_bytes))
 }
 
+/// Which arguments of the algorithm `name` are nodes, and which settings are lists of nodes.
+#[pyfunction]
+fn nodes_taken_by(name: &str) -> Option<(Vec<bool>, Vec<&'static str>)> {
+    let algorithm = catalog::find(name)?;
+    let lists = algorithm.settings.iter().filter(|spec| spec.kind == Kind::Nodes);
+    let arguments = algorithm.arguments.iter().map(|spec| spec.kind == Kind::Node);
+    Some((arguments.collect(), lists.map(|spec| spec.name).collect()))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(compact, module)?)?;
+    module.add_function(wrap_pyfunction!(nodes_taken_by, module)?)?;
     module.add_class::<Database>()?;
     module.add_class::<server::Server>()?;
     module.add_class::<stream::Stream>()?;

@@ -63,6 +63,13 @@ def test_networkx_scipy_and_the_algorithms_agree():
             "shortestPath", ids[16], ids[26], weight="weight", undirected=True
         )
         assert (route[0], cost) == (ids[16], networkx.dijkstra_path_length(theirs, 16, 26))
+        sources = {0: 3.0, 33: 1.0}
+        ranks = networkx.pagerank(theirs, personalization=sources, weight=None, tol=1e-12)
+        by_id = {ids[node]: share for node, share in sources.items()}
+        assert dict(tx.algo("pagerank", sources=by_id, undirected=True)) == pytest.approx(
+            {ids[node]: rank for node, rank in ranks.items()}
+        )
+        assert [node for node, _ in tx.algo("articulationPoints")] == [ids[0]]
         back = tx.to_networkx()
     assert back.nodes[ids[0]] == {"club": "Mr. Hi", "_labels": ["Node"]}
     assert networkx.is_isomorphic(

@@ -10,8 +10,8 @@ use crate::read::StoreTx;
 /// Names one commit of one database.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Version {
-    /// The database. A backup is another, but a plain copy of the file is not: once both have been
-    /// written to, their versions must not be compared.
+    /// The database. A backup is another, but a plain copy of the file is not. The commits that a
+    /// copy and its original go on to make differ in their epochs.
     pub database: DatabaseId,
     /// The commit.
     pub commit: CommitId,

@@ -26,6 +26,15 @@ test("bytes go out and come in, and the host gives the time and randomness", asy
   await failsWith("NotADatabase", knotwork.open(new Uint8Array(9999).fill(7), { wasm }));
 });
 
+test("the algorithms run, on the one thread that there is", async () => {
+  const graph = await knotwork.open(undefined, { wasm });
+  await graph.query("UNWIND range(1, 20000) AS i CREATE (a)-[:T]->(b)-[:T]->(a)");
+  const { rows } = await graph.query(`
+    CALL algo.leiden({threads: 4}) YIELD value WITH count(DISTINCT value) AS groups
+    CALL algo.pagerank() YIELD value RETURN groups, round(sum(value), 6) = 1 AS whole`);
+  assert.deepEqual(rows, [{ groups: 20000, whole: true }]);
+});
+
 test("the page and the manual's example work in Chromium", async (context) => {
   const types = { ".js": "text/javascript", ".html": "text/html", ".css": "text/css", ".svg": "image/svg+xml" };
   const server = createServer(({ url }, response) => {

@@ -6,8 +6,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use graph::prelude::*;
 
 use super::{ITERATIONS, Input, THREADS, Timing, time};
-use crate::report::Work;
-use crate::workload::NODES;
+use crate::report::Kernel;
+
+/// The widths of bucket that are tried. The best counts.
+const DELTAS: [f32; 6] = [1.0, 4.0, 16.0, 64.0, 256.0, 1024.0];
 
 pub(super) fn run(input: &Input) -> Vec<Timing> {
     rayon::ThreadPoolBuilder::new().num_threads(THREADS).build().unwrap().install(|| {
@@ -29,7 +31,7 @@ pub(super) fn run(input: &Input) -> Vec<Timing> {
             let job = || {
                 delta_stepping(&weighted, DeltaSteppingConfig::new(input.source as usize, delta))
             };
-            time(Work::ShortestPaths, job, |distances| {
+            time(Kernel::ShortestPaths, job, |distances| {
                 distances.iter().map(|distance| reached(distance.load(Relaxed))).sum()
             })
         };
@@ -38,21 +40,21 @@ pub(super) fn run(input: &Input) -> Vec<Timing> {
         };
         // It has no nodes past the last that has an edge.
         let count = |names: Vec<u32>| {
-            (NODES as usize - names.len() + HashSet::<u32>::from_iter(names).len()) as f64
+            (input.nodes as usize - names.len() + HashSet::<u32>::from_iter(names).len()) as f64
         };
         vec![
             time(
-                Work::PageRank,
+                Kernel::PageRank,
                 || page_rank(&directed, PageRankConfig::new(ITERATIONS as usize, 0.0, 0.85)).0,
                 greatest,
             ),
             time(
-                Work::Components,
+                Kernel::Components,
                 || wcc_afforest(&directed, WccConfig::default()),
                 |found| count(found.to_vec()),
             ),
-            [1.0, 4.0, 16.0].map(paths).into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap(),
-            time(Work::Triangles, || global_triangle_count(&simple), |count| count as f64),
+            DELTAS.map(paths).into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap(),
+            time(Kernel::Triangles, || global_triangle_count(&simple), |count| count as f64),
         ]
     })
 }

@@ -4,8 +4,18 @@
 
 use knotwork_storage::{NodeId, ReadTx, Result};
 
+use crate::catalog::{Algorithm, Gives, Outcome, Setting, settings};
 use crate::context::chunks;
 use crate::{Context, Csr, Values};
+
+const ITERATIONS: Setting<u64> = settings::iterations("The most iterations to run [default: 20]");
+
+pub(crate) const CDLP: Algorithm =
+    Algorithm::new("cdlp", "Communities by label propagation", Gives::GROUPS, |job| {
+        let iterations = job.iterations().unwrap_or(DEFAULT_ITERATIONS);
+        LabelPropagation { iterations, keys: Some(job.tx) }.run(job.view, job.cx).map(Outcome::all)
+    })
+    .settings(&[ITERATIONS.spec]);
 
 /// Labels that change all at once can swing between two states for ever, so there is always a limit.
 const DEFAULT_ITERATIONS: u32 = 20;

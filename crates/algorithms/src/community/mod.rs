@@ -1,10 +1,12 @@
-//! Communities, and how alike two nodes are.
+//! Communities.
 
-mod label_propagation;
-mod likeness;
-mod louvain;
+pub(crate) mod label_propagation;
+pub(crate) mod leiden;
+mod level;
+mod local_moving;
+pub(crate) mod louvain;
 mod modularity;
 
 pub use self::label_propagation::LabelPropagation;
-pub use self::likeness::{adamic_adar, jaccard};
+pub use self::leiden::{Hierarchy, Leiden};
 pub use self::louvain::Louvain;

@@ -15,7 +15,7 @@ impl Louvain {
         communities: &Values<NodeId>,
         cx: &Context,
     ) -> Result<f64> {
-        self.check(view, cx)?;
+        super::level::check(view, self.resolution, cx)?;
         let (mut strengths, mut within) = (FxHashMap::<_, f64>::default(), 0.0);
         let community =
             |vertex: u32| communities.get(view.node(vertex)).copied().unwrap_or(view.node(vertex));

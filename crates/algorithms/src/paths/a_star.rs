@@ -8,7 +8,29 @@ use knotwork_storage::{Error, NodeId, Result};
 use rustc_hash::FxHashMap;
 
 use super::{Route, Weights};
+use crate::catalog::settings::{COORDINATES, DIR, SOURCE, TARGET};
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::{Context, Csr};
+
+pub(crate) const SHORTEST_PATH: Algorithm = Algorithm::new(
+    "shortestPath",
+    "A shortest path from the source to the target",
+    Gives::Routes,
+    |job| {
+        let (view, source, target) = (job.view, job.argument(SOURCE)?, job.argument(TARGET)?);
+        let (axes, end) = (job.get(COORDINATES).unwrap_or_default(), view.require(target)?);
+        let along = |vertex, axis| view.node_value::<f64>(vertex, axis).unwrap_or_default();
+        let estimate = |vertex| {
+            axes.iter()
+                .fold(0.0, |sum: f64, axis| sum.hypot(along(vertex, axis) - along(end, axis)))
+        };
+        a_star(view, source, target, estimate, job.cx).map(Outcome::routes)
+    },
+)
+.alias("astar")
+.arguments(&[SOURCE.spec, TARGET.spec])
+.settings(&[COORDINATES.spec, DIR.spec])
+.weighted();
 
 /// A path of least weight from `source` to `target`, if there is any. No weight may be negative.
 pub fn shortest_path(

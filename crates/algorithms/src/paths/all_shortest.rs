@@ -3,8 +3,26 @@
 
 use knotwork_storage::{NodeId, Result};
 
-use super::{Route, Sweep, Weights};
+use super::nearby::Outward;
+use super::{Route, Weights};
+use crate::catalog::settings::{ANY_COUNT, DIR, SOURCE, TARGET};
+use crate::catalog::{Algorithm, Gives, Outcome, Setting};
 use crate::{Context, Csr};
+
+const LIMIT: Setting<u64> = Setting::count("limit", ANY_COUNT, "The most paths to give");
+
+pub(crate) const ALL_SHORTEST_PATHS: Algorithm = Algorithm::new(
+    "allShortestPaths",
+    "Every shortest path from the source to the target",
+    Gives::Routes,
+    |job| {
+        let all = routes(job.view.clone(), job.argument(SOURCE)?, job.argument(TARGET)?, job.cx)?;
+        Ok(Outcome::routes(all.take(job.size(LIMIT).unwrap_or(usize::MAX))))
+    },
+)
+.arguments(&[SOURCE.spec, TARGET.spec])
+.settings(&[LIMIT.spec, DIR.spec])
+.weighted();
 
 /// Each path of least weight from `source` to `target`, as different lists of nodes. There can be very
 /// many, so they are made as they are taken. Weights must be positive.
@@ -14,18 +32,27 @@ pub fn all_shortest_paths<'a>(
     target: NodeId,
     cx: &Context,
 ) -> Result<impl Iterator<Item = Route> + use<'a>> {
+    routes(view.clone(), source, target, cx)
+}
+
+fn routes(
+    view: Csr,
+    source: NodeId,
+    target: NodeId,
+    cx: &Context,
+) -> Result<impl Iterator<Item = Route> + use<>> {
     view.total_weight(Weights::Positive, cx)?;
-    let (source, target, mut sweep) =
-        (view.require(source)?, view.require(target)?, Sweep::new(view));
-    sweep.run(view, source, |done| cx.tick(done, view.vertex_bound()))?;
-    // A weight can be too small to change a sum, so only the order of settling rules out cycles.
-    let (distances, mut ranks) = (sweep.distances, vec![u32::MAX; view.vertex_bound()]);
-    sweep.order.iter().zip(0..).for_each(|(&vertex, rank)| ranks[vertex as usize] = rank);
-    let cost = distances[target as usize];
-    let parents = move |vertex: u32| {
-        let is_tight = |&(other, weight): &(u32, f64)| {
-            ranks[other as usize] < ranks[vertex as usize]
-                && distances[other as usize] + weight == distances[vertex as usize]
+    let (source, target) = (view.require(source)?, view.require(target)?);
+    let mut search = Outward::new(source, f64::INFINITY);
+    while search.settle_next(&view, cx)?.is_some_and(|settled| settled != target) {}
+    let found = search.found;
+    let cost = found.get(&target).map_or(f64::INFINITY, |target| target.distance);
+    let parents = move |view: &Csr, vertex: u32| {
+        // A weight can be too small to change a sum, so only the order of settling rules out cycles.
+        let own = found[&vertex];
+        let is_tight = |(other, weight): &(u32, f64)| {
+            let other = found.get(other).filter(|other| other.rank < own.rank);
+            other.is_some_and(|other| other.distance + weight == own.distance)
         };
         let mut parents = Vec::from_iter(
             view.in_edges(vertex).weighted().filter(is_tight).map(|(other, _)| other),
@@ -45,7 +72,7 @@ pub fn all_shortest_paths<'a>(
             if vertex == source {
                 return Some(view.route(path.iter().rev().copied(), cost));
             }
-            untried.extend(parents(vertex).into_iter().map(|parent| (parent, depth + 1)));
+            untried.extend(parents(&view, vertex).into_iter().map(|parent| (parent, depth + 1)));
         }
     }))
 }

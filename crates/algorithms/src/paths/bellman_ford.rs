@@ -6,7 +6,26 @@ use std::collections::VecDeque;
 
 use knotwork_storage::{Error, NodeId, Result};
 
+use crate::catalog::settings::{DIR, SOURCE};
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::{Context, Csr, Values};
+
+pub(crate) const BELLMAN_FORD: Algorithm = Algorithm::new(
+    "bellmanFord",
+    "The least weight of a path from the source, where weights may be negative",
+    Gives::NUMBERS,
+    |job| {
+        Ok(match bellman_ford(job.view, job.argument(SOURCE)?, job.cx)? {
+            Shortest::Distances(distances) => Outcome::some(distances),
+            Shortest::NegativeCycle(cycle) => {
+                Outcome::Cyclic { reason: "the source reaches a negative cycle", cycle }
+            }
+        })
+    },
+)
+.arguments(&[SOURCE.spec])
+.settings(&[DIR.spec])
+.weighted();
 
 const NONE: u32 = u32::MAX;
 

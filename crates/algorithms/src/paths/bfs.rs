@@ -8,8 +8,27 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use knotwork_storage::{NodeId, Result};
 
+use crate::catalog::settings::{ANY_COUNT, DIR, SOURCE};
+use crate::catalog::{Algorithm, Gives, Outcome, Setting};
 use crate::context::chunks;
 use crate::{Context, Csr, Values};
+
+const HOPS: Setting<u64> = Setting::count("k", ANY_COUNT, "The most edges to follow");
+
+pub(crate) const BFS: Algorithm =
+    Algorithm::new("bfs", "The fewest edges from the source", Gives::NUMBERS, |job| {
+        super::hops_within(job.view, job.argument(SOURCE)?, u32::MAX, job.cx).map(Outcome::listed)
+    })
+    .arguments(&[SOURCE.spec])
+    .settings(&[DIR.spec]);
+
+pub(crate) const K_HOP: Algorithm =
+    Algorithm::new("kHop", "The fewest edges from the source, up to k", Gives::NUMBERS, |job| {
+        let hops = job.argument(HOPS)?.try_into().unwrap_or(u32::MAX);
+        super::hops_within(job.view, job.argument(SOURCE)?, hops, job.cx).map(Outcome::listed)
+    })
+    .arguments(&[SOURCE.spec, HOPS.spec])
+    .settings(&[DIR.spec]);
 
 const UNREACHED: u32 = u32::MAX;
 

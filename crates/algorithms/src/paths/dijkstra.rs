@@ -7,7 +7,27 @@ use std::collections::BinaryHeap;
 use knotwork_storage::{NodeId, Result};
 
 use super::Weights;
+use crate::catalog::settings::{DIR, NOT_NEGATIVE, SOURCE};
+use crate::catalog::{Algorithm, Gives, Job, Outcome, Setting};
 use crate::{Context, Csr, Values};
+
+pub(super) const RADIUS: Setting<f64> = Setting::number(
+    "radius",
+    NOT_NEGATIVE,
+    "Only the nodes up to this distance [default: no limit]",
+);
+
+pub(crate) const DIJKSTRA: Algorithm =
+    Algorithm::new("dijkstra", "The same as sssp", Gives::NUMBERS, distances_of)
+        .arguments(&[SOURCE.spec])
+        .settings(&[RADIUS.spec, DIR.spec])
+        .weighted();
+
+/// Dijkstra's method while the search stays near its source, and delta-stepping if it does not.
+pub(super) fn distances_of(job: &Job<'_>) -> Result<Outcome> {
+    let radius = job.get(RADIUS).unwrap_or(f64::INFINITY);
+    super::distances_within(job.view, job.argument(SOURCE)?, radius, job.cx).map(Outcome::listed)
+}
 
 /// For each node, the least weight of a path to it from `source`, if there is one. No weight may be
 /// negative. It uses one thread; [`delta_stepping`](crate::delta_stepping) uses all.

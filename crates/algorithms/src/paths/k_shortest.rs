@@ -8,7 +8,25 @@ use rustc_hash::FxHashSet;
 
 use super::a_star::search;
 use super::{Route, Weights};
+use crate::catalog::settings::{ANY_COUNT, DIR, SOURCE, TARGET};
+use crate::catalog::{Algorithm, Gives, Outcome, Setting};
 use crate::{Context, Csr};
+
+const PATHS: Setting<u64> = Setting::count("k", ANY_COUNT, "How many paths to give");
+
+pub(crate) const K_SHORTEST_PATHS: Algorithm = Algorithm::new(
+    "kShortestPaths",
+    "The k shortest paths from the source to the target",
+    Gives::Routes,
+    |job| {
+        let (source, target) = (job.argument(SOURCE)?, job.argument(TARGET)?);
+        let count = job.argument(PATHS)?.try_into().unwrap_or(usize::MAX);
+        k_shortest_paths(job.view, source, target, count, job.cx).map(Outcome::routes)
+    },
+)
+.arguments(&[SOURCE.spec, TARGET.spec, PATHS.spec])
+.settings(&[DIR.spec])
+.weighted();
 
 /// Up to `count` paths from `source` to `target`, the lightest first, as different lists of nodes. No
 /// weight may be negative.

@@ -4,8 +4,24 @@
 use knotwork_storage::Result;
 
 use super::sources::{Sources, centrality};
-use crate::paths::Weights;
+use crate::catalog::settings::{DIR, SAMPLES};
+use crate::catalog::{Algorithm, Gives, Outcome};
+use crate::paths::{Sweep, Weights};
 use crate::{Context, Csr, Values};
+
+pub(crate) const CLOSENESS: Algorithm =
+    Algorithm::new("closeness", "Closeness centrality", Gives::NUMBERS, |job| {
+        Closeness { sources: Sources::of(job) }.run(job.view, job.cx).map(Outcome::all)
+    })
+    .settings(&[SAMPLES.spec, DIR.spec])
+    .weighted();
+
+pub(crate) const HARMONIC: Algorithm =
+    Algorithm::new("harmonic", "Harmonic centrality", Gives::NUMBERS, |job| {
+        Harmonic { sources: Sources::of(job) }.run(job.view, job.cx).map(Outcome::all)
+    })
+    .settings(&[SAMPLES.spec, DIR.spec])
+    .weighted();
 
 centrality! {
     /// For each node, one over the mean distance to it from the nodes that reach it, times the share of
@@ -47,12 +63,19 @@ fn sum_over_distances<const N: usize>(
     terms: impl Fn(f64) -> [f64; N] + Sync,
 ) -> Result<Vec<[f64; N]>> {
     view.total_weight(Weights::Positive, cx)?;
-    sources.sum(view, cx, |sweep, _: &mut [()], sums| {
-        for &vertex in &sweep.order[1..] {
-            sums[vertex as usize]
-                .iter_mut()
-                .zip(terms(sweep.distances[vertex as usize]))
-                .for_each(|(sum, term)| *sum += term);
-        }
-    })
+    sources.sum(
+        view,
+        cx,
+        || Sweep::new(view),
+        |sweep, source, sums| {
+            sweep.run(view, source, |_| cx.check())?;
+            for &vertex in &sweep.order[1..] {
+                sums[vertex as usize]
+                    .iter_mut()
+                    .zip(terms(sweep.distances[vertex as usize]))
+                    .for_each(|(sum, term)| *sum += term);
+            }
+            Ok(())
+        },
+    )
 }

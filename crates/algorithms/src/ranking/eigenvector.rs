@@ -4,12 +4,17 @@
 
 use knotwork_storage::Result;
 
-use crate::context::chunks;
-use crate::paths::Weights;
+use super::iteration::{TOLERANCE, distance, filled, iterate, mean_weight, pull};
+use crate::catalog::settings::{DIR, ITERATIONS};
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::{Context, Csr, Values};
 
-const TOLERANCE: f64 = 1e-10;
-const MAX_ITERATIONS: u32 = 10_000;
+pub(crate) const EIGENVECTOR: Algorithm =
+    Algorithm::new("eigenvector", "Eigenvector centrality", Gives::NUMBERS, |job| {
+        Eigenvector { iterations: job.iterations() }.run(job.view, job.cx).map(Outcome::all)
+    })
+    .settings(&[ITERATIONS.spec, DIR.spec])
+    .weighted();
 
 /// The settings of an eigenvector centrality, in which a node is worth the sum of those that point at
 /// it. It follows the view's weights, none of which may be negative. The values' squares sum to 1.
@@ -34,30 +39,16 @@ impl Eigenvector {
 
     /// The centrality of each node.
     pub fn run(&self, view: &Csr, cx: &Context) -> Result<Values<f64>> {
-        // Scaling all weights alike changes no eigenvector, and keeps their squares in range.
-        let mean = (view.total_weight(Weights::NotNegative, cx)? / view.entries as f64)
-            .max(f64::MIN_POSITIVE);
-        let (mut values, count) = (vec![0.0; view.vertex_bound()], view.node_count() as f64);
-        view.vertices().for_each(|vertex| values[vertex as usize] = count.sqrt().recip());
-        super::iterate(self.iterations, MAX_ITERATIONS, cx, || {
-            let next = |vertex: u32| {
-                view.in_edges(vertex)
-                    .weighted()
-                    .fold(values[vertex as usize], |sum, (other, weight)| {
-                        sum + weight / mean * values[other as usize]
-                    })
-            };
-            let next = cx
-                .map(view.steps(), chunks(values.len()), |vertices| {
-                    Vec::from_iter(vertices.map(next))
-                })?
-                .concat();
+        let (scale, count) = (mean_weight(view, cx)?.recip(), view.node_count() as f64);
+        let mut values = filled(view, count.sqrt().recip());
+        iterate(self.iterations, cx, || {
+            let mut next = pull(view, &values, scale, cx)?;
+            next.iter_mut().zip(&values).for_each(|(next, own)| *next += own);
             let length = next.iter().map(|value| value * value).sum::<f64>().sqrt();
-            let moved = values
-                .iter_mut()
-                .zip(next)
-                .map(|(value, next)| (std::mem::replace(value, next / length) - *value).abs());
-            Ok(moved.sum::<f64>() <= TOLERANCE * count)
+            next.iter_mut().for_each(|value| *value /= length);
+            let moved = distance(&values, &next);
+            values = next;
+            Ok(moved <= TOLERANCE * count)
         })?;
         Ok(view.values(values))
     }

@@ -3,16 +3,34 @@
 
 use knotwork_storage::{Error, NodeId, Result};
 
-use super::spread::{Pulled, Spread};
-use crate::context::CHUNK;
+use super::iteration::{TOLERANCE, filled, iterate};
+use super::slices::{BLOCK, Slices};
+use crate::catalog::settings::{DIR, ITERATIONS, SOURCES};
+use crate::catalog::{Algorithm, Gives, Outcome, Setting};
 use crate::paths::Weights;
 use crate::{Context, Csr, Values};
 
-/// Iteration stops once the ranks together move by less than this.
-const TOLERANCE: f64 = 1e-10;
+const DAMPING: Setting<f64> = Setting::number(
+    "damping",
+    [0.0, 1.0],
+    "The chance of following an edge instead of jumping [default: 0.85]",
+);
 
-/// The error shrinks by the damping factor each time, so this reaches the tolerance up to 0.997.
-const MAX_ITERATIONS: u32 = 10_000;
+pub(crate) const PAGERANK: Algorithm = Algorithm::new(
+    "pagerank",
+    "PageRank, personalised if there are sources",
+    Gives::NUMBERS,
+    |job| {
+        let pagerank = PageRank {
+            damping: job.get(DAMPING).unwrap_or(PageRank::new().damping),
+            iterations: job.iterations(),
+            sources: job.get(SOURCES),
+        };
+        pagerank.run(job.view, job.cx).map(Outcome::all)
+    },
+)
+.settings(&[DAMPING.spec, ITERATIONS.spec, SOURCES.spec, DIR.spec])
+.weighted();
 
 /// The settings of a PageRank. It follows the view's weights, none of which may be negative.
 ///
@@ -56,12 +74,10 @@ impl PageRank {
 
     /// The chance that a jump lands on each vertex.
     fn jumps(&self, view: &Csr) -> Result<Vec<f64>> {
-        let mut jumps = vec![0.0; view.vertex_bound()];
         let Some(sources) = &self.sources else {
-            let chance = (view.node_count() as f64).recip();
-            view.vertices().for_each(|vertex| jumps[vertex as usize] = chance);
-            return Ok(jumps);
+            return Ok(filled(view, (view.node_count() as f64).recip()));
         };
+        let mut jumps = vec![0.0; view.vertex_bound()];
         let total: f64 = sources.iter().map(|(_, share)| share).sum();
         if !total.is_normal() || sources.iter().any(|(_, share)| *share < 0.0) {
             return Err(Error::invalid(
@@ -83,37 +99,41 @@ impl PageRank {
             )));
         }
         view.total_weight(Weights::NotNegative, cx)?;
-        let jumps = self.jumps(view)?;
-        let (spread, mut ranks) = (Spread::new(view, cx)?, jumps.clone());
-        let [mut shares, mut next_shares] = [(); 2].map(|()| spread.shares());
-        let parts = ranks.chunks(CHUNK).enumerate();
-        let mut stranded: f64 = cx
-            .map(view.steps(), parts, |(chunk, ranks)| spread.share_out(chunk, ranks, &shares))?
-            .iter()
-            .sum();
-        super::iterate(self.iterations, MAX_ITERATIONS, cx, || {
-            let jumping = 1.0 - self.damping + self.damping * stranded;
-            let parts = ranks.chunks_mut(CHUNK).zip(jumps.chunks(CHUNK)).enumerate();
-            let sums = cx.each(
-                view.steps(),
-                parts,
-                Pulled::default,
-                |pulled, (chunk, (ranks, jumps))| {
+        let mut by_vertex = self.jumps(view)?;
+        let slices = view.derived().slices.get_or_make(|| Slices::new(view, cx))?;
+        let take = |&vertex: &u32| std::mem::take(&mut by_vertex[vertex as usize]);
+        let jumps = Vec::from_iter(slices.vertices.iter().map(take));
+        // A vertex with no edges has just the rank that jumps to it, so those are counted as one.
+        let isolated: f64 = by_vertex.iter().sum();
+
+        let (mut ranks, mut jumping) = (jumps.clone(), 1.0);
+        let [mut shares, mut next_shares] = [(); 2].map(|()| vec![0; jumps.len() + 1]);
+        let blocks = ranks.chunks(BLOCK).zip(shares.chunks_mut(BLOCK)).enumerate();
+        let share_out = |(block, (ranks, shares))| slices.share_out(block, ranks, shares);
+        let mut stranded: f64 = cx.map(jumps.len(), blocks, share_out)?.iter().sum();
+        iterate(self.iterations, cx, || {
+            let before = jumping;
+            jumping = 1.0 - self.damping + self.damping * (stranded + before * isolated);
+            let blocks = ranks.chunks_mut(BLOCK).zip(next_shares.chunks_mut(BLOCK)).enumerate();
+            let sums =
+                cx.each(view.steps(), blocks, Vec::new, |pulled, (block, (ranks, next))| {
+                    slices.pull(block, &shares, pulled);
                     let mut moved = 0.0;
                     for ((rank, pulled), jump) in
-                        ranks.iter_mut().zip(spread.pull(chunk, &shares, pulled)).zip(jumps)
+                        ranks.iter_mut().zip(&*pulled).zip(&jumps[block * BLOCK..])
                     {
-                        moved += (std::mem::replace(rank, jumping * jump + self.damping * pulled)
-                            - *rank)
-                            .abs();
+                        let new = jumping * jump + self.damping * pulled;
+                        moved += (std::mem::replace(rank, new) - new).abs();
                     }
-                    Ok((moved, spread.share_out(chunk, ranks, &next_shares)))
-                },
-            )?;
+                    Ok((moved, slices.share_out(block, ranks, next)))
+                })?;
             std::mem::swap(&mut shares, &mut next_shares);
             stranded = sums.iter().map(|(_, stranded)| stranded).sum();
-            Ok(sums.iter().map(|(moved, _)| moved).sum::<f64>() < TOLERANCE)
+            let moved: f64 = sums.iter().map(|(moved, _)| moved).sum();
+            Ok(moved + (jumping - before).abs() * isolated < TOLERANCE)
         })?;
-        Ok(view.values(ranks))
+        by_vertex.iter_mut().for_each(|jump| *jump *= jumping);
+        slices.vertices.iter().zip(ranks).for_each(|(&at, rank)| by_vertex[at as usize] = rank);
+        Ok(view.values(by_vertex))
     }
 }

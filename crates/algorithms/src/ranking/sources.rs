@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use knotwork_storage::{Error, Result};
 use rand::seq::SliceRandom;
 
-use crate::paths::Sweep;
+use crate::catalog::Job;
+use crate::catalog::settings::SAMPLES;
 use crate::{Context, Csr};
 
 /// The sources are dealt into this many groups, whatever the threads, so that sums always round alike.
@@ -46,13 +47,18 @@ macro_rules! centrality {
 pub(super) use centrality;
 
 impl Sources {
-    /// For each vertex, what `add` adds to its `N` sums after a search from each source, scaled up as
-    /// if all nodes had been sources. It may use one scratch value for each vertex.
-    pub(super) fn sum<const N: usize, S: Clone + Default>(
+    pub(super) fn of(job: &Job<'_>) -> Self {
+        job.size(SAMPLES).map_or(Self::All, Self::Sample)
+    }
+
+    /// For each vertex, what a `search` from each source adds to its `N` sums, scaled up as if all
+    /// nodes had been sources. Each thread has one `scratch`.
+    pub(super) fn sum<const N: usize, S>(
         self,
         view: &Csr,
         cx: &Context,
-        add: impl Fn(&Sweep, &mut [S], &mut [[f64; N]]) + Sync,
+        scratch: impl Fn() -> S + Sync,
+        search: impl Fn(&mut S, u32, &mut [[f64; N]]) -> Result<()> + Sync,
     ) -> Result<Vec<[f64; N]>> {
         let (mut sources, count, done) =
             (Vec::from_iter(view.vertices()), view.vertex_bound(), AtomicUsize::new(0));
@@ -63,16 +69,14 @@ impl Sources {
             }
             _ => {}
         }
-        let scratch = || (Sweep::new(view), vec![S::default(); count]);
         let groups = cx.each(
             sources.len().saturating_mul(view.steps()),
             sources.chunks(sources.len().div_ceil(GROUPS).max(1)),
             scratch,
-            |(sweep, scratch), group| {
+            |scratch, group| {
                 let mut sums = vec![[0.0; N]; count];
                 for &source in group {
-                    sweep.run(view, source, |_| cx.check())?;
-                    add(sweep, scratch, &mut sums);
+                    search(scratch, source, &mut sums)?;
                     cx.report("sources", done.fetch_add(1, Relaxed) + 1, sources.len())?;
                 }
                 Ok(sums)

@@ -4,7 +4,15 @@
 use knotwork_storage::Result;
 
 use super::oriented::simple_degrees;
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::{Context, Csr, Values};
+
+pub(crate) const KCORE: Algorithm = Algorithm::new(
+    "kcore",
+    "The greatest k for which a node is in the k-core",
+    Gives::NUMBERS,
+    |job| core_numbers(job.view, job.cx).map(Outcome::all),
+);
 
 /// For each node, the greatest `k` for which it is in the k-core: the largest part of the simple
 /// undirected graph in which every node has `k` neighbours.

@@ -6,7 +6,22 @@ use std::collections::BinaryHeap;
 
 use knotwork_storage::{Error, NodeId, Result};
 
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::{Context, Csr};
+
+pub(crate) const TOPOSORT: Algorithm =
+    Algorithm::new("toposort", "Each node's place in a topological order", Gives::Order, |job| {
+        if let Some(order) = topological_order(job.view, job.cx)? {
+            return Ok(Outcome::Order(order));
+        }
+        let cycle = find_cycle(job.view, job.cx)?.unwrap_or_default();
+        Ok(Outcome::Cyclic { reason: "the graph has a cycle", cycle })
+    });
+
+pub(crate) const CYCLE: Algorithm =
+    Algorithm::new("cycle", "The nodes of one cycle, if there is any", Gives::Order, |job| {
+        Ok(Outcome::Order(find_cycle(job.view, job.cx)?.unwrap_or_default()))
+    });
 
 /// All nodes, each before those that its edges lead to and otherwise by id. `None` if there is a
 /// cycle, which [`find_cycle`] then gives. The view must be directed.

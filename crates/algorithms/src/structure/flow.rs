@@ -3,8 +3,22 @@
 
 use knotwork_storage::{Error, NodeId, Result};
 
+use crate::catalog::settings::{SOURCE, TARGET};
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::paths::Weights;
 use crate::{Context, Csr, Values};
+
+pub(crate) const MAXFLOW: Algorithm = Algorithm::new(
+    "maxflow",
+    "The maximum flow from the source to the target",
+    Gives::Flow,
+    |job| {
+        let (source, target) = (job.argument(SOURCE)?, job.argument(TARGET)?);
+        Ok(Outcome::Flow(target, maximum_flow(job.view, source, target, job.cx)?.value))
+    },
+)
+.arguments(&[SOURCE.spec, TARGET.spec])
+.weighted();
 
 const UNREACHED: u32 = u32::MAX;
 

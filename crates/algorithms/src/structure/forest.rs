@@ -3,8 +3,17 @@
 
 use knotwork_storage::{EdgeId, NodeId, Result};
 
-use super::weak::DisjointSets;
+use super::disjoint_sets::DisjointSets;
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::{Context, Csr};
+
+pub(crate) const MSF: Algorithm = Algorithm::new(
+    "msf",
+    "The edges of a minimum spanning forest",
+    Gives::Links("weight"),
+    |job| minimum_spanning_forest(job.view, job.cx).map(Outcome::Links),
+)
+.weighted();
 
 /// An edge of a view.
 #[derive(Clone, Copy, Debug, PartialEq)]

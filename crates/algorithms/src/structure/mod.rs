@@ -1,18 +1,22 @@
-//! Components, orders, forests, cores, triangles and flows.
+//! Components, orders, cuts, forests, cores, triangles and flows.
 
-mod cores;
-mod cycles;
-mod flow;
-mod forest;
+pub(crate) mod cores;
+pub(crate) mod cuts;
+pub(crate) mod cycles;
+mod disjoint_sets;
+pub(crate) mod flow;
+pub(crate) mod forest;
 mod oriented;
-mod strong;
-mod triangles;
-mod weak;
+pub(crate) mod strong;
+pub(crate) mod triangles;
+pub(crate) mod weak;
 
 pub use self::cores::core_numbers;
+pub use self::cuts::{articulation_points, bridges};
 pub use self::cycles::{find_cycle, topological_order};
 pub use self::flow::{Flow, maximum_flow};
 pub use self::forest::{Link, minimum_spanning_forest};
+pub(crate) use self::oriented::Oriented;
 pub use self::strong::strong_components;
 pub use self::triangles::{local_clustering, triangle_count, triangles};
 pub use self::weak::weak_components;

@@ -8,6 +8,10 @@ use knotwork_storage::Result;
 use crate::context::{CHUNK, chunks};
 use crate::{Context, Csr};
 
+/// A row that has one in this many of the ranks before it is also kept as bits, which are then
+/// quicker to intersect.
+const RANKS_AN_EDGE: usize = 64;
+
 pub(crate) fn simple_degrees(view: &Csr, cx: &Context) -> Result<Vec<u32>> {
     let parts =
         cx.each(view.steps(), chunks(view.vertex_bound()), Vec::new, |scratch, vertices| {
@@ -18,17 +22,30 @@ pub(crate) fn simple_degrees(view: &Csr, cx: &Context) -> Result<Vec<u32>> {
     Ok(parts.concat())
 }
 
-pub(super) struct Oriented {
+pub(crate) struct Oriented {
     /// The vertex of each rank.
     pub(super) vertices: Vec<u32>,
     /// By vertex.
     pub(super) degrees: Vec<u32>,
     pub(super) starts: Vec<usize>,
     pub(super) ranks: Vec<u32>,
+    /// For each of the first ranks, a bit for each rank before it, or nothing if its row is sparse.
+    bit_rows: Vec<Box<[u64]>>,
+}
+
+/// A mark for each rank, in two forms.
+pub(super) struct Marks {
+    pub(super) bytes: Vec<u8>,
+    pub(super) bits: Vec<u64>,
 }
 
 impl Oriented {
-    pub(super) fn new(view: &Csr, cx: &Context) -> Result<Self> {
+    /// It is made once for each view.
+    pub(super) fn of<'a>(view: &'a Csr, cx: &Context) -> Result<&'a Self> {
+        view.derived().oriented.get_or_make(|| Self::new(view, cx))
+    }
+
+    fn new(view: &Csr, cx: &Context) -> Result<Self> {
         let degrees = simple_degrees(view, cx)?;
         let mut vertices = Vec::from_iter(
             (0..degrees.len() as u32).filter(|&vertex| degrees[vertex as usize] > 1),
@@ -58,12 +75,36 @@ impl Oriented {
             *end += size;
             Some(*end)
         });
-        Ok(Self {
-            vertices,
-            degrees,
-            starts: [0].into_iter().chain(ends).collect(),
-            ranks: ranks.concat(),
-        })
+        let starts = [0].into_iter().chain(ends).collect();
+        let mut graph =
+            Self { vertices, degrees, starts, ranks: ranks.concat(), bit_rows: Vec::new() };
+        let is_dense = |rank: u32| graph.row(rank).len() * RANKS_AN_EDGE > rank as usize;
+        let end = (0..graph.vertices.len() as u32).rfind(|&rank| is_dense(rank));
+        let bit_row = |rank: u32| {
+            let mut bits = vec![0; if is_dense(rank) { rank.div_ceil(64) as usize } else { 0 }];
+            for &other in graph.row(rank).iter().take_while(|_| is_dense(rank)) {
+                bits[other as usize / 64] |= 1 << (other % 64);
+            }
+            bits.into()
+        };
+        graph.bit_rows = (0..end.map_or(0, |last| last + 1)).map(bit_row).collect();
+        Ok(graph)
+    }
+
+    pub(crate) fn size_bytes(&self) -> usize {
+        size_of::<u32>() * (self.vertices.len() + self.degrees.len() + self.ranks.len())
+            + size_of_val(&self.starts[..])
+            + self
+                .bit_rows
+                .iter()
+                .map(|bits| size_of_val(bits) + size_of_val(&**bits))
+                .sum::<usize>()
+    }
+
+    /// The row of `rank` as bits, if it is dense enough to have them.
+    #[inline(always)]
+    pub(super) fn bit_row(&self, rank: u32) -> Option<&[u64]> {
+        self.bit_rows.get(rank as usize).map(|bits| &**bits).filter(|bits| !bits.is_empty())
     }
 
     #[inline(always)]
@@ -76,19 +117,19 @@ impl Oriented {
         &self.ranks[self.places(rank)]
     }
 
-    /// The results of `job` for the ranks, a few at a time. It gets a zeroed mark for each rank, and
+    /// The results of `job` for the ranks, a few at a time. It gets marks that are all zero, and
     /// leaves them so.
     pub(super) fn each<R: Send>(
         &self,
         cx: &Context,
-        job: impl Fn(&mut [u8], std::ops::Range<u32>) -> R + Sync,
+        job: impl Fn(&mut Marks, std::ops::Range<u32>) -> R + Sync,
     ) -> Result<Vec<R>> {
         const RANKS: usize = 256;
         let count = self.vertices.len();
         cx.each(
             8 * self.ranks.len(),
             (0..count).step_by(RANKS),
-            || vec![0; count],
+            || Marks { bytes: vec![0; count], bits: vec![0; count.div_ceil(64)] },
             |marks, first| {
                 cx.tick(first + 1, count)?;
                 Ok(job(marks, first as u32..(first + RANKS).min(count) as u32))

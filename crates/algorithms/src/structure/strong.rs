@@ -2,7 +2,15 @@
 
 use knotwork_storage::{NodeId, Result};
 
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::{Context, Csr, Values};
+
+pub(crate) const SCC: Algorithm = Algorithm::new(
+    "scc",
+    "Strong components, each named by its first node",
+    Gives::GROUPS,
+    |job| strong_components(job.view, job.cx).map(Outcome::all),
+);
 
 const UNSEEN: u32 = 0;
 /// The number of a vertex whose component is known. It is greater than any other.

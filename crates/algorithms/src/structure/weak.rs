@@ -1,101 +1,99 @@
-//! Weak components by Afforest (Sutton, Ben-Nun and Barak, "Optimizing parallel graph connectivity
+//! Weak components, after Afforest (Sutton, Ben-Nun and Barak, "Optimizing parallel graph connectivity
 //! computation via subgraph sampling", 2018).
 //!
-//! Joining each vertex to a neighbour or two already forms most of the largest component. The other
-//! edges of its vertices then need not be looked at.
+//! A few edges of each vertex already form most of the largest component. The other edges of its
+//! vertices then need not be looked at.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::hint::select_unpredictable;
 
 use knotwork_storage::{NodeId, Result};
 
-use crate::context::chunks;
+use super::disjoint_sets::DisjointSets;
+use crate::catalog::{Algorithm, Gives, Outcome};
+use crate::context::{CHUNK, chunks};
 use crate::{Context, Csr, Values};
 
+pub(crate) const WCC: Algorithm =
+    Algorithm::new("wcc", "Weak components, each named by its first node", Gives::GROUPS, |job| {
+        weak_components(job.view, job.cx).map(Outcome::all)
+    });
+
+/// How many vertices are looked at to find the largest set.
 const SAMPLES: usize = 1024;
+
+/// One in this many vertices is joined to a second neighbour, which ties the large trees together.
+const SECOND_EDGE_STRIDE: usize = 16;
 
 /// For each node, the least node that is joined to it by edges taken in either direction.
 #[doc(alias = "wcc")]
 pub fn weak_components(view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
     let count = view.vertex_bound();
-    let sets = DisjointSets::new(count);
-    cx.map(view.steps(), chunks(count), |vertices| {
-        // The edges are chosen without a branch first, so that their joins can overlap.
-        let (mut pairs, mut kept) = (vec![(0, 0); 2 * vertices.len() + 1], 0);
-        for vertex in vertices {
-            for row in [view.out_neighbors(vertex), view.in_neighbors(vertex)] {
-                pairs[kept] = (vertex, *row.first().unwrap_or(&vertex));
-                kept += usize::from(!row.is_empty());
-            }
-        }
-        pairs[..kept].iter().for_each(|&(a, b)| _ = sets.join(a, b));
+    let (mut sets, has_edges) = first_trees(view, cx)?;
+    sets.flatten();
+    cx.map(count, chunks(count), |vertices| {
+        let last = |vertex: u32| view.out_neighbors(vertex).last().map(|&other| (vertex, other));
+        let pairs = Vec::from_iter(vertices.step_by(SECOND_EDGE_STRIDE).filter_map(last));
+        pairs.into_iter().for_each(|(a, b)| _ = sets.join(a, b));
     })?;
+    sets.flatten();
     cx.report("passes", 1, 2)?;
 
-    let mut roots = Vec::from_iter(
-        (0..count).step_by(count / SAMPLES + 1).map(|vertex| sets.root(vertex as u32)),
-    );
-    roots.sort_unstable();
-    let largest =
-        roots.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map_or(0, |same| same[0]);
+    let largest = largest_set(&sets, &has_edges);
     cx.map(view.steps(), chunks(count), |vertices| {
-        // A vertex with a root that was once the largest set's is in that set for good.
-        let largest = sets.root(largest);
+        let Some(largest) = largest else {
+            // Every vertex is looked at, so each edge is needed from only one end.
+            return view.for_each_row(vertices, |vertex, outgoing, _| {
+                for &other in outgoing {
+                    if sets.parent(vertex) != sets.parent(other) {
+                        sets.join(vertex, other);
+                    }
+                }
+            });
+        };
+        // A vertex whose parent is in the largest set is in that set for good.
         let (mut outside, mut kept) = (vec![0; vertices.len() + 1], 0);
         for vertex in vertices {
             outside[kept] = vertex;
-            kept +=
-                usize::from(view.out_neighbors(vertex).len() + view.in_neighbors(vertex).len() > 0);
+            kept += usize::from(has_edges[vertex as usize] & (sets.parent(vertex) != largest));
         }
-        for &vertex in outside[..kept].iter().filter(|&&vertex| sets.root(vertex) != largest) {
-            view.all_edges(vertex)
-                .flat_map(|row| row.neighbors())
-                .for_each(|&other| _ = sets.join(vertex, other));
+        for &vertex in &outside[..kept] {
+            for &other in view.all_edges(vertex).flat_map(|row| row.neighbors()) {
+                sets.join(vertex, other);
+            }
         }
     })?;
-    // A parent is never greater than its child, so it has its name by the time that is needed.
-    let mut names: Vec<NodeId> = Vec::with_capacity(count);
-    for (vertex, parent) in (0..).zip(sets.0.into_iter().map(AtomicU32::into_inner)) {
-        names.push(view.node(vertex));
-        names[vertex as usize] = names[parent as usize];
-    }
-    Ok(view.values(names))
+    sets.flatten();
+    let roots = (0..count as u32).map(|vertex| sets.parent(vertex));
+    Ok(match view.vertices.first_of_one_run() {
+        Some(first) => view.values(roots.map(|root| NodeId(first.0 + u64::from(root)))),
+        None => view.groups(roots),
+    })
 }
 
-/// Union-find that many threads can use at once. The root of a set is its least member.
-pub(super) struct DisjointSets(Vec<AtomicU32>);
+/// Trees in which each vertex hangs from its first neighbour, if that is the lesser. It needs no
+/// search for roots. Also gives whether each vertex has any edge.
+fn first_trees(view: &Csr, cx: &Context) -> Result<(DisjointSets, Vec<bool>)> {
+    let count = view.vertex_bound();
+    let (mut parents, mut has_edges) = (vec![0; count], vec![false; count]);
+    let parts = chunks(count).zip(parents.chunks_mut(CHUNK).zip(has_edges.chunks_mut(CHUNK)));
+    cx.map(view.steps(), parts, |(vertices, (parents, has_edges))| {
+        view.for_each_row(vertices, |vertex, outgoing, incoming| {
+            // Nothing here branches on a row's length, so that the cache misses overlap.
+            let own = [vertex];
+            let row = select_unpredictable(outgoing.is_empty(), incoming, outgoing);
+            let first = select_unpredictable(row.is_empty(), &own[..], row)[0];
+            parents[vertex as usize % CHUNK] = vertex.min(first);
+            has_edges[vertex as usize % CHUNK] = !row.is_empty();
+        });
+    })?;
+    Ok((DisjointSets::from_parents(parents), has_edges))
+}
 
-impl DisjointSets {
-    pub(super) fn new(count: usize) -> Self {
-        Self((0..count as u32).map(AtomicU32::new).collect())
-    }
-
-    /// It halves the path as it goes. Only a root's parent is ever changed in another way, so a plain
-    /// store loses nothing.
-    #[inline]
-    fn root(&self, mut vertex: u32) -> u32 {
-        loop {
-            let parent = self.0[vertex as usize].load(Relaxed);
-            let grandparent = self.0[parent as usize].load(Relaxed);
-            if parent == grandparent {
-                return parent;
-            }
-            self.0[vertex as usize].store(grandparent, Relaxed);
-            vertex = grandparent;
-        }
-    }
-
-    /// Says whether they were apart.
-    #[inline]
-    pub(super) fn join(&self, mut a: u32, mut b: u32) -> bool {
-        loop {
-            (a, b) = (self.root(a), self.root(b));
-            if a == b
-                || self.0[a.max(b) as usize]
-                    .compare_exchange(a.max(b), a.min(b), Relaxed, Relaxed)
-                    .is_ok()
-            {
-                return a != b;
-            }
-        }
-    }
+/// The root of the set that seems to have most of the vertices with edges, if any does. The sets are flat.
+fn largest_set(sets: &DisjointSets, has_edges: &[bool]) -> Option<u32> {
+    let sample = (0..has_edges.len()).step_by(has_edges.len() / SAMPLES + 1);
+    let mut roots =
+        Vec::from_iter(sample.filter(|&at| has_edges[at]).map(|at| sets.parent(at as u32)));
+    roots.sort_unstable();
+    roots.chunk_by(|a, b| a == b).find(|same| 2 * same.len() > roots.len()).map(|same| same[0])
 }

@@ -1,6 +1,7 @@
 //! Building segments from the adjacency cursors.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bytes::Bytes;
 use knotwork_storage::{Dir, EdgeId, Error, NodeId, ReadTx, Result, TypeId};
@@ -23,6 +24,7 @@ pub(super) struct Builder<'a> {
     types: Option<Vec<TypeId>>,
     pub(super) edge_values: Vec<Reader<'a>>,
     node_values: Vec<Reader<'a>>,
+    built_bytes: AtomicUsize,
 }
 
 /// A segment on its way to being built. Its parts are those of [`Segment`].
@@ -106,7 +108,7 @@ impl<'a> Builder<'a> {
             .iter()
             .map(|column| Reader::new(tx, column))
             .collect::<Result<_>>()?;
-        Ok(Self { tx, options, vertices, types, edge_values, node_values })
+        Ok(Self { tx, options, vertices, types, edge_values, node_values, built_bytes: 0.into() })
     }
 
     #[inline]
@@ -122,7 +124,10 @@ impl<'a> Builder<'a> {
         cx: &Context,
     ) -> Result<Csr> {
         let rows = |dir, old: Option<&Table<Segment>>, stale| {
-            self.segments(old, stale, cx, |scratch, index| self.rows(dir, index, scratch))
+            self.segments(old, stale, cx, |scratch, index| {
+                let segment = self.rows(dir, index, scratch)?;
+                self.count(segment.size_bytes(), cx).map(|()| segment)
+            })
         };
         let outgoing = rows(
             if self.options.undirected { Dir::Both } else { Dir::Out },
@@ -138,21 +143,30 @@ impl<'a> Builder<'a> {
             true => Table::from_iter([]),
             false => {
                 self.segments(old.map(|old| &old.node_columns), stale_nodes, cx, |_, index| {
-                    self.node_columns(index)
+                    let columns = self.node_columns(index)?;
+                    self.count(columns.len(), cx).map(|()| columns)
                 })?
             }
         };
         let (options, version, vertices) =
             (self.options.clone(), self.tx.version(), self.vertices.clone());
-        Ok(Csr {
-            options,
-            version,
-            vertices,
-            entries: outgoing.iter().map(Segment::len).sum(),
-            outgoing,
-            incoming,
-            node_columns,
-        })
+        let mut view =
+            Csr::assemble(options, version, vertices, [outgoing, incoming], node_columns);
+        if let Some(old) = old
+            && Arc::ptr_eq(&old.vertices, &view.vertices)
+            && !stale_out.iter().chain(stale_in).any(|&is_stale| is_stale)
+        {
+            view.derived = old.derived.clone();
+        }
+        Ok(view)
+    }
+
+    /// Counts a new segment's bytes, and fails once those that were built pass the memory limit.
+    fn count(&self, bytes: usize, cx: &Context) -> Result<()> {
+        cx.admit(
+            "the size of the view in bytes",
+            self.built_bytes.fetch_add(bytes, Relaxed) + bytes,
+        )
     }
 
     fn segments<T: Clone + Send>(

@@ -122,7 +122,9 @@ impl<'a> Reader<'a> {
     pub(super) fn read_ahead(&mut self, tx: &ReadTx, wanted: u64, cx: &Context) -> Result<()> {
         const IDS: usize = 1 << 15;
         let last = tx.last_edge_id()?.0;
-        if last / 8 > wanted.min(tx.edge_count()?) {
+        let table_bytes =
+            usize::try_from(last).unwrap_or(usize::MAX).saturating_mul(size_of::<u64>());
+        if last / 8 > wanted.min(tx.edge_count()?) || table_bytes > cx.memory_limit() {
             return Ok(());
         }
         let mut table = vec![UNKNOWN; last as usize + 1];

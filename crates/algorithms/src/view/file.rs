@@ -171,16 +171,9 @@ impl Parts {
             .filter(|_| size > 0)
             .map(|_| self.part().filter(|part| part.len() == size))
             .collect::<Option<_>>()?;
-        let entries = outgoing.iter().map(Segment::len).sum();
-        self.0.is_empty().then_some(Csr {
-            options,
-            version,
-            vertices,
-            outgoing,
-            incoming,
-            node_columns,
-            entries,
-        })
+        self.0
+            .is_empty()
+            .then(|| Csr::assemble(options, version, vertices, [outgoing, incoming], node_columns))
     }
 }
 
@@ -224,6 +217,9 @@ impl Csr {
         let version = self.version.ok_or_else(|| {
             Error::invalid("a view from a write transaction shows no commit, and cannot be saved")
         })?;
+        if self.is_reversed {
+            return Err(Error::invalid("a reversed view cannot be saved; save the original"));
+        }
         knotwork_storage::store::check_overwrite(&fs, path)?;
         let old = fs.open_if_present(path, OpenMode::Read)?;
         if let Some(old) = &old {
@@ -251,6 +247,7 @@ impl Csr {
     ///
     /// It fails if the view is not of the database that `tx` reads. It may be of another commit:
     /// [`is_current`](Self::is_current) tells, and [`refreshed`](Self::refreshed) mends that.
+    /// A view of a plain copy that has gone its own way is not current, and its refresh keeps nothing.
     pub fn load(path: impl AsRef<Path>, tx: &ReadTx) -> Result<Self> {
         let path = path.as_ref();
         let bytes = contents(&Fs::default().open(path, OpenMode::Read)?)?;

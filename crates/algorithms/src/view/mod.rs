@@ -5,7 +5,9 @@
 //! shares every segment that has not changed.
 
 mod build;
+mod cache;
 mod columns;
+mod derived;
 mod file;
 mod options;
 mod refresh;
@@ -19,10 +21,11 @@ use std::sync::Arc;
 use bytes::Bytes;
 use knotwork_storage::{EdgeId, Error, NodeId, ReadTx, Result, Version};
 
+pub use self::cache::ViewCache;
 pub use self::columns::{Column, ColumnValue};
+use self::derived::Derived;
 pub use self::options::CsrOptions;
-use self::segment::SEGMENT;
-pub(crate) use self::segment::Segment;
+pub(crate) use self::segment::{SEGMENT, Segment};
 pub use self::shared::{Refresher, SharedCsr};
 use self::table::Table;
 pub(crate) use self::vertices::Vertices;
@@ -45,6 +48,12 @@ pub struct Csr {
     node_columns: Table<Bytes>,
     /// The size of all rows in one direction.
     pub(crate) entries: usize,
+    /// Whether `outgoing` and `incoming` have changed places.
+    is_reversed: bool,
+    /// The memory of the rows, the columns and the vertices.
+    own_bytes: usize,
+    /// For the view as it was built, and for its reverse.
+    derived: Arc<[Derived; 2]>,
 }
 
 impl std::fmt::Debug for Csr {
@@ -67,6 +76,16 @@ impl Csr {
     /// The directed view of every node and edge. [`CsrOptions`] makes others.
     pub fn build(tx: &ReadTx) -> Result<Self> {
         CsrOptions::new().build(tx, &Context::new())
+    }
+
+    /// The same view with every edge turned round, so that a search follows edges backwards. It
+    /// shares this view's memory, and takes no time to make.
+    #[must_use]
+    pub fn reversed(&self) -> Self {
+        let mut view = self.clone();
+        std::mem::swap(&mut view.outgoing, &mut view.incoming);
+        view.is_reversed ^= self.is_directed();
+        view
     }
 
     /// What it was built with.
@@ -162,11 +181,39 @@ impl Csr {
         Some(values[index * SEGMENT + vertex as usize % SEGMENT])
     }
 
-    /// The memory that it takes, or that it has mapped.
+    /// The memory that it takes, or that it has mapped. PageRank and the counts of triangles add to
+    /// it: each keeps its own arrangement of the edges for its next call.
     pub fn size_bytes(&self) -> usize {
-        let rows = self.outgoing.iter().chain(self.incoming.iter().filter(|_| self.is_directed()));
-        let columns = self.node_columns.iter().map(|bytes| size_of::<Bytes>() + bytes.len());
-        rows.map(Segment::size_bytes).chain(columns).sum::<usize>() + self.vertices.size_bytes()
+        self.own_bytes + self.derived.iter().map(Derived::size_bytes).sum::<usize>()
+    }
+
+    /// Puts a view together, and works out its sizes.
+    fn assemble(
+        options: CsrOptions,
+        version: Option<Version>,
+        vertices: Arc<Vertices>,
+        [outgoing, incoming]: [Table<Segment>; 2],
+        node_columns: Table<Bytes>,
+    ) -> Self {
+        let rows = outgoing.iter().chain(incoming.iter().filter(|_| !options.undirected));
+        let columns = node_columns.iter().map(|bytes| size_of::<Bytes>() + bytes.len());
+        Self {
+            own_bytes: rows.map(Segment::size_bytes).chain(columns).sum::<usize>()
+                + vertices.size_bytes(),
+            entries: outgoing.iter().map(Segment::len).sum(),
+            is_reversed: false,
+            derived: Arc::default(),
+            options,
+            version,
+            vertices,
+            outgoing,
+            incoming,
+            node_columns,
+        }
+    }
+
+    pub(crate) fn derived(&self) -> &Derived {
+        &self.derived[usize::from(self.is_reversed)]
     }
 
     /// The weights of all edges out of `vertices`, which are whole segments, a segment at a time.
@@ -179,12 +226,23 @@ impl Csr {
         })
     }
 
-    /// The segments with the edges into `vertices`.
-    pub(crate) fn incoming_segments(
+    /// For each of `vertices`, which start at a segment: its neighbours by edges out, and by edges
+    /// in. In a pass over all vertices, this is quicker than asking for each row.
+    #[inline(always)]
+    pub(crate) fn for_each_row(
         &self,
         vertices: std::ops::Range<u32>,
-    ) -> impl Iterator<Item = &Segment> {
-        segments_of(&self.incoming, vertices)
+        mut visit: impl FnMut(u32, &[u32], &[u32]),
+    ) {
+        for first in vertices.clone().step_by(SEGMENT) {
+            let index = first as usize / SEGMENT;
+            let (out_starts, outgoing) = self.outgoing[index].parts();
+            let (in_starts, incoming) = self.incoming[index].parts();
+            let ranges = out_starts.array_windows().zip(in_starts.array_windows());
+            for (vertex, (&[a, b], &[c, d])) in (first..vertices.end).zip(ranges) {
+                visit(vertex, &outgoing[a as usize..b as usize], &incoming[c as usize..d as usize]);
+            }
+        }
     }
 
     /// The steps in going over all of it once.
@@ -213,6 +271,18 @@ impl<'a> Row<'a> {
     #[inline(always)]
     pub fn neighbors(self) -> &'a [u32] {
         self.segment.row(self.vertex)
+    }
+
+    /// Starts to load the place that says where its edges lie.
+    #[inline(always)]
+    pub(crate) fn prefetch_bounds(self) {
+        self.segment.prefetch_bounds(self.vertex);
+    }
+
+    /// The neighbours and the weights of a view that has weights.
+    #[inline(always)]
+    pub(crate) fn neighbors_and_weights(self) -> (&'a [u32], &'a [f64]) {
+        (self.neighbors(), self.segment.column(self.vertex, options::WEIGHTS))
     }
 
     /// Each edge's weight, if the view has weights.

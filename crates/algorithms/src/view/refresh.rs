@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use knotwork_storage::{AnyType, Dir, EdgeId, EdgeView, NodeId, ReadTx, Result};
+use knotwork_storage::{AnyType, ChangedRanges, Dir, EdgeId, EdgeView, NodeId, ReadTx, Result};
 
 use super::build::{Builder, Stale};
 use super::options::{EDGE_IDS, WEIGHTS};
@@ -22,16 +22,25 @@ impl Csr {
     /// It builds all of them if this view is not [known](ReadTx::changes_since) to be in the past of
     /// `tx`, if an old node has joined it for the first time, or if half of it would be holes.
     pub fn refreshed(&self, tx: &ReadTx, cx: &Context) -> Result<Self> {
-        let changes = self.version.map(|version| tx.changes_since(version)).transpose()?.flatten();
-        let moves = changes
-            .as_ref()
-            .map(|changes| self.moved_nodes(tx, &changes.nodes))
-            .transpose()?
-            .flatten();
-        let (Some(changes), Some((vertices, moved))) = (changes, moves) else {
+        if self.is_reversed {
+            return Ok(self.reversed().refreshed(tx, cx)?.reversed());
+        }
+        match self.version.map(|version| tx.changes_since(version)).transpose()?.flatten() {
+            Some(changes) => self.refreshed_within(tx, &changes, cx),
+            None => self.options.build(tx, cx),
+        }
+    }
+
+    /// The same, given ranges that hold every difference. They may overlap.
+    pub(super) fn refreshed_within(
+        &self,
+        tx: &ReadTx,
+        changes: &ChangedRanges,
+        cx: &Context,
+    ) -> Result<Self> {
+        let Some((vertices, moved)) = self.moved_nodes(tx, &changes.nodes)? else {
             return self.options.build(tx, cx);
         };
-
         let builder = Builder::new(tx, &self.options, vertices)?;
         let mut marks = Marks {
             vertices: &builder.vertices,

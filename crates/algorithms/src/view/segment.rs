@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use bytes::Bytes;
+use knotwork_storage::cpu::prefetch;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 /// How many vertices a segment has. Few make a refresh cheap; many make the table of segments small.
@@ -44,6 +45,11 @@ impl Segment {
     fn range(&self, vertex: u32) -> Range<usize> {
         let ((starts, _), index) = (self.parts(), vertex as usize % SEGMENT);
         starts[index] as usize..starts[index + 1] as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_bounds(&self, vertex: u32) {
+        prefetch(&self.shape[vertex as usize % SEGMENT * size_of::<u32>()..][..1]);
     }
 
     #[inline(always)]

@@ -85,6 +85,11 @@ impl Vertices {
         NodeId(node + u64::from(vertex - first))
     }
 
+    /// The node of vertex 0, if the nodes' ids follow each other without a gap.
+    pub(crate) fn first_of_one_run(&self) -> Option<NodeId> {
+        if let [(first, _)] = self.runs[..] { Some(NodeId(first)) } else { None }
+    }
+
     /// How many vertices, holes too, have nodes before `node`.
     pub(super) fn rank(&self, node: u64) -> u32 {
         let Some(run) = self.runs.partition_point(|(first, _)| *first <= node).checked_sub(1)

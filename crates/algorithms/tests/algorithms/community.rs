@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 
 use knotwork_algorithms::*;
 use knotwork_storage::{Graph, KeyKind, props};
+use petgraph::unionfind::UnionFind;
 
 use crate::{assert_near, cases, list};
 
@@ -86,21 +87,29 @@ fn louvain_ends_where_joining_no_two_communities_would_gain() {
 }
 
 #[test]
-fn likeness_follows_its_definitions() {
-    for case in cases(30, 1) {
-        let (joined, all) = (&case.simple(), 0..case.plain.node_count());
-        let shared =
-            |node: usize| all.clone().filter(move |&other| joined[0][other] && joined[node][other]);
-        let degree = |node: usize| joined[node].iter().filter(|&&is| is).count() as f64;
-        let share = |node| {
-            shared(node).count() as f64
-                / (degree(0) + degree(node) - shared(node).count() as f64).max(1.0)
-        };
-        assert_near(&list(jaccard(&case.view, case.node(0), &case.cx)), all.clone().map(share));
-        let rarity = |node| shared(node).map(|other| 1.0 / degree(other).ln()).sum();
-        assert_near(
-            &list(adamic_adar(&case.view, case.node(0), &case.cx))[1..],
-            all.clone().skip(1).map(rarity),
-        );
+fn leiden_s_communities_are_connected_and_nest_and_are_as_good_as_louvain_s() {
+    let (mut leiden_total, mut louvain_total, mut most_levels) = (0.0, 0.0, 0);
+    for case in cases(200, 1) {
+        let found = Leiden::new().run(&case.view, &case.cx).unwrap();
+        let levels = Vec::from_iter(found.levels().iter().map(|level| list(Ok(level.clone()))));
+        for names in &levels {
+            let mut pieces = UnionFind::new(names.len());
+            for (a, b, _) in case.edges().filter(|&(a, b, _)| names[a] == names[b]) {
+                pieces.union(a, b);
+            }
+            for (node, &name) in names.iter().enumerate() {
+                assert!(pieces.equiv(node, case.index(name).index()) && name <= case.node(node));
+            }
+        }
+        for [below, above] in levels.array_windows() {
+            let is_within = |node: usize| above[node] == above[case.index(below[node]).index()];
+            assert!(below != above && (0..below.len()).all(is_within));
+        }
+        let score = |found| Louvain::new().modularity(&case.view, found, &case.cx).unwrap();
+        let louvain = Louvain::new().run(&case.view, &case.cx).unwrap();
+        leiden_total += score(found.communities());
+        louvain_total += score(&louvain);
+        most_levels = most_levels.max(levels.len());
     }
+    assert!(leiden_total >= louvain_total && most_levels > 2, "{leiden_total} {louvain_total}");
 }

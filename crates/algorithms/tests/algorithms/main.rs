@@ -1,11 +1,13 @@
 //! Views against the rows, and algorithms against petgraph and plain verifiers.
 #![cfg(test)]
 
+mod catalog;
 mod community;
 mod graphblas;
 mod paths;
 mod ranking;
 mod running;
+mod similarity;
 mod structure;
 #[cfg(feature = "suitesparse")]
 mod suitesparse;

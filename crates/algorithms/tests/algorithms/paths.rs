@@ -145,3 +145,92 @@ fn routes_are_the_lightest_of_all_simple_paths() {
         }
     }
 }
+
+#[test]
+fn a_search_near_a_node_finds_what_a_whole_search_does_in_either_direction() {
+    for case in cases(1500, 0).step_by(3) {
+        let mut backwards = crate::Case::of(case.view.reversed(), case.cx.clone());
+        // The edges that the reversed view gives are not trusted.
+        backwards.plain = case.plain.clone();
+        backwards.plain.reverse();
+        for (case, source) in [&case, &backwards].into_iter().flat_map(|it| [(it, 0), (it, 7)]) {
+            let (view, node, cx) = (&case.view, case.node(source), &case.cx);
+            let depths = petgraph::algo::dijkstra(&case.plain, case.index(node), None, |_| 1);
+            let (indexes, distances) = (case.plain.node_indices(), case.distances(source));
+            for reach in [0, 1, 3, 20] {
+                let near =
+                    indexes.clone().filter_map(|at| Some((case.plain[at], *depths.get(&at)?)));
+                let near = Vec::from_iter(near.filter(|(_, depth)| *depth <= reach));
+                assert_eq!(hops_within(view, node, reach, cx).unwrap(), near);
+
+                let near =
+                    indexes.clone().filter_map(|at| Some((case.plain[at], distances[at.index()]?)));
+                let near = Vec::from_iter(near.filter(|(_, distance)| *distance <= reach.into()));
+                assert_eq!(distances_within(view, node, reach.into(), cx).unwrap(), near);
+            }
+        }
+    }
+}
+
+/// In a graph like this one the search sets a horizon, and has to look back.
+#[test]
+fn delta_stepping_agrees_with_dijkstra_on_a_skewed_graph() {
+    use knotwork_testkit::Rmat;
+    use rand::{Rng, SeedableRng};
+
+    for seed in 0..6 {
+        let mut rng = rand::rngs::SmallRng::seed_from_u64(seed);
+        let graph = knotwork_storage::Graph::open_in_memory().unwrap();
+        let mut load = graph.bulk_load().unwrap();
+        let ty = load.intern_type("T").unwrap();
+        (0..1 << 12).for_each(|_| _ = load.create_node((), knotwork_storage::props! {}).unwrap());
+        let edges = Vec::from_iter(Rmat::new(12, seed).take(40_000));
+        for &(source, _, target) in &edges {
+            let weight = rng.random::<f64>().powi([1, 4, -1][seed as usize % 3]);
+            load.create_edge(source, ty, target, knotwork_storage::props! { "w" => weight })
+                .unwrap();
+        }
+        load.commit().unwrap();
+        let (options, cx) = (CsrOptions::new().weight("w").undirected(seed > 2), Context::new());
+        let view = options.build(&graph.read().unwrap(), &cx).unwrap();
+        for &(source, ..) in &edges[..5] {
+            assert_eq!(
+                list(delta_stepping(&view, source, &cx)),
+                list(dijkstra(&view, source, &cx))
+            );
+        }
+    }
+}
+
+#[test]
+fn random_walks_follow_edges_in_proportion_to_their_weights() {
+    const WALKS: usize = 2000;
+    for case in cases(12, 0).skip(8).step_by(3) {
+        let between = |a, b| case.edges().filter(move |edge| (edge.0, edge.1) == (a, b));
+        let weight_out =
+            |a| case.edges().filter(|edge| edge.0 == a).map(|edge| edge.2).sum::<f64>();
+        let walks = RandomWalks::new().steps(3).walks(WALKS);
+        let found = Vec::from_iter(walks.run(&case.view, &case.cx).unwrap());
+        assert_eq!(found.len(), WALKS * case.plain.node_count());
+        for (start, own) in found.chunks(WALKS).enumerate() {
+            let mut firsts = vec![0.0; case.plain.node_count()];
+            for walk in own {
+                let path = Vec::from_iter(walk.nodes.iter().map(|&node| case.index(node).index()));
+                assert!(path.array_windows().all(|&[a, b]| between(a, b).any(|edge| edge.2 > 0.0)));
+                assert!(
+                    path[0] == start
+                        && (path.len() == 4 || weight_out(path[path.len() - 1]) == 0.0)
+                );
+                if let Some(&first) = path.get(1) {
+                    firsts[first] += 1.0 / WALKS as f64;
+                }
+            }
+            for (other, share) in firsts.into_iter().enumerate() {
+                let weight: f64 = between(start, other).map(|edge| edge.2).sum();
+                assert!((share - weight / weight_out(start).max(1.0)).abs() < 0.05);
+            }
+        }
+        let alone = walks.sources([case.node(2)]).run(&case.view, &case.cx).unwrap();
+        assert!(alone.eq(found[2 * WALKS..3 * WALKS].iter().cloned()));
+    }
+}

@@ -113,3 +113,34 @@ fn a_sample_estimates_the_whole_and_repeats_with_its_seed() {
     assert!(error < 0.3 * exact.iter().sum::<f64>());
     assert!(sampled == run(150, 1) && sampled != run(150, 2));
 }
+
+#[test]
+fn katz_and_hits_solve_their_equations() {
+    for case in cases(40, 1) {
+        let along = |values: &[f64], is_forward: bool| {
+            let mut sums = vec![0.0; values.len()];
+            for (a, b, weight) in case.edges() {
+                let (from, to) = if is_forward { (a, b) } else { (b, a) };
+                sums[to] += weight * values[from];
+            }
+            sums
+        };
+        let katz = list(Katz::new().alpha(0.005).run(&case.view, &case.cx));
+        let own = Vec::from_iter(katz.iter().zip(along(&katz, true)).map(|(x, y)| x - 0.005 * y));
+        assert!(own[0] > 0.0);
+        assert_near(&own, vec![own[0]; own.len()]);
+        assert_near(&[katz.iter().map(|value| value * value).sum()], [1.0]);
+
+        let scaled = |values: Vec<f64>| {
+            let total: f64 = values.iter().sum();
+            values.into_iter().map(move |value| value / total)
+        };
+        let scores = Hits::new().run(&case.view, &case.cx).unwrap();
+        let [authorities, hubs] = [scores.authorities, scores.hubs].map(|it| list(Ok(it)));
+        assert_near(&authorities, scaled(along(&hubs, true)));
+        assert_near(&hubs, scaled(along(&authorities, false)));
+    }
+    let dense = cases(40, 1).last().unwrap();
+    let message = Katz::new().alpha(2.0).run(&dense.view, &dense.cx).unwrap_err().to_string();
+    assert!(message.contains("choose a smaller one"), "{message}");
+}

@@ -132,3 +132,36 @@ fn triangles_clustering_and_cores_follow_their_definitions() {
         assert_eq!(list(core_numbers(view, cx)), cores);
     }
 }
+
+#[test]
+fn articulation_points_and_bridges_are_what_splits_a_component_when_removed() {
+    for case in cases(40, 1) {
+        let count = case.plain.node_count();
+        let components = |keeps: &dyn Fn(usize, usize) -> bool| {
+            let mut sets = petgraph::unionfind::UnionFind::new(count);
+            let joins = case.edges().filter(|&(a, b, _)| keeps(a, b) && sets.union(a, b));
+            count - joins.count()
+        };
+        let whole = components(&|_, _| true);
+        // Without its edges the node is a component too, which takes the place of its old one.
+        let pieces = |node| (components(&|a, b| a != node && b != node) - whole) as u32;
+        let points = (0..count).map(|node| (case.node(node), pieces(node)));
+        assert_eq!(
+            articulation_points(&case.view, &case.cx).unwrap(),
+            Vec::from_iter(points.filter(|(_, pieces)| *pieces > 1))
+        );
+
+        let is_bridge = |&(a, b, _): &(usize, usize, f64)| {
+            let is_between = |x, y| [x, y] == [a, b] || [y, x] == [a, b];
+            let parallel = case.edges().filter(|&(x, y, _)| is_between(x, y)).count();
+            (if case.view.is_directed() { parallel == 1 } else { a < b })
+                && components(&|x, y| !is_between(x, y)) > whole
+        };
+        let expected =
+            case.edges().filter(is_bridge).map(|(a, b, w)| (case.node(a), case.node(b), w));
+        let mut expected = Vec::from_iter(expected);
+        expected.sort_by_key(|link| (link.0, link.1));
+        let found = bridges(&case.view, &case.cx).unwrap().into_iter();
+        assert_eq!(Vec::from_iter(found.map(|it| (it.source, it.target, it.weight))), expected);
+    }
+}

@@ -1,7 +1,8 @@
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
-use knotwork_algorithms::{Column, Context, Csr, CsrOptions, SharedCsr};
+use knotwork_algorithms::{Column, Context, Csr, CsrOptions, SharedCsr, ViewCache};
 use knotwork_storage::{
     DeleteMode, Durability, EdgeId, Error, Graph, NodeId, PropPatch, ReadTx, WriteTx, props,
 };
@@ -302,5 +303,77 @@ fn a_shared_view_is_swapped_while_its_holders_keep_the_old_one() {
     assert!(
         matches!(refresher.stop(), Err(Error::InvalidArgument { .. }))
             && shared.get().edge_count() == 1
+    );
+}
+
+#[test]
+fn a_kept_view_follows_commits_rollbacks_and_old_snapshots() {
+    for kind in 0..8 {
+        let (graph, rng) =
+            (small_options().open_in_memory().unwrap(), &mut SmallRng::seed_from_u64(kind));
+        let (cache, mut old) = (ViewCache::default(), commit_changes(&graph, 2000, rng));
+        let check = |tx: &ReadTx| {
+            let view = cache.view(tx, &options(kind), usize::MAX, &Context::new()).unwrap();
+            assert!(contents(&view) == by_the_rows(tx, kind), "kind {kind}");
+        };
+        for _ in 0..60 {
+            let mut tx = graph.write().unwrap();
+            for _ in 0..rng.random_range(0..3) {
+                (0..rng.random_range(0..6)).for_each(|_| change(&mut tx, rng));
+                check(&tx);
+                if rng.random_ratio(1, 5) {
+                    check(&graph.read().unwrap());
+                }
+            }
+            change(&mut tx, rng);
+            match rng.random() {
+                true => _ = tx.commit_with(Durability::None).unwrap(),
+                false => drop(tx),
+            }
+            match rng.random_range(0..6) {
+                0 => check(&old),
+                1 => old = graph.read().unwrap(),
+                2 | 3 => check(&graph.read().unwrap()),
+                _ => {}
+            }
+        }
+    }
+}
+
+#[test]
+fn kept_views_stay_within_their_budget_and_the_least_recently_used_goes_first() {
+    let graph = Graph::open_in_memory().unwrap();
+    let tx = commit_changes(&graph, 2000, &mut SmallRng::seed_from_u64(1));
+    let cache = ViewCache::default();
+    let get = |kind, budget| cache.view(&tx, &options(kind), budget, &Context::new()).unwrap();
+    let views = [0, 1, 2].map(|kind| get(kind, usize::MAX));
+    assert!(Arc::ptr_eq(&views[0], &get(0, usize::MAX)));
+    let kept = || views.each_ref().map(|view| Arc::strong_count(view) > 1);
+    assert_eq!(kept(), [true; 3]);
+    cache.trim(views.iter().map(|view| view.size_bytes()).sum::<usize>() - 1);
+    assert_eq!(kept(), [true, false, true]);
+    assert_eq!((Arc::strong_count(&get(4, 100)), kept()), (1, [false; 3]));
+
+    let refused = options(0).build(&tx, &Context::new().limit_memory(views[0].size_bytes() / 2));
+    assert!(refused.is_err());
+}
+
+#[test]
+fn a_copy_that_has_diverged_does_not_take_the_other_s_saved_view_for_its_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second, saved] = ["first", "second", "view"].map(|name| folder.path().join(name));
+    let open = |path| knotwork_storage::Options::new().create(true).open(path).unwrap();
+    commit_changes(&open(&first), 500, &mut SmallRng::seed_from_u64(1));
+    std::fs::copy(&first, &second).unwrap();
+    let graphs = [&first, &second].map(open);
+    let [one, other] =
+        [0, 1].map(|at| commit_changes(&graphs[at], 50, &mut SmallRng::seed_from_u64(at as u64)));
+    assert_eq!(one.commit_id().number, other.commit_id().number);
+
+    Csr::build(&one).unwrap().save(&saved).unwrap();
+    let loaded = Csr::load(&saved, &other).unwrap();
+    assert!(!loaded.is_current(&other) && contents(&loaded) != by_the_rows(&other, 0));
+    assert!(
+        contents(&loaded.refreshed(&other, &Context::new()).unwrap()) == by_the_rows(&other, 0)
     );
 }

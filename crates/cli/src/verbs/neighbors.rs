@@ -31,7 +31,7 @@ pub(crate) struct Args {
 }
 
 #[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
-pub(super) enum Direction {
+enum Direction {
     #[default]
     Out,
     In,

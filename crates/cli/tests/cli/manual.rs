@@ -3,6 +3,7 @@
 use crate::Shell;
 
 const README: &str = include_str!("../../../../README.md");
+const ALGORITHMS: &str = include_str!("../../../../docs/algorithms.md");
 const COMMAND: &str = include_str!("../../../../docs/cli.md");
 const CYPHER: &str = include_str!("../../../../docs/query.md");
 const FORMATS: &str = include_str!("../../../../docs/formats.md");
@@ -90,4 +91,10 @@ fn the_cypher_examples_run() {
     let run = |script| shell.script("--format csv", script, 0).0;
     let printed = String::from_iter(blocks(CYPHER, "cypher").into_iter().map(run));
     assert!(printed.contains("Charles") && printed.contains("by_place"), "{printed}");
+}
+
+#[test]
+fn the_examples_of_the_algorithms_run() {
+    let printed = Shell::with(&[]).script("--format csv", blocks(ALGORITHMS, "cypher")[0], 0).0;
+    assert!(printed.contains("Bute,3.0") && !printed.contains("Ayr"), "{printed}");
 }

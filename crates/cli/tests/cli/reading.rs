@@ -36,6 +36,12 @@ fn algorithms_give_exact_values() {
     for (line, rows) in [
         ("bfs --source 5", "5,0\n6,1\n"),
         ("bfs --source 5 --undirected", "5,0\n6,1\n7,2\n"),
+        ("bfs --source 6 --dir in", "5,1\n6,0\n7,1\n"),
+        ("articulation-points", "6,2\n"),
+        (
+            "pagerank --damping 0 --source 5 --source 7 --source-weight 3 --source-weight 1",
+            "5,0.75\n6,0.0\n7,0.25\n-1,0.0\n",
+        ),
         ("bfs --source -1", "-1,0\n"),
         ("wcc", "5,5\n6,5\n7,5\n-1,-1\n"),
         ("wcc --type OTHER --top 2", "7,7\n6,6\n"),
@@ -43,6 +49,32 @@ fn algorithms_give_exact_values() {
         ("pagerank --iterations 1 --damping 0.5 --top 3", "6,0.40625\n-1,0.28125\n5,0.15625\n"),
     ] {
         assert_eq!(shell.ok(&format!("algo db {line} --format csv")), format!("key,value\n{rows}"));
+    }
+}
+
+#[test]
+fn an_algorithm_may_give_several_columns_or_a_vector() {
+    let shell = imported("1 2\n");
+    assert_eq!(shell.ok("algo db hits --format csv"), "key,authority,hub\n1,0.0,1.0\n2,1.0,0.0\n");
+    let leiden = shell.ok("algo db leiden --format jsonl --top 1");
+    assert_eq!(leiden, "{\"key\":1,\"value\":1,\"levels\":[1]}\n");
+    shell.ok("algo db fastrp --dimensions 16 --iteration-weights 1,0.5 --write embedding");
+    let tx = shell.graph().read().unwrap();
+    let stored = tx.node(NodeId(1)).unwrap().get("embedding").unwrap().unwrap().into_owned();
+    assert_eq!(stored.as_vector().unwrap().len(), 16);
+}
+
+#[test]
+fn flags_that_do_not_suit_an_algorithm_are_named() {
+    let shell = imported("1 2\n");
+    for (line, code, message) in [
+        ("k-hop --source 1", 2, "k-hop needs --k N"),
+        ("bfs --source 1 --source 2", 2, "bfs takes only one --source"),
+        ("fastrp --dimensions 0", 2, "it must be a whole number from 1 to 4096"),
+        ("wcc --damping 0.5", 0, "wcc does not use --damping"),
+    ] {
+        let error = shell.run(&format!("algo db {line}"), code).1;
+        assert!(error.contains(message), "{line}: {error}");
     }
 }
 

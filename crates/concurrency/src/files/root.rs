@@ -6,6 +6,7 @@ use knotwork_btree::Root;
 use knotwork_pager::{Header, ROOT_BYTES};
 use knotwork_types::fixed::{get_u64, set_u64};
 use knotwork_types::{CommitId, Error, PageNo, Result};
+use knotwork_vfs::Fs;
 use knotwork_wal::Identity;
 
 const LOG_REQUIRED: usize = Root::BYTES;
@@ -60,6 +61,12 @@ impl HeaderRoot {
         set_u64(&mut bytes, WRITER_EPOCH, self.writer_epoch);
         set_u64(&mut bytes, SALT, self.salt);
         bytes
+    }
+
+    /// The epoch of the next writer. The step is random, so that two copies of one file do not give
+    /// the same ids to different commits.
+    pub(crate) fn next_epoch(self, fs: &Fs) -> Result<u64> {
+        Ok(self.writer_epoch.wrapping_add(1 + u64::from(fs.random()? as u32)))
     }
 
     /// The checkpoint's commit.

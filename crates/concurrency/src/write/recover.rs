@@ -59,6 +59,7 @@ pub(super) fn open(
     let failures = words[FAILURES].get();
     [JOURNAL, DURABLE].into_iter().for_each(|word| words[word].set(0));
     let root = HeaderRoot::of(&header, files.path())?;
+    let epoch = root.next_epoch(fs)?;
     let (identity, log_path) = (root.log(&header), log_file::path_for(files.path()));
 
     // Whatever makes the files unfit is found before any of them is changed.
@@ -90,7 +91,6 @@ pub(super) fn open(
     crate::copy::remove_abandoned(fs, files.path())?;
     fs.sync_directory(&log_path)?;
 
-    let epoch = root.writer_epoch.wrapping_add(1);
     let mut writer = Writer::new(publisher, upkeep, pages, base, epoch, log);
     if root.log_required {
         writer.recover(replay.as_ref())?;

@@ -166,15 +166,19 @@ class Transaction:
     def algo(
         self, name: str, *arguments: Any, timeout: float | None = None, **settings: Any
     ) -> Result:
-        """Runs the procedure `algo.NAME`. Nodes go in as ids or copies, and come out as ids."""
+        """Runs the procedure `algo.NAME`. Nodes go in as ids or copies, and come out as ids.
+
+        `sources` is a list of nodes, or a mapping from each node to its weight.
+        """
         if not name.isidentifier():
             raise InvalidArgumentError(f"there is no algorithm called {name!r}")
-        nodes = (
-            2 if name in ("shortestPath", "allShortestPaths", "kShortestPaths", "maxflow") else 1
-        )
-        given = [*map(_as_node, arguments[:nodes]), *arguments[nodes:], settings]
-        if "sources" in settings:
-            settings["sources"] = [*map(_as_node, settings["sources"])]
+        # An unknown name goes on to the query, whose error suggests the nearest known one.
+        are_nodes, node_lists = _native.nodes_taken_by(name) or ([], [])
+        given = [_as_node(it) if is_node else it for it, is_node in zip(arguments, are_nodes)]
+        given += [*arguments[len(given) :], settings]
+        for setting in node_lists:
+            if settings.get(setting) is not None:
+                settings[setting] = _as_weighted_nodes(settings[setting])
         params = {str(at): value for at, value in enumerate(given)}
         call = f"CALL algo.{name}({', '.join('$' + at for at in params)})"
         return Result(*self._native.call("query", call, params, timeout, None, True))
@@ -214,6 +218,14 @@ class Transaction:
         `labels` and `type` are for what has no `_labels` or `_type`. An undirected edge is added once.
         """
         return _networkx.add(self, graph, labels, type)
+
+
+def _as_weighted_nodes(nodes: Any) -> list[Any]:
+    items = nodes.items() if isinstance(nodes, Mapping) else nodes
+    return [
+        [_as_node(item[0]), *item[1:]] if type(item) in (list, tuple) else _as_node(item)
+        for item in items
+    ]
 
 
 def _as_node(node: Any) -> Node:

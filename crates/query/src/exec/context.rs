@@ -99,6 +99,8 @@ pub(crate) struct Cx<'a> {
     pub(super) plan: &'a Plan,
     run: Held<'a>,
     pub(super) columns: Handles,
+    #[cfg(feature = "algorithms")]
+    pub(crate) views: Option<Box<super::HeldViews>>,
     memos: Option<Arc<Mutex<Memos>>>,
     /// The last row that was read, since the next property is often in it too.
     pub(super) last_node: Option<NodeView<'a>>,
@@ -276,6 +278,8 @@ impl<'a> Cx<'a> {
             plan,
             run,
             columns: Handles::default(),
+            #[cfg(feature = "algorithms")]
+            views: None,
             memos: None,
             last_node: None,
             subqueries: Vec::new(),

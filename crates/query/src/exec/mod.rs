@@ -24,6 +24,8 @@ mod operators;
 mod pipeline;
 mod spill;
 mod transfer;
+#[cfg(feature = "algorithms")]
+mod views;
 mod write;
 
 pub(crate) use self::chunk::Chunk;
@@ -33,5 +35,7 @@ pub(crate) use self::expression::{java_regex, regex::parse_regex};
 pub(crate) use self::memory::{Charge, Table};
 pub(crate) use self::pipeline::{Pipeline, Profile};
 pub(crate) use self::transfer::import;
+#[cfg(feature = "algorithms")]
+pub(crate) use self::views::HeldViews;
 pub use self::write::Summary;
 pub(crate) use self::write::{PROPERTY_TYPES, write, write_and_commit};

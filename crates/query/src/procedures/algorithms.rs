@@ -1,224 +1,141 @@
-//! The algorithms. Each call builds a view of the graph, as its settings say, and runs on that.
+//! The procedures `algo.*`: one for each entry in the list of the algorithms.
 
-use knotwork_algorithms::{self as algo, Context, Csr, CsrOptions, Route, Shortest, Values};
-use knotwork_storage::{Cancel, Dir, NodeId};
+use knotwork_algorithms::catalog::{
+    self, Algorithm, Answer, AnswerKind, Call, Given, Gives, Kind, Outcome, Spec,
+};
+use knotwork_storage::{Cancel, NodeId};
 
 use super::settings::Settings;
 use super::{Procedure, ProcedureCall, Type};
-use crate::{Error, Result, Value};
-
-type Kernel = fn(&mut Job<'_, '_>) -> Result<()>;
-type Fields = &'static [(&'static str, Type)];
-
-const NONE: Fields = &[];
-const SOURCE: Fields = &[("source", Type::Node)];
-const ENDS: Fields = &[("source", Type::Node), ("target", Type::Node)];
-const HOPS: Fields = &[SOURCE[0], ("k", Type::Int)];
-const BEST: Fields = &[ENDS[0], ENDS[1], ("k", Type::Int)];
-const NUMBERS: Fields = &[("node", Type::Node), ("value", Type::Number)];
-const GROUPS: Fields = &[("node", Type::Node), ("value", Type::Node)];
-const ROUTES: Fields = &[("nodes", Type::List), ("cost", Type::Float)];
-const LINKS: Fields = &[ENDS[0], ENDS[1], ("weight", Type::Float)];
-const FLOW: Fields = &[("value", Type::Float)];
-
-/// Each one's name, inputs, outputs, description and call. The description quotes the settings that
-/// it takes besides those of the view.
-const ALL: &[(&str, Fields, Fields, &str, Kernel)] = &[
-    ("bfs", SOURCE, NUMBERS, "Hops from the source", |j| {
-        j.each(algo::bfs(j.view, j.node(0)?, j.cx)?, |&d| d)
-    }),
-    ("dfs", SOURCE, NUMBERS, "Depth-first order", |j| {
-        j.order(algo::dfs(j.view, j.node(0)?, j.cx)?)
-    }),
-    ("kHop", HOPS, NUMBERS, "Hops from the source, up to k", |j| {
-        let most = j.call.argument::<u64>(1)?.try_into().unwrap_or(u32::MAX);
-        j.each(algo::k_hop(j.view, j.node(0)?, most, j.cx)?, |&depth| depth)
-    }),
-    ("sssp", SOURCE, NUMBERS, "Distances from the source", |j| {
-        j.each(algo::delta_stepping(j.view, j.node(0)?, j.cx)?, |&distance| distance)
-    }),
-    ("bellmanFord", SOURCE, NUMBERS, "Distances, with negative weights", |j| {
-        match algo::bellman_ford(j.view, j.node(0)?, j.cx)? {
-            Shortest::Distances(distances) => j.each(distances, |&distance| distance),
-            Shortest::NegativeCycle(_) => {
-                Err(Error::argument("the source reaches a negative cycle"))
-            }
-        }
-    }),
-    ("dijkstra", SOURCE, NUMBERS, "Distances from the source, on one thread", |j| {
-        j.each(algo::dijkstra(j.view, j.node(0)?, j.cx)?, |&distance| distance)
-    }),
-    ("shortestPath", ENDS, ROUTES, "The cheapest route", |j| {
-        j.routes(algo::shortest_path(j.view, j.node(0)?, j.node(1)?, j.cx)?)
-    }),
-    ("allShortestPaths", ENDS, ROUTES, "All the cheapest routes; set `limit`", |j| {
-        let limit = j.settings.take("limit")?.unwrap_or(usize::MAX);
-        j.routes(algo::all_shortest_paths(j.view, j.node(0)?, j.node(1)?, j.cx)?.take(limit))
-    }),
-    ("kShortestPaths", BEST, ROUTES, "The k cheapest routes", |j| {
-        j.routes(algo::k_shortest_paths(j.view, j.node(0)?, j.node(1)?, j.call.argument(2)?, j.cx)?)
-    }),
-    ("maxflow", ENDS, FLOW, "The greatest flow", |j| {
-        j.call.emit([algo::maximum_flow(j.view, j.node(0)?, j.node(1)?, j.cx)?.value.into()])
-    }),
-    ("msf", NONE, LINKS, "A minimum spanning forest", |j| {
-        let mut links = algo::minimum_spanning_forest(j.view, j.cx)?.into_iter();
-        links.try_for_each(|link| {
-            j.call.emit([link.source.into(), link.target.into(), link.weight.into()])
-        })
-    }),
-    ("toposort", NONE, NUMBERS, "A topological order", |j| {
-        j.order(
-            algo::topological_order(j.view, j.cx)?
-                .ok_or_else(|| Error::argument("the graph has a cycle"))?,
-        )
-    }),
-    ("cycle", NONE, NUMBERS, "A cycle, if there is one", |j| {
-        j.order(algo::find_cycle(j.view, j.cx)?.unwrap_or_default())
-    }),
-    ("wcc", NONE, GROUPS, "Weak components", |j| j.all(algo::weak_components(j.view, j.cx)?)),
-    ("scc", NONE, GROUPS, "Strong components", |j| j.all(algo::strong_components(j.view, j.cx)?)),
-    ("kcore", NONE, NUMBERS, "Core numbers", |j| j.all(algo::core_numbers(j.view, j.cx)?)),
-    ("triangles", NONE, NUMBERS, "Triangles through each node", |j| {
-        j.each(algo::triangles(j.view, j.cx)?, |&n| n as i64)
-    }),
-    ("lcc", NONE, NUMBERS, "Local clustering", |j| j.all(algo::local_clustering(j.view, j.cx)?)),
-    ("degree", NONE, NUMBERS, "Degrees; set `dir`", |j| {
-        let dir = match j.settings.take::<String>("dir")?.as_deref() {
-            Some("out") => Dir::Out,
-            Some("in") => Dir::In,
-            Some("both") | None => Dir::Both,
-            Some(_) => return Err(Error::argument("`dir` must be 'out', 'in' or 'both'")),
-        };
-        j.each(algo::degree(j.view, dir, j.cx)?, |&degree| degree as i64)
-    }),
-    ("pagerank", NONE, NUMBERS, "PageRank; set `iterations`, `damping` or `sources`", |j| {
-        let rank = j
-            .settings
-            .take("damping")?
-            .into_iter()
-            .fold(algo::PageRank::new(), algo::PageRank::damping);
-        let rank = j.iterations()?.into_iter().fold(rank, algo::PageRank::iterations);
-        let sources = j.settings.take::<Vec<NodeId>>("sources")?.into_iter();
-        let rank = sources
-            .fold(rank, |rank, nodes| rank.personalized(nodes.into_iter().map(|node| (node, 1.0))));
-        j.all(rank.run(j.view, j.cx)?)
-    }),
-    ("betweenness", NONE, NUMBERS, "Betweenness; set `samples`", |j| {
-        let samples = j.settings.take("samples")?.into_iter();
-        j.all(samples.fold(algo::Betweenness::new(), algo::Betweenness::samples).run(j.view, j.cx)?)
-    }),
-    ("closeness", NONE, NUMBERS, "Closeness; set `samples`", |j| {
-        let samples = j.settings.take("samples")?.into_iter();
-        j.all(samples.fold(algo::Closeness::new(), algo::Closeness::samples).run(j.view, j.cx)?)
-    }),
-    ("harmonic", NONE, NUMBERS, "Harmonic centrality; set `samples`", |j| {
-        let samples = j.settings.take("samples")?.into_iter();
-        j.all(samples.fold(algo::Harmonic::new(), algo::Harmonic::samples).run(j.view, j.cx)?)
-    }),
-    ("eigenvector", NONE, NUMBERS, "Eigenvector centrality; set `iterations`", |j| {
-        let method = j
-            .iterations()?
-            .into_iter()
-            .fold(algo::Eigenvector::new(), algo::Eigenvector::iterations);
-        j.all(method.run(j.view, j.cx)?)
-    }),
-    ("cdlp", NONE, GROUPS, "Label propagation; set `iterations`", |j| {
-        let method = j
-            .iterations()?
-            .into_iter()
-            .fold(algo::LabelPropagation::new(), algo::LabelPropagation::iterations);
-        j.all(method.ties_by_key(j.call.tx()).run(j.view, j.cx)?)
-    }),
-    ("louvain", NONE, GROUPS, "Louvain communities; set `resolution`", |j| {
-        let method = j
-            .settings
-            .take("resolution")?
-            .into_iter()
-            .fold(algo::Louvain::new(), algo::Louvain::resolution);
-        j.all(method.run(j.view, j.cx)?)
-    }),
-    ("jaccard", SOURCE, NUMBERS, "Jaccard similarity to the source", |j| {
-        j.all(algo::jaccard(j.view, j.node(0)?, j.cx)?)
-    }),
-    ("adamicAdar", SOURCE, NUMBERS, "Adamic-Adar similarity to the source", |j| {
-        j.all(algo::adamic_adar(j.view, j.node(0)?, j.cx)?)
-    }),
-];
+use crate::{Error, FromValue, Result, Value};
 
 pub(super) fn all() -> impl Iterator<Item = Procedure> {
-    ALL.iter().map(|&(name, inputs, outputs, description, kernel)| {
+    catalog::ALL.iter().map(|algorithm| {
         // An algorithm that the watch has stopped knows only that it was cancelled.
-        let body = move |call: &mut ProcedureCall<'_>| {
-            run(call, description, kernel).or_else(|error| call.check().and(Err(error)))
+        let body = |call: &mut ProcedureCall<'_>| {
+            run(algorithm, call).or_else(|error| call.check().and(Err(error)))
         };
-        let procedure = Procedure::new(format!("algo.{name}"), body).description(description);
-        let procedure =
-            inputs.iter().fold(procedure, |procedure, &(name, ty)| procedure.input(name, ty));
-        outputs
-            .iter()
-            .fold(procedure.with_settings(), |procedure, &(name, ty)| procedure.output(name, ty))
+        let mut procedure = Procedure::new(format!("algo.{}", algorithm.name), body)
+            .description(description(algorithm));
+        for argument in algorithm.arguments {
+            procedure = procedure.input(argument.name, type_of(argument.kind));
+        }
+        let outputs = outputs(algorithm.gives).into_iter();
+        outputs.fold(procedure.with_settings(), |procedure, (name, ty)| procedure.output(name, ty))
     })
 }
 
-fn run(call: &mut ProcedureCall<'_>, description: &str, kernel: Kernel) -> Result<()> {
-    let (mut settings, watch, stop) = (Settings::of(call)?, call.watch.clone(), Cancel::new());
-    let cx = Context::new()
-        .cancelled_by(&stop)
-        .on_progress(move |_| watch.check().unwrap_or_else(|_| stop.cancel()));
-    let cx = settings.take("threads")?.into_iter().fold(cx, Context::threads);
-    let cx = settings.take("seed")?.into_iter().fold(cx, Context::seed);
-    let options = CsrOptions::new().undirected(settings.take("undirected")?.unwrap_or(false));
-    let options =
-        settings.take::<Vec<String>>("labels")?.into_iter().fold(options, CsrOptions::labels);
-    let options =
-        settings.take::<Vec<String>>("types")?.into_iter().fold(options, CsrOptions::types);
-    let options = match (settings.take::<String>("weight")?, settings.take("defaultWeight")?) {
-        (Some(property), Some(default)) => options.weight_or(property, default),
-        (Some(property), None) => options.weight(property),
-        (None, Some(_)) => return Err(Error::argument("`defaultWeight` needs a `weight`")),
-        (None, None) => options,
+/// What SHOW PROCEDURES says: the summary, and each setting that is the algorithm's own.
+fn description(algorithm: &Algorithm) -> String {
+    let settings =
+        algorithm.settings.iter().map(|spec| format!(". `{}`: {}", spec.name, spec.help));
+    algorithm.summary.to_owned() + &settings.collect::<String>()
+}
+
+fn type_of(kind: Kind) -> Type {
+    match kind {
+        Kind::Flag => Type::Bool,
+        Kind::Count(..) => Type::Int,
+        Kind::Number(..) => Type::Float,
+        Kind::Name | Kind::Choice(_) => Type::String,
+        Kind::Numbers | Kind::Names | Kind::Nodes => Type::List,
+        Kind::Node => Type::Node,
+    }
+}
+
+fn outputs(gives: Gives) -> Vec<(&'static str, Type)> {
+    let column = |&(name, kind): &(&'static str, AnswerKind)| match kind {
+        AnswerKind::Number => (name, Type::Number),
+        AnswerKind::Node => (name, Type::Node),
+        AnswerKind::List => (name, Type::List),
     };
-    settings.refuse_all_but(&Vec::from_iter(description.split('`').skip(1).step_by(2)))?;
-    kernel(&mut Job { view: &options.build(call.tx(), &cx)?, cx: &cx, call, settings })
+    match gives {
+        Gives::Nodes(columns) => {
+            [("node", Type::Node)].into_iter().chain(columns.iter().map(column)).collect()
+        }
+        Gives::Order => vec![("node", Type::Node), ("value", Type::Number)],
+        Gives::Routes => vec![("nodes", Type::List), ("cost", Type::Float)],
+        Gives::Links(name) => {
+            vec![("source", Type::Node), ("target", Type::Node), (name, Type::Float)]
+        }
+        Gives::Flow => vec![("value", Type::Float)],
+    }
 }
 
-struct Job<'a, 'c> {
-    call: &'a mut ProcedureCall<'c>,
-    view: &'a Csr,
-    cx: &'a Context,
-    settings: Settings,
+/// `value` for the setting `spec`, unless it is of another kind.
+fn given(spec: &Spec, value: &Value) -> Option<Given> {
+    let weighted_node = |item: &Value| match item {
+        Value::List(pair) if pair.len() == 2 => {
+            NodeId::from_value(&pair[0]).zip(f64::from_value(&pair[1]))
+        }
+        node => NodeId::from_value(node).map(|node| (node, 1.0)),
+    };
+    let given = match spec.kind {
+        Kind::Flag => Given::Flag(FromValue::from_value(value)?),
+        Kind::Count(..) => Given::Count(FromValue::from_value(value)?),
+        Kind::Number(..) => Given::Number(FromValue::from_value(value)?),
+        Kind::Numbers => Given::Numbers(FromValue::from_value(value)?),
+        Kind::Name | Kind::Choice(_) => Given::Name(FromValue::from_value(value)?),
+        Kind::Names => Given::Names(FromValue::from_value(value)?),
+        Kind::Node => Given::Node(FromValue::from_value(value)?),
+        Kind::Nodes => {
+            let Value::List(items) = value else { return None };
+            Given::Nodes(items.iter().map(weighted_node).collect::<Option<_>>()?)
+        }
+    };
+    spec.kind.allows(&given).then_some(given)
 }
 
-impl Job<'_, '_> {
-    fn node(&self, index: usize) -> Result<NodeId> {
-        self.call.argument(index)
+/// The arguments and the settings of a call.
+fn values(algorithm: &Algorithm, call: &ProcedureCall<'_>) -> Result<Vec<(&'static Spec, Given)>> {
+    let read = |role: &str, spec: &'static Spec, value: &Value| {
+        given(spec, value).map(|given| (spec, given)).ok_or_else(|| {
+            let (Spec { name, kind, .. }, value) = (spec, value.to_string());
+            Error::argument(format!("{role}`{name}` cannot be {value:.80}: it must be {kind}"))
+        })
+    };
+    let (mut values, mut settings) = (Vec::new(), Settings::of(call)?);
+    for (spec, value) in algorithm.arguments.iter().zip(call.arguments()) {
+        values.push(read("", spec, value)?);
     }
-
-    fn iterations<T: TryFrom<u64>>(&mut self) -> Result<Option<T>> {
-        let count = self.settings.take::<u64>("iterations")?.map(T::try_from).transpose();
-        count.map_err(|_| Error::argument("that is too many iterations"))
+    for spec in algorithm.specs().skip(algorithm.arguments.len()) {
+        if let Some(value) = settings.take::<Value>(spec.name)? {
+            values.push(read("the setting ", spec, &value)?);
+        }
     }
+    settings.refuse_all_but(&[])?;
+    Ok(values)
+}
 
-    fn all<T: Copy + Into<Value>>(&mut self, values: Values<T>) -> Result<()> {
-        self.each(values, |&value| value)
-    }
-
-    /// A row for each node whose value is not null.
-    fn each<T, V: Into<Value>>(&mut self, values: Values<T>, convert: fn(&T) -> V) -> Result<()> {
-        let rows = values.iter().map(|(node, value)| [node.into(), convert(value).into()]);
-        rows.filter(|[_, value]| *value != Value::Null).try_for_each(|row| self.call.emit(row))
-    }
-
-    fn order(&mut self, nodes: Vec<NodeId>) -> Result<()> {
-        (0_i64..)
+fn run(algorithm: &'static Algorithm, call: &mut ProcedureCall<'_>) -> Result<()> {
+    let job = Call::new(algorithm, values(algorithm, call)?)?;
+    let (tx, watch, stop) = (call.tx(), call.watch.clone(), Cancel::new());
+    let cx = (job.context(call.views.context()).cancelled_by(&stop))
+        .on_progress(move |_| watch.check().unwrap_or_else(|_| stop.cancel()));
+    match call.views.with_view(tx, &job.view_options(), &cx, |view, cx| job.run(tx, view, cx))? {
+        Outcome::Nodes(rows) => rows.iter().try_for_each(|(node, answers)| {
+            call.emit([node.into()].into_iter().chain(answers.iter().map(value_of)))
+        }),
+        Outcome::Order(nodes) => (0_i64..)
             .zip(nodes)
-            .try_for_each(|(place, node)| self.call.emit([node.into(), place.into()]))
+            .try_for_each(|(place, node)| call.emit([node.into(), place.into()])),
+        Outcome::Routes(mut routes) => {
+            routes.try_for_each(|route| call.emit([route.nodes.into(), route.cost.into()]))
+        }
+        Outcome::Links(links) => links.into_iter().try_for_each(|link| {
+            call.emit([link.source.into(), link.target.into(), link.weight.into()])
+        }),
+        Outcome::Flow(_, amount) => call.emit([amount.into()]),
+        Outcome::Cyclic { reason, .. } => Err(Error::argument(reason)),
     }
+}
 
-    fn routes(&mut self, routes: impl IntoIterator<Item = Route>) -> Result<()> {
-        routes
-            .into_iter()
-            .try_for_each(|route| self.call.emit([route.nodes.into(), route.cost.into()]))
+fn value_of(answer: &Answer) -> Value {
+    match answer {
+        Answer::Count(count) => Value::Int(i64::try_from(*count).unwrap_or(i64::MAX)),
+        Answer::Number(number) => Value::Float(*number),
+        Answer::Node(node) => Value::from(*node),
+        Answer::Nodes(nodes) => Value::from(nodes.to_vec()),
+        Answer::Vector(vector) => Value::Vector(vector.to_vec()),
     }
 }

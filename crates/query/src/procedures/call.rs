@@ -20,6 +20,8 @@ pub struct ProcedureCall<'a> {
     tx: &'a ReadTx,
     pub(super) watch: Watch,
     pub(super) dialect: Dialect,
+    #[cfg(feature = "algorithms")]
+    pub(super) views: &'a mut crate::exec::HeldViews,
     /// The mutex is never locked. It keeps a call `Sync`, which the condition is not.
     condition: Option<Mutex<Condition<'a>>>,
 }
@@ -196,7 +198,10 @@ impl Procedure {
             return Err(knotwork_storage::Error::ReadOnly.into());
         };
         let (arguments, tx) = (self.arguments(cx, call)?, cx.tx);
+        #[cfg(feature = "algorithms")]
+        let mut views = cx.take_views();
         let mut condition = call.condition.as_ref().map(|(slot, test)| {
+            let cx = &mut *cx;
             move |candidate| {
                 let value = match candidate {
                     Element::Node(node) => Datum::Node(node),
@@ -205,13 +210,18 @@ impl Procedure {
                 cx.holds_with(*slot, value, test)
             }
         });
-        body(&mut ProcedureCall {
+        let outcome = body(&mut ProcedureCall {
             own: Invocation { procedure: self, arguments, yields: &call.yields, rows },
             tx,
             condition: condition.as_mut().map(|condition| Mutex::new(condition as Condition<'_>)),
             watch,
             dialect,
-        })
+            #[cfg(feature = "algorithms")]
+            views: &mut views,
+        });
+        #[cfg(feature = "algorithms")]
+        cx.views.replace(views);
+        outcome
     }
 
     /// The same for one that writes. It gives what the statements that it ran have changed.

@@ -278,3 +278,15 @@ fn an_index_costs_the_same_however_many_there_are() {
     let (few, many) = (work_for(50), work_for(500));
     assert!(many < 15 * few, "{few} and {many}");
 }
+
+#[cfg(feature = "algorithms")]
+#[test]
+fn a_view_counts_toward_the_memory_limit_even_if_it_was_kept() {
+    let mut tx = graph_with(&["UNWIND range(1, 30000) AS i CREATE (:A)-[:T]->()"]);
+    let (text, tight) =
+        ("CALL algo.wcc() YIELD node RETURN count(*)", QueryOptions::new().memory(1 << 18));
+    for _ in 0..2 {
+        assert_eq!(run_with(&mut tx, text, &tight).unwrap_err().kind(), ErrorKind::Limit);
+        assert_eq!(run_with(&mut tx, text, &QueryOptions::new()).unwrap(), ["60000"]);
+    }
+}

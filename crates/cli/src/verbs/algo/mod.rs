@@ -1,17 +1,17 @@
 //! `knotwork algo`: runs an algorithm on a view of the graph.
 
 mod args;
-mod compute;
+mod flags;
 mod print;
 
-use knotwork::ReadTx;
-use knotwork::algorithms::{Column, Context, Csr, CsrOptions};
+use knotwork::algorithms::catalog::{Given, Outcome};
+use knotwork::algorithms::{Context, Csr, Output};
+use knotwork::{NodeId, ReadTx};
 
-use self::args::Algorithm;
 pub(crate) use self::args::Args;
-use self::compute::{Outcome, compute};
+use self::flags::Written;
 use crate::output::Format;
-use crate::report::Result;
+use crate::report::{Failure, Result};
 use crate::watch::{show, watch};
 use crate::{database, keys};
 
@@ -19,48 +19,46 @@ pub(crate) fn run(args: &Args, format: Format) -> Result {
     args.check()?;
     let Some(property) = &args.write else {
         let tx = database::read(&args.db)?.read()?;
-        return print::print(&tx, watched(&tx, args)?, args.top, format);
+        let (_, outcome) = compute(&tx, args)?;
+        return print::print(&tx, outcome, args, format);
     };
     let graph = database::write(&args.db)?;
     let mut tx = graph.write()?;
-    let outcome = watched(&tx, args)?;
-    if let Outcome::Values(values) = &outcome {
-        values.write(&mut tx, property)?;
+    let (view, outcome) = compute(&tx, args)?;
+    match &outcome {
+        Outcome::Nodes(rows) => rows.write(&view, &mut tx, property)?,
+        _ => return print::print(&tx, outcome, args, format),
     }
     tx.commit()?;
     // Closing comes first, so that a slow reader of the results keeps no writer waiting.
     graph.close()?;
-    print::print(&database::read(&args.db)?.read()?, outcome, args.top, format)
+    print::print(&database::read(&args.db)?.read()?, outcome, args, format)
 }
 
-fn watched(tx: &ReadTx, args: &Args) -> Result<Outcome> {
+fn compute(tx: &ReadTx, args: &Args) -> Result<(Csr, Outcome)> {
+    let names = |setting| match args.written(setting) {
+        Some(Written::Value(Given::Names(names))) => &names[..],
+        _ => &[],
+    };
+    keys::warn_of_unused(tx, names("labels"), names("types"))?;
+    let call = args.call(tx)?;
     watch(|cancel| {
-        let cx = Context::new().seed(args.seed).cancelled_by(cancel).on_progress(show);
-        let cx = args.threads.into_iter().fold(cx, |cx, threads| cx.threads(threads.get()));
-        compute(tx, &view(tx, args, &cx)?, args, &cx)
+        let cx = call.context(Context::new().cancelled_by(cancel).on_progress(show));
+        let view = call.view_options().build(tx, &cx)?;
+        if let Some((setting, node)) = call.node_outside(&view) {
+            return Err(outside(tx, args, setting, node)?);
+        }
+        let outcome = call.run(tx, &view, &cx)?;
+        Ok((view, outcome))
     })
 }
 
-fn view(tx: &ReadTx, args: &Args, cx: &Context) -> Result<Csr> {
-    keys::warn_of_unused(tx, &args.labels, &args.types)?;
-    let mut options = CsrOptions::new().undirected(args.undirected);
-    if !args.labels.is_empty() {
-        options = options.labels(&args.labels);
-    }
-    if !args.types.is_empty() {
-        options = options.types(&args.types);
-    }
-    options = match (args.weight.as_ref().filter(|_| args.name.uses_weights()), args.default_weight)
-    {
-        (Some(property), Some(default)) => options.weight_or(property, default),
-        (Some(property), None) => options.weight(property),
-        (None, _) => options,
+/// The failure for a node that was given for `setting` and is not in the view.
+fn outside(tx: &ReadTx, args: &Args, setting: &str, node: NodeId) -> Result<Failure> {
+    let role = args.name.spec(setting).and_then(|spec| spec.item).unwrap_or(setting);
+    let key = match args.written(setting) {
+        Some(Written::Keys(keys)) if keys.len() == 1 => format!("{:?}", keys[0]),
+        _ => node.to_value(tx)?.to_string(),
     };
-    Ok(args
-        .coordinates
-        .iter()
-        .filter(|_| args.name == Algorithm::ShortestPath)
-        .map(Column::of::<f64>)
-        .fold(options, CsrOptions::node_column)
-        .build(tx, cx)?)
+    Ok(Failure::Work(format!("the {role} {key} has none of those labels")))
 }

@@ -2,18 +2,25 @@
 
 use std::cmp::Ordering;
 
-use knotwork::algorithms::{Output, Values};
-use knotwork::{Key, NodeId, ReadTx};
+use knotwork::algorithms::catalog::{Answer, Gives, NodeRows, Outcome};
+use knotwork::algorithms::{Output, Route};
+use knotwork::{Key, NodeId, ReadTx, Value};
 
-use super::compute::{Answer, Outcome};
+use super::Args;
 use crate::keys;
 use crate::output::{self, Cell, Format};
-use crate::report::{Result, note};
+use crate::report::{Failure, Result, note};
 
-pub(super) fn print(tx: &ReadTx, outcome: Outcome, top: Option<usize>, format: Format) -> Result {
-    let (key, most) = (|node| keys::cell(tx, node), top.unwrap_or(usize::MAX));
+/// Of an algorithm that takes `--limit`, more paths than this are listed only if a flag asks.
+const LISTED_PATHS: usize = 10_000;
+
+/// How many nodes of a cycle an error names.
+const NAMED_NODES: usize = 20;
+
+pub(super) fn print(tx: &ReadTx, outcome: Outcome, args: &Args, format: Format) -> Result {
+    let (key, most) = (|node| keys::cell(tx, node), args.top.unwrap_or(usize::MAX));
     match outcome {
-        Outcome::Values(values) => values_of(tx, &values, top, format),
+        Outcome::Nodes(rows) => print_nodes(tx, &rows, args, format),
         Outcome::Order(nodes) => {
             let rows = nodes
                 .into_iter()
@@ -22,22 +29,7 @@ pub(super) fn print(tx: &ReadTx, outcome: Outcome, top: Option<usize>, format: F
                 .map(|(place, node)| Ok([key(node)?, Cell::new(place)]));
             output::rows(format, ["key", "value"], rows)
         }
-        Outcome::Routes(routes) => {
-            if routes.is_empty() && most > 0 {
-                note("no path was found");
-            }
-            let steps = routes.iter().enumerate().take(most).flat_map(|(path, route)| {
-                route
-                    .nodes
-                    .iter()
-                    .enumerate()
-                    .map(move |(place, &node)| (node, place, path, route.cost))
-            });
-            let rows = steps.map(|(node, place, path, cost)| {
-                Ok([key(node)?, Cell::new(place), Cell::new(path), Cell::new(cost)])
-            });
-            output::rows(format, ["key", "value", "path", "cost"], rows)
-        }
+        Outcome::Routes(routes) => print_routes(tx, routes, args, format),
         Outcome::Links(links) => {
             let rows = links
                 .iter()
@@ -48,7 +40,36 @@ pub(super) fn print(tx: &ReadTx, outcome: Outcome, top: Option<usize>, format: F
         Outcome::Flow(target, value) => {
             output::rows(format, ["key", "value"], [key(target).map(|key| [key, Cell::new(value)])])
         }
+        Outcome::Cyclic { reason, cycle } => {
+            let keys = cycle.iter().take(NAMED_NODES).map(|node| node.to_value(tx));
+            let keys = Value::List(keys.collect::<Result<_, _>>()?);
+            Err(Failure::Work(format!("{reason} of {} node(s), through {keys:.200}", cycle.len())))
+        }
     }
+}
+
+fn print_routes(
+    tx: &ReadTx,
+    routes: impl Iterator<Item = Route>,
+    args: &Args,
+    format: Format,
+) -> Result {
+    let is_capped = args.name.spec("limit").is_some() && args.written("limit").is_none();
+    let most = args.top.unwrap_or(if is_capped { LISTED_PATHS } else { usize::MAX });
+    let mut routes = routes.peekable();
+    if most > 0 && routes.peek().is_none() {
+        note("no path was found");
+    }
+    let rows = routes.by_ref().take(most).enumerate().flat_map(|(path, route)| {
+        route.nodes.into_iter().enumerate().map(move |(place, node)| {
+            Ok([keys::cell(tx, node)?, Cell::new(place), Cell::new(path), Cell::new(route.cost)])
+        })
+    });
+    output::rows(format, ["key", "value", "path", "cost"], rows)?;
+    if args.top.is_none() && routes.next().is_some() {
+        note(format_args!("warning: these are the first {LISTED_PATHS} paths; --top gives more"));
+    }
+    Ok(())
 }
 
 /// What `--write` stores for a group, in a form that sorts.
@@ -57,31 +78,41 @@ fn group_name(tx: &ReadTx, first: NodeId) -> Result<Key<'static>> {
     Ok(name.as_int().map_or_else(|| name.as_str().unwrap_or_default().to_owned().into(), Key::Int))
 }
 
-fn values_of(tx: &ReadTx, values: &Values<Answer>, top: Option<usize>, format: Format) -> Result {
-    let mut answers =
-        Vec::from_iter(values.iter().filter(|(_, answer)| !matches!(answer, Answer::Unreached)));
-    if let Some(top) = top {
+fn cell(tx: &ReadTx, answer: &Answer) -> Result<Cell> {
+    let group = |first| Ok(Cell::key(first, Some(group_name(tx, first)?)));
+    match answer {
+        Answer::Count(count) => Ok(Cell::new(*count)),
+        Answer::Number(number) => Ok(Cell::new(*number)),
+        Answer::Node(first) => group(*first),
+        Answer::Nodes(groups) => {
+            let names = groups.iter().map(|&first| group(first).map(Cell::into_json));
+            names.collect::<Result<Vec<_>>>().map(Cell::new)
+        }
+        Answer::Vector(vector) => Ok(Cell::new(&vector[..])),
+    }
+}
+
+fn print_nodes(tx: &ReadTx, rows: &NodeRows, args: &Args, format: Format) -> Result {
+    let mut rows = Vec::from_iter(rows.iter());
+    if let Some(top) = args.top {
         let rank = |answer: &Answer| match *answer {
             Answer::Node(first) => Ok((0.0, Some(group_name(tx, first)?))),
             Answer::Number(number) => Ok((number, None)),
             Answer::Count(count) => Ok((count as f64, None)),
-            Answer::Unreached => Ok((0.0, None)),
+            Answer::Nodes(_) | Answer::Vector(_) => Ok((0.0, None)),
         };
-        let mut ranked = answers
-            .into_iter()
-            .map(|row| rank(row.1).map(|rank| (rank, row)))
-            .collect::<Result<Vec<_>>>()?;
+        let ranked = rows.into_iter().map(|row| rank(&row.1[0]).map(|rank| (rank, row)));
+        let mut ranked = ranked.collect::<Result<Vec<_>>>()?;
         ranked.sort_by(|(a, _), (b, _)| b.partial_cmp(a).unwrap_or(Ordering::Equal));
-        answers = ranked.into_iter().take(top).map(|(_, row)| row).collect();
+        rows = ranked.into_iter().take(top).map(|(_, row)| row).collect();
     }
-    let rows = answers.into_iter().map(|(node, answer)| {
-        let value = match *answer {
-            Answer::Unreached => Cell::new(()),
-            Answer::Count(count) => Cell::new(count),
-            Answer::Number(number) => Cell::new(number),
-            Answer::Node(first) => Cell::key(first, Some(group_name(tx, first)?)),
-        };
-        Ok([keys::cell(tx, node)?, value])
+    let mut columns = vec!["key"];
+    if let Gives::Nodes(own) = args.name.gives {
+        columns.extend(own.iter().map(|(name, _)| *name));
+    }
+    let rows = rows.into_iter().map(|(node, answers)| {
+        let cells = answers.iter().map(|answer| cell(tx, answer));
+        [keys::cell(tx, node)].into_iter().chain(cells).collect()
     });
-    output::rows(format, ["key", "value"], rows)
+    output::any_rows(format, &columns, rows)
 }

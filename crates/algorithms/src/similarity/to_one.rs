@@ -1,9 +1,23 @@
-//! Likeness by shared neighbours in the simple undirected graph (Liben-Nowell and Kleinberg, "The link
+//! Similarity to one node, by shared neighbours in the simple undirected graph (Liben-Nowell and Kleinberg, "The link
 //! prediction problem for social networks", 2003).
 
 use knotwork_storage::{NodeId, Result};
 
+use crate::catalog::settings::SOURCE;
+use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::{Context, Csr, Values};
+
+pub(crate) const JACCARD: Algorithm =
+    Algorithm::new("jaccard", "Jaccard similarity to the source", Gives::NUMBERS, |job| {
+        jaccard(job.view, job.argument(SOURCE)?, job.cx).map(Outcome::all)
+    })
+    .arguments(&[SOURCE.spec]);
+
+pub(crate) const ADAMIC_ADAR: Algorithm =
+    Algorithm::new("adamicAdar", "Adamic-Adar similarity to the source", Gives::NUMBERS, |job| {
+        adamic_adar(job.view, job.argument(SOURCE)?, job.cx).map(Outcome::all)
+    })
+    .arguments(&[SOURCE.spec]);
 
 /// For each node, the neighbours that it shares with `node` as a share of all that either has.
 pub fn jaccard(view: &Csr, node: NodeId, cx: &Context) -> Result<Values<f64>> {
