@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use knotwork_storage::store::vfs::Process;
-use knotwork_storage::store::vfs::sync::Mutex;
+use knotwork_host::Process;
+use knotwork_host::sync::Mutex;
 use knotwork_storage::{Cancel, Error, NodeId, Progress, Result};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;

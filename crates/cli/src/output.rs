@@ -2,9 +2,9 @@
 
 use std::io::{self, BufWriter, Write};
 
-use knotwork::store::check_overwrite;
-use knotwork::store::vfs::{Fs, Output};
+use knotwork::check_overwrite;
 use knotwork::{Key, NodeId};
+use knotwork_vfs::{Fs, Output};
 use serde_json::Value as Json;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 

@@ -7,9 +7,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use knotwork_catalog::TreeId;
+use knotwork_host::Process;
 use knotwork_pager::{PageWriter, Pager, ROOT_BYTES, ReadPath, Slots};
 use knotwork_types::{CommitId, Error, Result};
-use knotwork_vfs::{File, Fs, OpenMode, Process};
+use knotwork_vfs::{File, Fs, OpenMode};
 
 use crate::files::create::{self, Creation};
 use crate::files::root::HeaderRoot;

@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use knotwork_host::Process;
 use knotwork_pager::{FreeList, Pager, Slots};
 use knotwork_types::{DatabaseId, Error, Result};
-use knotwork_vfs::{File, Fs, OpenMode, Process};
+use knotwork_vfs::{File, Fs, OpenMode};
 
 use crate::files::data_locks::DataLocks;
 use crate::files::lock_file::LockFile;

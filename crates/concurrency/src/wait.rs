@@ -6,8 +6,8 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
+use knotwork_host::Instant;
 use knotwork_types::{Error, Result};
-use knotwork_vfs::host::Instant;
 
 /// No sleep is longer, so a wait that is cancelled ends within this time.
 const LONGEST_SLEEP: Duration = Duration::from_millis(20);

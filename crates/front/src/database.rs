@@ -3,8 +3,8 @@
 use std::sync::{Arc, Weak};
 
 use knotwork::query::{Params, QueryOptions, Rows};
-use knotwork::store::vfs::sync::{Mutex, RwLock};
 use knotwork::{Cancel, Graph, cancel_waits_when};
+use knotwork_host::sync::{Mutex, RwLock};
 
 use crate::fork::Origin;
 use crate::transaction::{Shared, State};

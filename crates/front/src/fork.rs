@@ -3,8 +3,8 @@
 //! A child has only the thread that called `fork`. A lock that another thread held at that moment
 //! stays locked for ever.
 
-use knotwork::store::vfs::process_id;
-use knotwork::store::vfs::sync::{Mutex, MutexGuard};
+use knotwork_host::process_id;
+use knotwork_host::sync::{Mutex, MutexGuard};
 
 use crate::Result;
 

@@ -8,9 +8,9 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use knotwork::query::Value;
-use knotwork::store::vfs::sync::Mutex;
-use knotwork::store::vfs::{Fs, OpenMode};
 use knotwork::{Graph, Options};
+use knotwork_host::sync::Mutex;
+use knotwork_vfs::{Fs, OpenMode};
 
 use crate::database::CLOSED;
 use crate::transaction::Ending;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::thread::ThreadId;
 
 use knotwork::query::{Params, QueryOptions, Row, Rows};
-use knotwork::store::vfs::sync::Mutex;
 use knotwork::{Cancel, Graph, Query, ReadTx, WriteTx, cancel_waits_when};
+use knotwork_host::sync::Mutex;
 
 use crate::database::CLOSED;
 use crate::fork::Origin;

@@ -1,8 +1,8 @@
 //! A bounded page cache with CLOCK eviction.
 
 use bytes::Bytes;
+use knotwork_host::sync::Mutex;
 use knotwork_types::PageNo;
-use knotwork_vfs::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 /// Independent clocks, so that readers seldom meet at a lock.

@@ -3,8 +3,8 @@
 use std::io::IoSlice;
 use std::sync::atomic::Ordering;
 
+use knotwork_host::sync::Mutex;
 use knotwork_types::{PageNo, Result};
-use knotwork_vfs::sync::Mutex;
 
 use crate::pages::{Dirty, NEVER};
 use crate::{PageRef, PageWriter, Pager, Pages, page};

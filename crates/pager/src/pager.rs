@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
+use knotwork_host::sync::Mutex;
 use knotwork_types::{Error, PageNo, Result};
 use knotwork_vfs::File;
-use knotwork_vfs::sync::Mutex;
 use zerocopy::FromZeros;
 
 use crate::cache::Cache;

@@ -14,8 +14,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicUsize, fence};
 
+use knotwork_host::sync::Mutex;
 use knotwork_types::{CommitNo, PageNo};
-use knotwork_vfs::sync::Mutex;
 use rustc_hash::FxHashMap;
 use zerocopy::FromZeros;
 

@@ -1,9 +1,9 @@
 //! A Bolt server within the process. Its threads never take the GIL.
 
 use knotwork::query::QueryOptions;
-use knotwork::store::vfs::sync::Mutex;
 use knotwork_bolt as bolt;
 use knotwork_front::{Code, Database, Error};
+use knotwork_host::sync::Mutex;
 use pyo3::prelude::*;
 
 use crate::raise;

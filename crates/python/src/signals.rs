@@ -5,9 +5,9 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
-use knotwork::store::vfs::sync::Mutex;
 use knotwork::{Cancel, cancel_waits_when};
 use knotwork_front::{Code, Error, Result, guarded};
+use knotwork_host::sync::Mutex;
 use pyo3::prelude::*;
 
 /// Asking takes the GIL, so it is done no more often than this.

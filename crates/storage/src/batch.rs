@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use knotwork_concurrency::vfs::File;
 use knotwork_concurrency::{Run, Store};
 use knotwork_types::{Decoder, EdgeId, Element, LabelId, NodeId, PropId, Result, TypeId};
+use knotwork_vfs::File;
 
 use crate::adjacency::{EDGE_COLUMN, NEIGHBOR_COLUMN, TYPE_COLUMN};
 use crate::read::StoreTx;
@@ -237,7 +237,7 @@ impl ReadTx {
         Ok(ids)
     }
 
-    fn place(&self) -> (&knotwork_concurrency::vfs::Fs, &std::path::Path) {
+    fn place(&self) -> (&knotwork_vfs::Fs, &std::path::Path) {
         match &self.store {
             StoreTx::Read(tx) => tx.place(),
             StoreTx::Write(tx) => (Store::fs(tx.store()), tx.store().path()),

@@ -83,6 +83,8 @@ pub use index::{
 };
 pub use keys::{Key, KeyKind, KeySpace};
 pub use knotwork_concurrency as store;
+#[doc(hidden)]
+pub use knotwork_concurrency::check_overwrite;
 pub use knotwork_concurrency::{
     Compacted, Durability, ReadPath, Recovery, Status, TreeStats, ValueReader, cancel_waits_when,
 };

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use knotwork_concurrency::vfs::host::Instant;
+use knotwork_host::Instant;
 
 /// Receives measurements, on the thread that does the work. Each method does nothing by default.
 #[allow(unused_variables, reason = "the names document the methods")]

@@ -4,9 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use knotwork_concurrency::vfs::Fs;
 use knotwork_concurrency::{Durability, ReadPath, Store};
 use knotwork_types::Result;
+use knotwork_vfs::Fs;
 
 use crate::{Graph, StorageMetrics};
 

@@ -46,7 +46,7 @@ fn call(
 #[cfg(not(target_os = "linux"))]
 pub fn sleep(word: &AtomicU64, seen: u64, _channel: u64, limit: Duration) {
     const BETWEEN_LOOKS: Duration = Duration::from_micros(100);
-    let start = crate::host::Instant::now();
+    let start = knotwork_host::Instant::now();
     while word.load(std::sync::atomic::Ordering::SeqCst) == seen && start.elapsed() < limit {
         std::thread::sleep(limit.min(BETWEEN_LOOKS));
     }

@@ -22,26 +22,22 @@
 
 mod backend;
 mod file;
-mod fork;
 mod fs;
 #[doc(hidden)]
 pub mod futex;
-#[doc(hidden)]
-pub mod host;
 mod lock_table;
 mod mapping;
 mod memory;
 #[cfg(any(unix, windows))]
 mod os;
 pub mod sim;
-#[doc(hidden)]
-pub mod sync;
 
 pub use backend::{FileId, FileStatus, LockKind, OpenMode, Vfs, VfsFile, VfsLocks};
 pub use file::{File, Locks};
-#[doc(hidden)]
-pub use fork::{Process, process_id};
 pub use fs::Fs;
+// Programs may still reach these by the paths that they were released under.
+#[doc(hidden)]
+pub use knotwork_host::{self as host, Process, sync};
 pub use knotwork_types::{Error, Result};
 pub use mapping::{Map, SharedWords};
 pub use memory::MemoryVfs;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use crate::sync::Mutex;
+use knotwork_host::sync::Mutex;
 
 use crate::{LockKind, SharedWords, VfsLocks};
 

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, IoSlice};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::sync::{Mutex, RwLock};
+use knotwork_host::sync::{Mutex, RwLock};
 
 use crate::lock_table::LockTable;
 use crate::{FileId, FileStatus, OpenMode, SharedWords, Vfs, VfsFile, VfsLocks};
@@ -100,7 +100,7 @@ impl Vfs for MemoryVfs {
     }
 
     fn random(&self) -> io::Result<u64> {
-        crate::host::random()
+        knotwork_host::random()
     }
 }
 

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Instant;
 
+use knotwork_host::sync::{Condvar, Mutex, MutexGuard};
 use knotwork_types::{Error, Result};
 use knotwork_vfs::File;
-use knotwork_vfs::sync::{Condvar, Mutex, MutexGuard};
 
 use crate::appender::{self, Appender};
 use crate::syncer::Syncer;

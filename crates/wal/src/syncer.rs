@@ -2,9 +2,9 @@
 
 use std::fmt::Debug;
 
+use knotwork_host::sync::Mutex;
 use knotwork_types::{Error, Result};
 use knotwork_vfs::File;
-use knotwork_vfs::sync::Mutex;
 
 use crate::Position;
 

@@ -18,7 +18,7 @@ fn ask_the_host() {
         safe fn random() -> u64;
     }
     let clock = || std::time::Duration::from_micros((milliseconds() * 1e3) as u64);
-    knotwork::store::vfs::host::provide(clock, || random());
+    knotwork_host::provide(clock, || random());
 }
 
 thread_local! {

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use knotwork_storage::store::vfs::sync::Mutex;
+use knotwork_host::sync::Mutex;
 use knotwork_storage::{ChangedRanges, ReadTx, Result, Version};
 
 use super::{Csr, CsrOptions};

@@ -9,8 +9,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use knotwork_storage::store::vfs::{File, Fs, Map, OpenMode};
 use knotwork_storage::{CommitId, CommitNo, DatabaseId, Error, NodeId, ReadTx, Result, Version};
+use knotwork_vfs::{File, Fs, Map, OpenMode};
 use zerocopy::IntoBytes;
 
 use super::segment::{cast, share};
@@ -220,7 +220,7 @@ impl Csr {
         if self.is_reversed {
             return Err(Error::invalid("a reversed view cannot be saved; save the original"));
         }
-        knotwork_storage::store::check_overwrite(&fs, path)?;
+        knotwork_storage::check_overwrite(&fs, path)?;
         let old = fs.open_if_present(path, OpenMode::Read)?;
         if let Some(old) = &old {
             let mut magic = 0u64;

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use knotwork_storage::store::vfs::sync::Mutex;
+use knotwork_host::sync::Mutex;
 use knotwork_storage::{Error, Graph, Result};
 
 use super::{Csr, CsrOptions};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use knotwork::exchange::{self, Export};
-use knotwork::store::vfs::{Fs, Output};
+use knotwork_vfs::{Fs, Output};
 
 use crate::output::{self, Cell, Format};
 use crate::report::{Failure, Result, note};

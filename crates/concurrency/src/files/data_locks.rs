@@ -15,8 +15,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use knotwork_host::sync::Mutex;
 use knotwork_types::{CommitNo, Error, Result};
-use knotwork_vfs::sync::Mutex;
 use knotwork_vfs::{File, LockKind, Locks};
 
 const PINS: Range<u64> = 1 << 61..1 << 62;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use knotwork_vfs::sync::Mutex;
+use knotwork_host::sync::Mutex;
 
 /// [`Error::Locked`](knotwork_types::Error::Locked) has a `&'static str`, so each different message
 /// stays in memory for good. Past this many, the holder goes unnamed.

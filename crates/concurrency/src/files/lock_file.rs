@@ -7,8 +7,8 @@
 
 use std::path::Path;
 
+use knotwork_host::sync::Mutex;
 use knotwork_types::{Error, Result};
-use knotwork_vfs::sync::Mutex;
 use knotwork_vfs::{File, Fs, LockKind, Locks, OpenMode, SharedWords};
 
 use super::data_locks::DataLocks;

@@ -17,9 +17,9 @@ pub(crate) mod turns;
 
 use std::path::{Path, PathBuf};
 
+use knotwork_host::Process;
 use knotwork_pager::Pager;
 use knotwork_types::{DatabaseId, Error, Result};
-use knotwork_vfs::Process;
 
 use self::data_locks::DataLocks;
 use self::lock_file::LockFile;

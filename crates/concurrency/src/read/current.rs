@@ -3,8 +3,8 @@
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
+use knotwork_host::sync::Mutex;
 use knotwork_types::{Error, Result};
-use knotwork_vfs::sync::Mutex;
 
 use super::detached::{self, Detached};
 use super::snapshot::{Pin, PinPlace, Pinned};

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use knotwork_host::Instant;
 use knotwork_pager::Pages;
 use knotwork_types::{CommitId, Error, Result};
-use knotwork_vfs::host::Instant;
 use knotwork_wal::{Durability, Position};
 
 use super::Writer;

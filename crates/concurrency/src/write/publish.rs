@@ -7,8 +7,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
+use knotwork_host::sync::Mutex;
 use knotwork_types::{CommitNo, Error, Result};
-use knotwork_vfs::sync::Mutex;
 use knotwork_vfs::{LockKind, Locks};
 use knotwork_wal::{Log, Position};
 

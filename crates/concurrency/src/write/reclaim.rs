@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use knotwork_host::Instant;
 use knotwork_types::{CommitNo, Result};
-use knotwork_vfs::host::Instant;
 
 use super::Writer;
 use crate::Status;

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::ThreadId;
 use std::time::Duration;
 
+use knotwork_host::Instant;
+use knotwork_host::sync::{Condvar, Mutex};
 use knotwork_pager::Slots;
 use knotwork_types::{Error, Result};
-use knotwork_vfs::host::Instant;
-use knotwork_vfs::sync::{Condvar, Mutex};
 use knotwork_wal::Log;
 
 use super::publish::Pending;

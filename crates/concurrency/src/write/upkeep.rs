@@ -10,7 +10,7 @@ use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use knotwork_vfs::sync::{Condvar, Mutex};
+use knotwork_host::sync::{Condvar, Mutex};
 
 use super::Seat;
 use crate::files::Files;

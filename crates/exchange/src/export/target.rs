@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::path::Path;
 
-use knotwork_storage::store::check_overwrite;
-use knotwork_storage::store::vfs::{Fs, Output};
+use knotwork_storage::check_overwrite;
+use knotwork_vfs::{Fs, Output};
 
 use super::{Step, Stop};
 

@@ -1,6 +1,6 @@
 //! Functions that make dates, times and durations.
 
-use knotwork_storage::store::vfs::host::since_1970;
+use knotwork_host::since_1970;
 
 use super::{Function, function};
 use crate::Result;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use knotwork_storage::store::vfs::host::{self, Instant};
+use knotwork_host::{self as host, Instant};
 use knotwork_storage::{Cancel, NodeView, ReadTx};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;

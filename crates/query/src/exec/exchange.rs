@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use knotwork_storage::store::vfs::host::Instant;
+use knotwork_host::Instant;
 
 use super::chunk::Chunk;
 use super::memory::Charge;

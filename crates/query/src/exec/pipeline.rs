@@ -4,7 +4,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use knotwork_storage::store::vfs::host::Instant;
+use knotwork_host::Instant;
 
 use super::Cx;
 use super::chunk::Chunk;

@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use knotwork_concurrency::Store;
-use knotwork_concurrency::vfs::{File, Fs};
 use knotwork_types::{Error, Result};
+use knotwork_vfs::{File, Fs};
 
 #[derive(Debug)]
 pub(super) struct Scratch {

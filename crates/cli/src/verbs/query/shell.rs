@@ -3,9 +3,9 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use knotwork::store::check_overwrite;
-use knotwork::store::vfs::Fs;
+use knotwork::check_overwrite;
 use knotwork::{LabelId, NameId, PropId, ReadTx, TypeId};
+use knotwork_vfs::Fs;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;

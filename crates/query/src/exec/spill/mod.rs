@@ -6,7 +6,7 @@ mod spool;
 
 use std::sync::Arc;
 
-use knotwork_storage::store::vfs::File;
+use knotwork_vfs::File;
 
 pub(super) use self::partitions::{Partitions, SEQUENCE};
 pub(super) use self::spool::Spool;

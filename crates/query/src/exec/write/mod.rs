@@ -14,7 +14,7 @@ mod summary;
 
 use std::time::Duration;
 
-use knotwork_storage::store::vfs::host::Instant;
+use knotwork_host::Instant;
 use knotwork_storage::{NodeId, WriteTx};
 
 pub(crate) use self::batches::write_and_commit;

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use knotwork_storage::store::vfs::host::Instant;
+use knotwork_host::Instant;
 
 use super::paths::nodes_in;
 use crate::procedures::definitions::quoted;

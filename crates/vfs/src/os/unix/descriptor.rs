@@ -9,11 +9,9 @@
 use std::cell::RefCell;
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
-use std::sync::atomic::Ordering;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::Process;
-use crate::fork::FORKS;
+use knotwork_host::{Process, count_fork};
 
 /// Owns every open [`Descriptor`]. It is held across `fork`, so the child's copy is exact.
 static OPEN: Mutex<Vec<OwnedFd>> = Mutex::new(Vec::new());
@@ -36,7 +34,7 @@ extern "C" fn after_fork_in_parent() {
 }
 
 extern "C" fn after_fork_in_child() {
-    FORKS.fetch_add(1, Ordering::Relaxed);
+    count_fork();
     if let Ok(Some(mut open)) = HELD_FOR_FORK.try_with(RefCell::take) {
         // This calls `close` and frees no memory, as a child of a threaded process must.
         open.clear();

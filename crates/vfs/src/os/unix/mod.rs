@@ -122,7 +122,7 @@ impl Vfs for OsVfs {
     }
 
     fn random(&self) -> io::Result<u64> {
-        crate::host::random()
+        knotwork_host::random()
     }
 }
 

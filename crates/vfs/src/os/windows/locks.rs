@@ -17,6 +17,7 @@ use std::ops::Range;
 use std::os::windows::io::AsRawHandle;
 use std::time::{Duration, Instant};
 
+use knotwork_host::sync::Mutex;
 use windows_sys::Win32::Foundation::ERROR_LOCK_VIOLATION;
 use windows_sys::Win32::Storage::FileSystem::{
     LOCKFILE_EXCLUSIVE_LOCK, LOCKFILE_FAIL_IMMEDIATELY, LockFileEx, UnlockFile,
@@ -24,7 +25,6 @@ use windows_sys::Win32::Storage::FileSystem::{
 use windows_sys::Win32::System::IO::{OVERLAPPED, OVERLAPPED_0, OVERLAPPED_0_0};
 
 use super::{check, is_one_of};
-use crate::sync::Mutex;
 use crate::{LockKind, VfsLocks};
 
 /// Larger than any file.

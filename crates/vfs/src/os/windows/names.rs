@@ -80,7 +80,7 @@ pub(super) fn replace(from: &Path, to: &Path) -> io::Result<()> {
 pub(super) fn remove(path: &Path) -> io::Result<()> {
     match with_rights(path, DELETE, FILE_FLAG_DELETE_ON_CLOSE | FILE_FLAG_OPEN_REPARSE_POINT) {
         Ok(doomed) => {
-            let aside = format!(".knotwork-removed-{:016x}", crate::host::random()?);
+            let aside = format!(".knotwork-removed-{:016x}", knotwork_host::random()?);
             rename_open(&doomed, &path.with_file_name(aside))
         }
         // That way is closed to a file that is marked read-only.

@@ -1,4 +1,6 @@
-//! The direction of the crates' dependencies.
+//! The direction of the crates' dependencies, as their manifests declare them and as their source uses them.
+
+mod imports;
 
 use serde_json::Value;
 
@@ -7,6 +9,7 @@ use crate::Result;
 /// From the ground up. A crate may depend only on those before it.
 const LAYERS: &[&str] = &[
     "types",
+    "host",
     "vfs",
     "pager",
     "wal",
@@ -17,8 +20,8 @@ const LAYERS: &[&str] = &[
     "search",
     "storage",
     "algorithms",
-    "exchange",
     "values",
+    "exchange",
     "picture",
     "language",
     "planner",
@@ -35,13 +38,19 @@ const LAYERS: &[&str] = &[
     "testkit",
 ];
 
+/// The crates from the graph upward that have files of their own: scratch files, saved views,
+/// exports, spilled rows and a server's password.
+const USERS_OF_FILES: &[&str] = &["storage", "algorithms", "exchange", "query", "cli", "front"];
+
 /// What a crate must know nothing of, although it lies beneath: the log knows no pages, the graph no
-/// files or pages, and those above the graph no trees.
+/// pages or log, and those above the graph no trees.
 fn is_hidden(from: &str, dependency: &str) -> bool {
     match from {
+        "search" => dependency != "types",
+        _ if dependency == "host" => false,
+        _ if dependency == "vfs" && USERS_OF_FILES.contains(&from) => false,
         "wal" => dependency == "pager",
         "btree" | "vstore" | "catalog" => dependency == "wal",
-        "search" => dependency != "types",
         "storage" => !matches!(dependency, "types" | "concurrency" | "search"),
         "testkit" => false,
         _ => rank(from) > rank("storage") && rank(dependency) < rank("storage"),
@@ -62,7 +71,7 @@ fn problems(packages: &[Value]) -> Vec<String> {
     let mut problems = Vec::new();
     for (package, from) in packages.iter().filter_map(|package| Some((package, layer_of(package)?)))
     {
-        if from == "benches" {
+        if matches!(from, "benches" | "examples") {
             continue;
         } else if rank(from).is_none() {
             problems.push(format!("{from} has no place among the layers"));
@@ -84,8 +93,14 @@ fn problems(packages: &[Value]) -> Vec<String> {
 
 pub fn run() -> Result {
     let packages = crate::packages()?;
-    match problems(&packages).as_slice() {
-        [] => println!("The dependencies of all {} crates run downward.", packages.len()),
+    let mut problems = problems(&packages);
+    for layer in LAYERS {
+        problems.extend(imports::problems(layer)?);
+    }
+    match problems.as_slice() {
+        [] => {
+            println!("The dependencies and imports of all {} crates run downward.", packages.len())
+        }
         problems => return Err(problems.join("\n").into()),
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! The clock and randomness, which bare WebAssembly has to be given by the program around it.
 
 #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
-mod system {
+mod this_target {
     use std::time::SystemTime;
 
     pub use std::time::Instant;
@@ -21,7 +21,7 @@ mod system {
 }
 
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
-mod system {
+mod this_target {
     use std::sync::OnceLock;
     use std::time::Duration;
 
@@ -64,4 +64,4 @@ mod system {
     }
 }
 
-pub use self::system::*;
+pub use self::this_target::*;

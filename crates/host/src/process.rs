@@ -2,8 +2,13 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// How many forks lie between the first process and this one. The OS back end counts them.
-pub(crate) static FORKS: AtomicU64 = AtomicU64::new(0);
+/// How many forks lie between the first process and this one.
+static FORKS: AtomicU64 = AtomicU64::new(0);
+
+/// Marks this process as a new child. The fork handler of the OS's file system calls it.
+pub fn count_fork() {
+    FORKS.fetch_add(1, Ordering::Relaxed);
+}
 
 /// The process in which a handle was opened.
 ///
