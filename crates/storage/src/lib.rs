@@ -109,11 +109,11 @@ pub use search::{Numbers, NumbersReader};
 pub use select::{EdgeRef, EdgeSelection, SelectedEdges, SelectionToken};
 pub use stats::Stats;
 pub use traverse::{Path, Step, Traversal};
-#[doc(hidden)]
-pub use value::Offset;
 pub use value::{
     Date, DateTime, Duration, LocalDateTime, LocalTime, MAX_LIST_DEPTH, Point, Time, Value,
     ZonedDateTime,
 };
+#[doc(hidden)]
+pub use value::{Offset, iso};
 pub use views::{EdgeView, NodeView, Properties};
 pub use write::{DeleteMode, Savepoint, StreamKind, WriteTx};

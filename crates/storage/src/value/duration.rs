@@ -1,9 +1,6 @@
 //! Lengths of time.
 
 use std::fmt;
-use std::str::FromStr;
-
-use knotwork_types::Error;
 
 use super::time::write_fraction;
 
@@ -80,31 +77,4 @@ impl fmt::Display for Duration {
         }
         Ok(())
     }
-}
-
-/// What it prints as. Only the seconds may have a fraction.
-impl FromStr for Duration {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        parse(text).ok_or_else(|| Error::invalid("a duration is written like P1Y2M3DT4H5M6.5S"))
-    }
-}
-
-fn parse(text: &str) -> Option<Duration> {
-    let text = text.strip_prefix('P').filter(|parts| parts.len() > 1)?;
-    let (mut calendar, mut clock) = text.split_once('T').unwrap_or((text, ""));
-    let take = |rest: &mut &str, unit: char| {
-        let Some((count, after)) = rest.split_once(unit) else { return Some(0) };
-        *rest = after;
-        count.parse::<i64>().ok().map(i128::from)
-    };
-    let months = 12 * take(&mut calendar, 'Y')? + take(&mut calendar, 'M')?;
-    let days = take(&mut calendar, 'D')?;
-    let minutes = 60 * take(&mut clock, 'H')? + take(&mut clock, 'M')?;
-    let seconds = if clock.is_empty() { "0" } else { clock.strip_suffix('S')? };
-    let (whole, fraction) = seconds.split_once('.').unwrap_or((seconds, ""));
-    let is_exact = calendar.is_empty() && fraction.len() <= 9 && (1..=20).contains(&whole.len());
-    let rest: i128 = format!("{whole}{fraction:0<9}").parse().ok().filter(|_| is_exact)?;
-    Duration::new(months.try_into().ok()?, days.try_into().ok()?, minutes * 60 * SECOND + rest)
 }

@@ -1,119 +1,125 @@
-//! Reading dates and times back from the ISO 8601 that they print as.
+//! The parser of ISO 8601: dates, times of day, offsets and durations, in all their forms.
+//!
+//! Cypher's functions take every form. The types' own `FromStr` takes only those that they print,
+//! since an import would otherwise read `2020` or `120000` as a date or a time.
 
-use std::str::FromStr;
+const SECOND: u64 = 1_000_000_000;
+const FRACTION_DIGITS: usize = 9;
 
-use knotwork_types::Error;
-
-use super::{Date, DateTime, LocalDateTime, LocalTime, Time, ZonedDateTime};
-
-impl Date {
-    /// The day with this year, month (from 1) and day of the month, if there is one.
-    pub fn from_civil(year: i64, month: u8, day: u8) -> Option<Self> {
-        let year = i128::from(year);
-        let leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-        let lengths = [31, 28 + u8::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-        let month = usize::from(month.checked_sub(1)?);
-        if !(1..=*lengths.get(month)?).contains(&day) {
-            return None;
-        }
-        let days_before = |year: i128| {
-            let multiples = |of: i128| (year + of - 1).div_euclid(of);
-            year * 365 + multiples(4) - multiples(100) + multiples(400)
-        };
-        let in_year: i128 =
-            lengths[..month].iter().chain([&(day - 1)]).copied().map(i128::from).sum();
-        (days_before(year) - days_before(1970) + in_year).try_into().ok().map(Self::from_days)
-    }
+/// A day within a year, as it was written. The year may have no such day.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Day {
+    /// A month and its day: `12-10`.
+    OfMonth(i64, i64),
+    /// A week and its day: `W49-7`.
+    OfWeek(i64, i64),
+    /// A quarter and its day: `Q4-71`.
+    OfQuarter(i64, i64),
+    /// `344`.
+    OfYear(i64),
 }
 
-macro_rules! parsed_by {
-    ($($(#[$doc:meta])* $type:ty: $parse:ident, $advice:literal;)+) => {$(
-        $(#[$doc])*
-        impl FromStr for $type {
-            type Err = Error;
+fn number(digits: &str) -> Option<i64> {
+    digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| digits.parse().ok())?
+}
 
-            fn from_str(text: &str) -> Result<Self, Error> {
-                $parse(text).ok_or_else(|| Error::invalid($advice))
+/// Two numbers with a dash between, or the first `width` digits and the rest. The second may be left
+/// out, and is then one.
+fn pair(text: &str, width: usize) -> Option<(i64, i64)> {
+    let (first, second) = text.split_once('-').or_else(|| text.split_at_checked(width))?;
+    Some((number(first)?, if second.is_empty() { 1 } else { number(second)? }))
+}
+
+/// The year and the day of a date such as `1815-12-10`, `18151210`, `1815-W49-7` or `+12345`.
+pub fn date(text: &str) -> Option<(i64, Day)> {
+    let (year, rest) = match text.strip_prefix(['+', '-']) {
+        Some(unsigned) => {
+            text.split_at(1 + unsigned.find(['-', 'W', 'Q']).unwrap_or(unsigned.len()))
+        }
+        None => text.split_at_checked(4)?,
+    };
+    let rest = rest.strip_prefix('-').unwrap_or(rest);
+    let day = if rest.is_empty() {
+        Day::OfYear(1)
+    } else if let Some(rest) = rest.strip_prefix('W') {
+        pair(rest, 2).map(|(week, day)| Day::OfWeek(week, day))?
+    } else if let Some(rest) = rest.strip_prefix('Q') {
+        pair(rest, 1).map(|(quarter, day)| Day::OfQuarter(quarter, day))?
+    } else if rest.len() == 3
+        && let Some(day) = number(rest)
+    {
+        Day::OfYear(day)
+    } else {
+        pair(rest, 2).map(|(month, day)| Day::OfMonth(month, day))?
+    };
+    Some((year.parse().ok()?, day))
+}
+
+/// The nanoseconds since midnight of a time such as `19`, `19:30`, `193000` or `19:30:00.25`.
+pub fn clock(text: &str) -> Option<u64> {
+    let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+    let has_colons = whole.contains(':') || whole.len() == 1;
+    let (mut rest, mut seconds) = (Some(whole), 0);
+    for (limit, unit) in [(24, 3600), (60, 60), (60, 1)] {
+        let part;
+        (part, rest) = match rest {
+            // Only the seconds can have a fraction.
+            None if whole != text => return None,
+            None => break,
+            Some(rest) if has_colons => {
+                rest.split_once(':').map_or((rest, None), |(part, later)| (part, Some(later)))
             }
-        }
-    )+};
+            Some(rest) => {
+                let (part, later) = rest.split_at_checked(2)?;
+                (part, Some(later).filter(|later| !later.is_empty()))
+            }
+        };
+        seconds += number(part).filter(|&part| part < limit)? as u64 * unit;
+    }
+    let scale = 10_u64.pow(FRACTION_DIGITS.checked_sub(fraction.len())? as u32);
+    let nanoseconds = seconds * SECOND + number(fraction)? as u64 * scale;
+    rest.is_none().then_some(nanoseconds)
 }
 
-parsed_by! {
-    /// `1815-12-10`. A year outside 0 to 9999 starts with its sign.
-    Date: date, "a date is written like 1815-12-10";
-    /// `1833-06-05T19:30:00.25+01:00`. The offset is needed, the seconds are not, and a space may
-    /// stand for the `T`.
-    DateTime: instant, "an instant is written like 1833-06-05T19:30:00Z";
-    LocalTime: local_time, "a local time is written like 19:30:00";
-    Time: time, "a time is written like 19:30:00+01:00";
-    LocalDateTime: local_date_time, "a local datetime is written like 1833-06-05T19:30:00";
-    ZonedDateTime: zoned, "a zoned datetime is written like 2024-06-05T19:30:00+02:00[Europe/Oslo]";
-}
-
-fn two_digits(text: &str) -> Option<u8> {
-    match *text.as_bytes() {
-        [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => Some((tens - b'0') * 10 + (ones - b'0')),
+/// The seconds east of UTC of an offset such as `Z`, `+01` or `-03:30`.
+pub fn offset(text: &str) -> Option<i32> {
+    let seconds = |size| Some((clock(size)? / SECOND) as i32);
+    match text.split_at_checked(1)? {
+        ("Z" | "z", "") => Some(0),
+        ("+", size) => seconds(size),
+        ("-", size) => seconds(size).map(|size| -size),
         _ => None,
     }
 }
 
-fn date(text: &str) -> Option<Date> {
-    let (rest, day) = text.rsplit_once('-')?;
-    let (year, month) = rest.rsplit_once('-')?;
-    let fits = if year.starts_with(['+', '-']) { year.len() > 4 } else { year.len() == 4 };
-    Date::from_civil(year.parse().ok().filter(|_| fits)?, two_digits(month)?, two_digits(day)?)
+/// The number before a unit of a duration, as it was written.
+#[derive(Clone, Copy, Debug)]
+pub struct Amount<'a> {
+    /// With its sign, if it has one.
+    pub whole: &'a str,
+    /// The digits after the decimal mark, if there is a mark.
+    pub fraction: Option<&'a str>,
 }
 
-/// The seconds in `hh`, `hhmm`, `hh:mm` or `hh:mm:ss`.
-fn seconds(clock: &str) -> Option<i32> {
-    let (hours, rest) = clock.split_at_checked(2)?;
-    let (minutes, seconds) = match rest.strip_prefix(':') {
-        Some(rest) => rest.split_once(':').unwrap_or((rest, "00")),
-        None => (if rest.is_empty() { "00" } else { rest }, "00"),
-    };
-    let below = |text, limit| two_digits(text).filter(|&number| number < limit).map(i32::from);
-    Some(below(hours, 24)? * 3600 + below(minutes, 60)? * 60 + below(seconds, 60)?)
-}
-
-fn local_time(text: &str) -> Option<LocalTime> {
-    let (clock, fraction) = match text.split_once('.') {
-        Some((clock, fraction)) if clock.len() == 8 && fraction.len() <= 9 => (clock, fraction),
-        Some(_) => return None,
-        None => (text, "0"),
-    };
-    let nanoseconds = fraction.parse::<u64>().ok()? * 10_u64.pow(9 - fraction.len() as u32);
-    LocalTime::new(seconds(clock)? as u64 * 1_000_000_000 + nanoseconds)
-}
-
-fn time(text: &str) -> Option<Time> {
-    let (clock, zone) = text.split_at(text.find(['Z', '+', '-'])?);
-    let offset = match zone.split_at(1) {
-        ("Z", "") => 0,
-        ("+", offset) => seconds(offset)?,
-        ("-", offset) => -seconds(offset)?,
-        _ => return None,
-    };
-    Time::new(local_time(clock.trim_end())?, offset)
-}
-
-fn local_date_time(text: &str) -> Option<LocalDateTime> {
-    let (day, clock) = text.split_once(['T', ' '])?;
-    Some(LocalDateTime::new(date(day)?, local_time(clock)?))
-}
-
-fn instant(text: &str) -> Option<DateTime> {
-    let (day, clock) = text.split_once(['T', ' '])?;
-    let (day, time) = (date(day)?, time(clock)?);
-    let (seconds, fraction) = (
-        time.utc_nanoseconds().div_euclid(1_000_000_000),
-        time.local().nanoseconds() % 1_000_000_000,
-    );
-    let since_1970 = i128::from(day.days()) * 86_400 + i128::from(seconds);
-    DateTime::new(since_1970.try_into().ok()?, fraction as u32, time.offset_seconds())
-}
-
-fn zoned(text: &str) -> Option<ZonedDateTime> {
-    let (seen, zone) = text.strip_suffix(']')?.split_once('[')?;
-    ZonedDateTime::new(instant(seen)?, zone)
+/// The years, months, weeks, days, hours, minutes and seconds of a duration such as `P1Y-2DT0.5S`.
+pub fn duration(text: &str) -> Option<[Option<Amount<'_>>; 7]> {
+    let rest = text.strip_prefix('P').filter(|rest| !rest.trim_start_matches('T').is_empty())?;
+    let (date, time) = rest.split_once('T').unwrap_or((rest, ""));
+    let mut amounts = [None; 7];
+    let mut places = amounts.iter_mut();
+    for (mut rest, units) in [(date, "YMWD"), (time, "HMS")] {
+        for (unit, place) in units.chars().zip(&mut places) {
+            let Some((amount, later)) = rest.split_once(unit) else { continue };
+            let (whole, fraction) =
+                amount.split_once(['.', ',']).map_or((amount, None), |(it, rest)| (it, Some(rest)));
+            if !fraction.unwrap_or_default().bytes().all(|byte| byte.is_ascii_digit()) {
+                return None;
+            }
+            (*place, rest) = (Some(Amount { whole, fraction }), later);
+        }
+        if !rest.is_empty() {
+            return None;
+        }
+    }
+    Some(amounts)
 }

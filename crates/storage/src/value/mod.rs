@@ -1,9 +1,11 @@
 //! Property values.
 
+mod calendar;
 mod convert;
 mod display;
 mod duration;
-mod iso;
+mod from_str;
+pub mod iso;
 mod local;
 mod point;
 mod time;

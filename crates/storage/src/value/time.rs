@@ -1,4 +1,4 @@
-//! Dates and instants, as counts from 1970. Arithmetic and zones are left to a time library.
+//! Dates and instants, as counts from 1970. Arithmetic and zones are left to the layers above.
 
 /// A day in the proleptic Gregorian calendar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,32 +48,13 @@ impl DateTime {
     }
 }
 
-/// The year, month and day that are `days` after 1970-01-01. It counts in eras of 400 years that
-/// start on 1 March, so that leap days come last.
-fn civil(days: i128) -> (i128, i128, i128) {
-    let since_year_zero = days + 719_468;
-    let (era, day) = (since_year_zero.div_euclid(146_097), since_year_zero.rem_euclid(146_097));
-    let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
-    let day = day - (365 * year + year / 4 - year / 100);
-    let month = (5 * day + 2) / 153;
-    (
-        400 * era + year + i128::from(month >= 10),
-        (month + 2) % 12 + 1,
-        day - (153 * month + 2) / 5 + 1,
-    )
-}
-
-fn write_day(f: &mut std::fmt::Formatter<'_>, days: i128) -> std::fmt::Result {
-    match civil(days) {
-        (year @ 0..=9999, month, day) => write!(f, "{year:04}-{month:02}-{day:02}"),
-        (year, month, day) => write!(f, "{year:+07}-{month:02}-{day:02}"),
-    }
-}
-
 /// As ISO 8601 has it: `1815-12-10`.
 impl std::fmt::Display for Date {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write_day(f, self.0.into())
+        match self.to_civil() {
+            (year @ 0..=9999, month, day) => write!(f, "{year:04}-{month:02}-{day:02}"),
+            (year, month, day) => write!(f, "{year:+07}-{month:02}-{day:02}"),
+        }
     }
 }
 
@@ -81,8 +62,7 @@ impl std::fmt::Display for Date {
 impl std::fmt::Display for DateTime {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let local = i128::from(self.seconds) + i128::from(self.offset_seconds);
-        write_day(f, local.div_euclid(86_400))?;
-        f.write_str("T")?;
+        write!(f, "{}T", Date(local.div_euclid(86_400) as i64))?;
         write_clock(f, local.rem_euclid(86_400) as u32, self.nanoseconds)?;
         write!(f, "{}", Offset(self.offset_seconds))
     }

@@ -4,9 +4,10 @@
 //! fraction of a month or of a day is carried down, at the mean length.
 
 use knotwork_storage::Duration;
+use knotwork_storage::iso::{self, Amount};
 
 use super::fields::Fields;
-use super::{DAY, HOUR, MINUTE, SECOND, out_of_range, text};
+use super::{DAY, HOUR, MINUTE, SECOND, out_of_range};
 use crate::datum::{Datum, Kinds};
 use crate::{Error, Result};
 
@@ -122,22 +123,16 @@ fn read(text: &str, total: &mut Total) -> Option<()> {
             total.add(part, size, digits.get(range)?.parse().ok()?, 0.0);
         }
         total.parts[Part::Nanoseconds as usize] =
-            if time.is_empty() { 0 } else { text::clock(time)? };
+            if time.is_empty() { 0 } else { iso::clock(time)?.into() };
         return Some(());
     }
-    let letters: [&[_]; 2] =
-        [&[('Y', 0), ('M', 2), ('W', 3), ('D', 4)], &[('H', 5), ('M', 6), ('S', 7)]];
-    for (mut rest, letters) in [date, time].into_iter().zip(letters) {
-        for &(letter, unit) in letters {
-            let Some((amount, after)) = rest.split_once(letter) else { continue };
-            let (whole, digits) = amount.split_once(['.', ',']).unwrap_or((amount, "0"));
-            let sign = if whole.starts_with('-') { "-" } else { "" };
-            digits.bytes().all(|byte| byte.is_ascii_digit()).then_some(())?;
-            let (_, part, size) = UNITS[unit];
-            total.add(part, size, whole.parse().ok()?, format!("{sign}0.{digits}").parse().ok()?);
-            rest = after;
-        }
-        rest.is_empty().then_some(())?;
+    // ISO 8601 has no unit for quarters.
+    let units = UNITS.into_iter().filter(|(name, ..)| *name != "quarters");
+    for (amount, (_, part, size)) in iso::duration(text)?.into_iter().zip(units) {
+        let Some(Amount { whole, fraction }) = amount else { continue };
+        let sign = if whole.starts_with('-') { "-" } else { "" };
+        let fraction = format!("{sign}0.{}", fraction.unwrap_or_default());
+        total.add(part, size, whole.parse().ok()?, fraction.parse().ok()?);
     }
     Some(())
 }

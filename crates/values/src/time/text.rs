@@ -2,71 +2,29 @@
 
 use std::fmt;
 
+use knotwork_storage::iso::{self, Day};
+
 use super::calendar::{self, Civil};
 use super::{DAY, Moment, SECOND, Shape, Zone};
 use crate::{Error, Result};
 
-fn number(digits: &str) -> Option<i64> {
-    digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| digits.parse().ok())?
-}
+/// The greatest offset from UTC that Cypher takes.
+const MAX_OFFSET_SECONDS: i32 = 18 * 3600;
 
-/// Two numbers with a dash between, or the first `width` digits and the rest. The second may be left
-/// out, and is then one.
-fn pair(text: &str, width: usize) -> Option<(i64, i64)> {
-    let (first, second) = text.split_once('-').or_else(|| text.split_at_checked(width))?;
-    Some((number(first)?, if second.is_empty() { 1 } else { number(second)? }))
-}
-
+/// Days since 1970, or an error if the text is a date that does not exist.
 fn date(text: &str) -> Option<Result<i64>> {
-    let (year, rest) = match text.strip_prefix(['+', '-']) {
-        Some(unsigned) => {
-            text.split_at(1 + unsigned.find(['-', 'W', 'Q']).unwrap_or(unsigned.len()))
-        }
-        None => text.split_at_checked(4)?,
-    };
-    let (year, rest) = (year.parse().ok()?, rest.strip_prefix('-').unwrap_or(rest));
-    Some(if rest.is_empty() {
-        calendar::by_ordinal(year, 1)
-    } else if let Some(rest) = rest.strip_prefix('W') {
-        pair(rest, 2).map(|(week, day)| calendar::by_week(year, week, day))?
-    } else if let Some(rest) = rest.strip_prefix('Q') {
-        pair(rest, 1).map(|(quarter, day)| calendar::by_quarter(year, quarter, day))?
-    } else if let (3, Some(day)) = (rest.len(), number(rest)) {
-        calendar::by_ordinal(year, day)
-    } else {
-        pair(rest, 2).map(|(month, day)| calendar::by_month(year, month, day))?
+    let (year, day) = iso::date(text)?;
+    Some(match day {
+        Day::OfMonth(month, day) => calendar::by_month(year, month, day),
+        Day::OfWeek(week, day) => calendar::by_week(year, week, day),
+        Day::OfQuarter(quarter, day) => calendar::by_quarter(year, quarter, day),
+        Day::OfYear(day) => calendar::by_ordinal(year, day),
     })
-}
-
-/// Nanoseconds since midnight.
-pub(super) fn clock(text: &str) -> Option<i128> {
-    let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
-    let parts: Vec<_> = match whole.contains(':') || whole.len() == 1 {
-        true => whole.split(':').collect(),
-        false => {
-            (0..whole.len()).step_by(2).map(|at| whole.get(at..at + 2)).collect::<Option<_>>()?
-        }
-    };
-    if !(1..=3).contains(&parts.len()) || (whole != text && parts.len() < 3) {
-        return None;
-    }
-    let mut seconds = 0;
-    for (part, (limit, unit)) in parts.into_iter().zip([(24, 3600), (60, 60), (60, 1)]) {
-        seconds += number(part).filter(|&part| part < limit)? * unit;
-    }
-    let scale = 10_i64.pow(9_usize.checked_sub(fraction.len())? as u32);
-    Some(i128::from(seconds) * SECOND + i128::from(number(fraction)? * scale))
 }
 
 /// In seconds.
 pub(super) fn offset(text: &str) -> Option<i32> {
-    let seconds = |size| Some((clock(size)? / SECOND) as i32).filter(|&size| size <= 18 * 3600);
-    match text.split_at_checked(1)? {
-        ("Z" | "z", "") => Some(0),
-        ("+", size) => seconds(size),
-        ("-", size) => seconds(size).map(|size| -size),
-        _ => None,
-    }
+    iso::offset(text).filter(|seconds| seconds.abs() <= MAX_OFFSET_SECONDS)
 }
 
 /// `now` tells which offset a named zone gives a time that has no date.
@@ -87,7 +45,7 @@ pub(super) fn parse(shape: Shape, text: &str, now: i128) -> Result<Moment> {
     };
     let (time, stated) = time.split_at(time.find(['Z', 'z', '+', '-']).unwrap_or(time.len()));
     let stated = (!stated.is_empty()).then(|| offset(stated).ok_or_else(refuse)).transpose()?;
-    let local = i128::from(days) * DAY + clock(time).ok_or_else(refuse)?;
+    let local = i128::from(days) * DAY + i128::from(iso::clock(time).ok_or_else(refuse)?);
     let zone = match (name, stated) {
         (Some(_), _) | (_, Some(_)) if !shape.has_zone() => return Err(refuse()),
         (Some(zone), None) if !shape.has_date() => Zone::fixed(zone.at(now)?.offset),
