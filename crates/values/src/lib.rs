@@ -15,6 +15,9 @@
 #[doc(hidden)]
 pub mod datum;
 mod error;
+#[cfg(feature = "json")]
+#[doc(hidden)]
+pub mod json;
 mod params;
 mod span;
 #[doc(hidden)]

@@ -5,48 +5,22 @@ use std::borrow::Cow;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use knotwork_storage::{MAX_LIST_DEPTH, Value};
+use knotwork_values::json::Dialect;
+use serde_json::Value as Json;
 use serde_json::value::RawValue;
-use serde_json::{Value as Json, json};
 
 use super::{Fault, Object, parse};
 use crate::documents::Properties;
 use crate::error::quoted;
 
-#[deny(clippy::wildcard_enum_match_arm, reason = "a new kind of value must get an arm")]
+/// `value` as an export has it, so that [`decode`] gives it back.
 pub(crate) fn encode(value: &Value<'_>) -> Json {
-    match value {
-        Value::Null => Json::Null,
-        Value::Bool(value) => json!(value),
-        Value::Int(value) => json!(value),
-        Value::Float(value) if value.is_finite() => json!(value),
-        Value::Float(value) => json!({ "$float": value.to_string() }),
-        Value::String(text) => json!(text),
-        Value::Bytes(bytes) => json!({ "$bytes": BASE64_STANDARD.encode(bytes) }),
-        Value::Date(date) => json!({ "$date": date.to_string() }),
-        Value::DateTime(instant) => json!({ "$datetime": instant.to_string() }),
-        Value::ZonedDateTime(time) => json!({ "$zoneddatetime": time.to_string() }),
-        Value::LocalDateTime(time) => json!({ "$localdatetime": time.to_string() }),
-        Value::Time(time) => json!({ "$time": time.to_string() }),
-        Value::LocalTime(time) => json!({ "$localtime": time.to_string() }),
-        Value::Duration(time) => json!({ "$duration": time.to_string() }),
-        Value::Point(point) => json!({ "$point": point.to_string() }),
-        Value::List(items) => items.iter().map(encode).collect(),
-        Value::Vector(floats) => {
-            json!({ "$vector": Json::from_iter(floats.iter().map(|&float| encode(&f64::from(float).into()))) })
-        }
-        _ => unreachable!("the crates have one version, and every kind in it has an arm"),
-    }
+    Dialect::Tagged.encode(value.clone().into())
 }
 
 /// `value` as other programs would have it, with text in the place of a tag.
 pub(crate) fn untagged(value: &Value<'_>) -> Json {
-    match (value, encode(value)) {
-        (Value::List(items), _) => items.iter().map(untagged).collect(),
-        (_, Json::Object(tagged)) => {
-            tagged.into_iter().next().map_or(Json::Null, |(_, inner)| inner)
-        }
-        (_, plain) => plain,
-    }
+    Dialect::Untagged.encode(value.clone().into())
 }
 
 /// The words that Python writes for floats that JSON lacks, and the same floats tagged.

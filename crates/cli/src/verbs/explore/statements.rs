@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use knotwork::query::{self, Params, PlanStep, QueryOptions, Rows, SCHEMA_STATEMENT, Value};
 use knotwork::{Cancel, Graph, Query};
-use serde_json::{Value as Json, json};
+use knotwork_values::json::Dialect;
+use serde_json::json;
 
 use crate::verbs::query::values;
 use crate::watch;
@@ -69,7 +70,7 @@ impl Statements {
 fn to_json(mut rows: Rows<'_>, start: Instant) -> query::Result<String> {
     let (mut shown, mut bytes, mut is_cut) = (Vec::new(), 0, false);
     for row in &mut rows {
-        let row = Json::from_iter(row?.values().iter().map(values::to_json)).to_string();
+        let row = Dialect::Results.encode(Value::List(row?.into_values())).to_string();
         bytes += row.len();
         is_cut = shown.len() == MAX_ROWS || bytes > MAX_ANSWER_BYTES;
         if is_cut {

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use knotwork::query::{Edge, Node, Value};
+use knotwork::query::Value;
+use knotwork_values::json::Dialect;
+use serde_json::Value as Json;
 use serde_json::value::RawValue;
-use serde_json::{Value as Json, json};
 
 use crate::output::{Cell, Format};
 
@@ -47,45 +48,9 @@ fn from_json(text: &str) -> serde_json::Result<Value> {
 
 /// A table shows what has parts as Cypher writes it. The other formats have it as JSON.
 pub(super) fn cell(value: Value, format: Format) -> Cell {
-    match to_json(&value) {
-        Json::Null | Json::Array(_) | Json::Object(_) if format == Format::Table => {
-            Cell::new(value.to_string())
-        }
-        json => Cell::Value(json),
+    let shown = (format == Format::Table).then(|| value.to_string());
+    match (Dialect::Results.encode(value), shown) {
+        (Json::Null | Json::Array(_) | Json::Object(_), Some(shown)) => Cell::new(shown),
+        (json, _) => Cell::Value(json),
     }
-}
-
-pub(crate) fn to_json(value: &Value) -> Json {
-    match value {
-        Value::Null => Json::Null,
-        Value::Bool(truth) => json!(truth),
-        Value::Int(int) => json!(int),
-        Value::Float(float) if float.is_finite() => json!(float),
-        Value::String(text) => json!(text),
-        Value::Bytes(bytes) => json!(bytes),
-        Value::Vector(floats) => {
-            floats.iter().map(|&float| to_json(&f64::from(float).into())).collect()
-        }
-        Value::List(items) => items.iter().map(to_json).collect(),
-        Value::Map(entries) => object(entries),
-        Value::Node(found) => node(found),
-        Value::Edge(found) => edge(found),
-        Value::Path(path) => {
-            json!({ "nodes": Json::from_iter(path.nodes.iter().map(node)), "edges": Json::from_iter(path.edges.iter().map(edge)) })
-        }
-        // Times, and the floats that JSON lacks.
-        _ => json!(value.to_string().trim_matches('\'')),
-    }
-}
-
-fn object(entries: &BTreeMap<String, Value>) -> Json {
-    entries.iter().map(|(key, value)| (key, to_json(value))).collect()
-}
-
-fn node(node: &Node) -> Json {
-    json!({ "id": node.id.0.cast_signed(), "labels": node.labels, "properties": object(&node.properties) })
-}
-
-fn edge(Edge { id, source, target, ty, properties, .. }: &Edge) -> Json {
-    json!({ "id": id.0.cast_signed(), "type": ty, "source": source.0.cast_signed(), "target": target.0.cast_signed(), "properties": object(properties) })
 }

@@ -1,15 +1,16 @@
 //! `apoc.convert.*`, and the names of types.
 
-use serde_json::{Value as Json, json};
+use knotwork_values::json::Dialect;
+use serde_json::Value as Json;
 
 use super::collections::distinct;
 use crate::datum::{Datum, Kinds as K};
 use crate::functions::{Function, function, type_name};
-use crate::{Edge, Error, Node, Result, Value};
+use crate::{Error, Result};
 
 pub(super) const ALL: &[Function] = &[
     function("apoc.convert.toJson", &[K::ANY], K::TEXT, |cx, a| {
-        Ok(to_json(&cx.export(&a[0])?).to_string().into())
+        Ok(Dialect::Apoc.encode(cx.export(&a[0])?).to_string().into())
     })
     .seeing_null(),
     function("apoc.convert.fromJsonMap", &[K::TEXT], K::MAP, |_, a| parsed(&a[0], K::MAP)),
@@ -71,59 +72,4 @@ fn from_json(json: Json) -> Result<Datum> {
             Datum::map(entries.collect::<Result<_>>()?)?
         }
     })
-}
-
-fn object<'a>(entries: impl IntoIterator<Item = (&'a String, &'a Value)>) -> Json {
-    Json::Object(entries.into_iter().map(|(key, value)| (key.clone(), to_json(value))).collect())
-}
-
-fn node(node: &Node) -> Json {
-    json!({ "id": node.id.0.to_string(), "type": "node", "labels": node.labels, "properties": object(&node.properties) })
-}
-
-fn edge(edge: &Edge) -> Json {
-    let [id, start, end] = [edge.id.0, edge.source.0, edge.target.0].map(|id| id.to_string());
-    json!({
-        "id": id, "type": "relationship", "label": edge.ty, "start": { "id": start }, "end": { "id": end },
-        "properties": object(&edge.properties),
-    })
-}
-
-fn to_json(value: &Value) -> Json {
-    match value {
-        Value::Null => Json::Null,
-        Value::Bool(truth) => json!(truth),
-        Value::Int(int) => json!(int),
-        Value::Float(float) if float.is_finite() => json!(float),
-        Value::String(text) => json!(text),
-        Value::Bytes(bytes) => json!(bytes),
-        Value::Vector(floats) => json!(floats),
-        Value::List(items) => items.iter().map(to_json).collect(),
-        Value::Map(entries) => object(entries),
-        Value::Node(own) => node(own),
-        Value::Edge(own) => edge(own),
-        Value::Path(path) => {
-            let edges = path.edges.iter().map(edge).map(Some).chain([None]);
-            path.nodes
-                .iter()
-                .zip(edges)
-                .flat_map(|(own, edge)| [node(own)].into_iter().chain(edge))
-                .collect()
-        }
-        Value::Point(point) => {
-            let names = if point.is_geographic() {
-                ["longitude", "latitude", "height"]
-            } else {
-                ["x", "y", "z"]
-            };
-            let coordinates = names
-                .iter()
-                .zip(point.coordinates())
-                .map(|(name, it)| (name.to_string(), json!(it)));
-            Json::Object(
-                [("crs".into(), point.crs().into())].into_iter().chain(coordinates).collect(),
-            )
-        }
-        other => other.to_string().trim_matches('\'').into(),
-    }
 }
