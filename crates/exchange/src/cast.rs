@@ -2,8 +2,8 @@
 
 use knotwork_storage::Value;
 
+use crate::cell::text;
 use crate::declared::Declared;
-use crate::export::shape::text;
 use crate::{ColumnType, times};
 
 /// `value` as `to`, or what is wrong with it.

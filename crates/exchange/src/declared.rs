@@ -2,11 +2,9 @@
 
 use knotwork_storage::Value;
 
-use crate::export::shape;
-use crate::literal;
 use crate::spelling::Spelling;
 use crate::times::{self, Zone};
-use crate::{ColumnType, DateOrder, DecimalMark};
+use crate::{ColumnType, DateOrder, DecimalMark, cell, literal};
 
 /// What parts the items of a list, or several labels, within a cell.
 pub(crate) const ITEM_SEPARATOR: char = ';';
@@ -89,7 +87,7 @@ impl Declared {
             Some(_)
                 if !is_numeric && let Some(Value::List(items)) = literal::parse(text.trim()) =>
             {
-                items.iter().map(shape::text).collect()
+                items.iter().map(cell::text).collect()
             }
             // NumPy parts the numbers by spaces alone.
             Some(inner) => {

@@ -5,35 +5,11 @@ use std::sync::Arc;
 
 use knotwork_storage::{Cancel, Progress};
 
+use crate::input::{Content, Input};
 use crate::join::Join;
 use crate::monitor::Watchers;
 use crate::options::Mode;
-use crate::{DateOrder, DecimalMark, FileOptions, Format, Plan, Result};
-
-/// What a file is said to hold. Files are loaded in this order.
-#[derive(Clone, Debug)]
-pub(crate) enum Content {
-    Nodes { labels: Vec<String> },
-    Graph,
-    Edges { ty: Option<String> },
-}
-
-/// A file, and what is said of it alone.
-#[derive(Clone, Debug)]
-pub(crate) struct Input {
-    pub(crate) path: PathBuf,
-    pub(crate) content: Content,
-    pub(crate) columns: Option<Vec<String>>,
-    /// Whether `columns` were given for this file, and not for all.
-    pub(crate) has_own_columns: bool,
-    pub(crate) join: Join,
-    pub(crate) options: FileOptions,
-    /// Further files with more rows, and no header.
-    pub(crate) parts: Vec<PathBuf>,
-    pub(crate) sheet: Option<String>,
-    #[cfg(feature = "parquet")]
-    pub(crate) frame: Option<crate::documents::Frame>,
-}
+use crate::{DateOrder, DecimalMark, FileOptions, Format};
 
 /// The files to import, and how to read them.
 ///
@@ -192,7 +168,7 @@ impl Import {
         schema: arrow_schema::SchemaRef,
         batches: Vec<arrow_array::RecordBatch>,
     ) -> Self {
-        let frame = crate::documents::Frame { schema, batches };
+        let frame = crate::input::Frame { schema, batches };
         self.last("a frame must follow a table", |_| true, |input| input.frame = Some(frame))
     }
 
@@ -316,10 +292,5 @@ impl Import {
     pub fn key_cache_bytes(mut self, bytes: usize) -> Self {
         self.key_cache_bytes = Some(bytes);
         self
-    }
-
-    /// Reads every file once. It finds all faults but those that depend on which keys exist.
-    pub fn survey(self) -> Result<Plan> {
-        Plan::of(self)
     }
 }

@@ -2,10 +2,9 @@
 
 use csv::StringRecord;
 
-use crate::Result;
-use crate::delimited::header;
 use crate::error::{Place, quoted};
-use crate::import::Content;
+use crate::input::Content;
+use crate::{Result, header};
 
 /// What may follow a thing's name in that of a column of its keys, as in `customer_id`.
 const KEY_SUFFIXES: [&str; 6] = ["id", "key", "code", "no", "number", ""];

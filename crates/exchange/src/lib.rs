@@ -19,57 +19,69 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `import`, `options`, `plan` | What is asked for, and the two steps |
-//! | `format`, `sniff` | Tell a file's format and pick its reader. A new format starts here. |
-//! | `text`, `encoding` | Turn bytes into numbered lines, for every textual format |
-//! | `spelling`, `infer`, `declared`, `times`, `literal`, `cast` | Give types to values |
-//! | `join` | Finds a table's key columns |
+//! | `import`, `plan` | What is asked for, and the two steps |
+//! | `survey`, `sniff` | Tell a file's format and pick its reader |
 //! | `delimited`, `spreadsheet` | The reader of edge lists and tables |
 //! | `numbered` | The reader of Matrix Market and DIMACS |
-//! | `documents` | The readers of formats whose values have their own types, such as JSON, GraphML and Parquet |
+//! | `listed` | The reader of any `Document` |
+//! | `documents` | A `Document` for each format whose values have their own types, such as JSON, GraphML and Parquet. A new format starts here |
+//! | `reader`, `document` | The interfaces of those two kinds of format |
 //! | `loader` | What every reader writes to: nodes by key, and edges |
+//! | `input`, `options`, `format` | What the user has said of a file |
+//! | `text`, `encoding` | Turn bytes into numbered lines, for every textual format |
+//! | `spelling`, `infer`, `declared`, `times`, `literal`, `cast` | Give types to values |
+//! | `header`, `join` | Find a table's key columns |
 //! | `export` | A writer for each format |
 
 #![forbid(unsafe_code)]
 
 mod cast;
+mod cell;
 mod declared;
 mod delimited;
+mod document;
 mod documents;
 mod encoding;
 mod error;
 mod export;
 mod format;
+mod header;
 mod import;
 mod infer;
+mod input;
 mod join;
 mod json;
 mod key_cache;
+mod listed;
 mod literal;
 mod loader;
 mod monitor;
+mod names;
 mod numbered;
 mod options;
 mod parallel;
 mod plan;
+mod reader;
 mod sniff;
 mod source;
 mod spelling;
 #[cfg(feature = "xlsx")]
 mod spreadsheet;
 mod summary;
+mod survey;
 mod text;
 mod times;
 
 #[doc(hidden)]
 pub use delimited::confined::CsvRows;
-pub use documents::{MAX_JSON_BYTES, MAX_XML_DEPTH};
+pub use document::MAX_JSON_BYTES;
+pub use documents::MAX_XML_DEPTH;
 pub use error::{Error, Problem, Result};
 pub use export::{Export, Exported, Loss};
 pub use format::Format;
 pub use import::Import;
 pub use infer::ColumnType;
-pub use loader::KEY_SPACE;
+pub use names::KEY_SPACE;
 pub use numbered::MAX_STATED_NODES;
 pub use options::FileOptions;
 pub use plan::Plan;

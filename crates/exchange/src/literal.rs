@@ -41,7 +41,7 @@ impl Rest<'_> {
 
     fn entries(&mut self, depth: usize) -> Option<Entries> {
         self.until("}", |rest| {
-            let name = crate::export::shape::text(&rest.value(depth + 1)?);
+            let name = crate::cell::text(&rest.value(depth + 1)?);
             Some((name, rest.eat(":").then(|| rest.value(depth + 1))??))
         })
     }

@@ -4,10 +4,11 @@ use encoding_rs::Encoding;
 use knotwork_storage::{Props, Value};
 
 use crate::error::{Place, quoted};
-use crate::format::{OnBadRow, Reader, is_good};
-use crate::import::Content;
-use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, Ends, KEY_PROPERTY, Loader, Wanted};
+use crate::input::Content;
+use crate::loader::{Ends, Loader, Wanted};
+use crate::names::{DEFAULT_LABEL, DEFAULT_TYPE, KEY_PROPERTY};
 use crate::options::Settings;
+use crate::reader::{OnBadRow, Reader, is_good};
 use crate::source::Source;
 use crate::text::Lines;
 use crate::{FileSummary, Format, Result};

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use knotwork_storage::Graph;
 
-use crate::export::csv::FILES as EXPORTED_TABLES;
-use crate::format::{self, Reader};
-use crate::import::{Content, Input};
-use crate::loader::{Counts, KEY_PROPERTY, Loader};
+use crate::input::{Content, Input};
+use crate::loader::{Counts, Loader};
 use crate::monitor::Monitor;
+use crate::names::{EXPORTED_TABLES, KEY_PROPERTY};
 use crate::options::{Mode, Settings};
+use crate::reader::Reader;
 use crate::source::Source;
 use crate::{Error, FileOptions, FileSummary, Import, Problem, Result, delimited, parallel};
 
@@ -27,13 +27,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn of(import: Import) -> Result<Self> {
+    fn of(import: Import) -> Result<Self> {
         let invalid = |reason| Error::InvalidOption { reason };
         let (monitor, mut files) = (Monitor::new(&import.watchers), Vec::new());
         for (input, settings) in import.settled().map_err(invalid)? {
             files.extend(open(input, settings, &monitor)?);
         }
-        let survey = |(source, input, settings)| format::survey(source, &input, &settings);
+        let survey = |(source, input, settings)| crate::survey::survey(source, &input, &settings);
         let mut readers =
             Vec::from_iter(parallel::try_map(files.into_iter(), survey)?.into_iter().flatten());
         let options = import.own_options.iter().map(|(_, own)| own).chain([&import.options]);
@@ -118,6 +118,11 @@ fn open(
 }
 
 impl Import {
+    /// Reads every file once. It finds all faults but those that depend on which keys exist.
+    pub fn survey(self) -> Result<Plan> {
+        Plan::of(self)
+    }
+
     /// Each file with all that is said of it, or what makes no sense.
     fn settled(&self) -> Result<Vec<(Input, Settings)>, String> {
         let has_edges = |input: &Input| !matches!(input.content, Content::Nodes { .. });

@@ -12,9 +12,9 @@ use std::time::Duration;
 use flate2::read::MultiGzDecoder;
 use tempfile::NamedTempFile;
 
-use crate::Result;
 use crate::error::Place;
 use crate::monitor::Monitor;
+use crate::{Error, Result};
 
 /// Enough for any magic number, byte-order mark or XML declaration.
 const HEAD_BYTES: u64 = 512;
@@ -168,6 +168,11 @@ impl Source {
 
     pub(crate) fn place(&self) -> Place<'_> {
         Place::file(&self.path)
+    }
+
+    /// The error for a whole graph that was given as a table.
+    pub(crate) fn no_table_error(&self) -> Error {
+        self.place().bad_file("this is no table; give it without --nodes, --edges, --from or --to")
     }
 
     /// The extension in lower case, apart from `.gz`, or nothing.

@@ -67,7 +67,7 @@ fn is_off_limits(layer: &str, reached: &str) -> bool {
 
 /// What is wrong with the imports of the crate `layer`.
 pub(super) fn problems(layer: &str) -> Result<Vec<String>> {
-    let (mut problems, root) = (Vec::new(), crate::root());
+    let (mut problems, root) = (Vec::new(), crate::workspace());
     let mut unread = vec![PathBuf::from_iter(["crates", layer, "src"])];
     while let Some(path) = unread.pop() {
         if root.join(&path).is_dir() {

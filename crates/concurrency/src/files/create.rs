@@ -3,9 +3,10 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
+use knotwork_host::process_id;
 use knotwork_pager::{ROOT_BYTES, Slots};
 use knotwork_types::Result;
-use knotwork_vfs::{File, Fs, LockKind, Locks, OpenMode, process_id};
+use knotwork_vfs::{File, Fs, LockKind, Locks, OpenMode};
 
 use super::data_locks::{self, DataLocks};
 use super::holder::Holder;

@@ -10,9 +10,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use knotwork_host::process_id;
 use knotwork_pager::{PageWriter, Slots};
 use knotwork_types::{Error, Result};
-use knotwork_vfs::{OpenMode, process_id};
+use knotwork_vfs::OpenMode;
 use knotwork_wal::{Identity, Log, Peers};
 
 use super::peers::{self, LogPeers};

@@ -8,7 +8,7 @@ use super::layout::Layout;
 use super::typed::{Heading, Role};
 use crate::Result;
 use crate::error::Place;
-use crate::import::Content;
+use crate::input::Content;
 use crate::join::Join;
 
 /// What comes before each label.

@@ -4,14 +4,13 @@ use std::collections::VecDeque;
 
 use csv::StringRecord;
 
-use super::header;
 use super::records::{BLANKS, Dialect, Records, declared_delimiter};
 use super::typed::Heading;
 use crate::error::quoted;
 use crate::source::Source;
 use crate::spelling::is_number;
 use crate::text::Lines;
-use crate::{Error, Result};
+use crate::{Error, Result, header};
 
 const SAMPLE_ROWS: usize = 200;
 const MAX_TITLE_ROWS: usize = 10;

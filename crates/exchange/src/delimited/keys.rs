@@ -95,5 +95,5 @@ impl Keys {
 pub(super) fn is_total(key: &str) -> bool {
     const WORDS: [&str; 8] =
         ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal"];
-    WORDS.contains(&&*super::header::squashed(key))
+    WORDS.contains(&&*crate::header::squashed(key))
 }

@@ -2,17 +2,17 @@
 
 use csv::StringRecord;
 
+use super::apoc;
 use super::records::Records;
 use super::typed::{Heading, Role};
-use super::{apoc, header};
-use crate::Result;
 use crate::declared::Declared;
 use crate::error::{Place, quoted};
-use crate::import::{Content, Input};
+use crate::input::{Content, Input};
 use crate::join::{Join, no_edge};
-use crate::loader::{KEY_PROPERTY, SPARE_KEY_PROPERTY};
+use crate::names::{KEY_PROPERTY, SPARE_KEY_PROPERTY};
 use crate::options::Settings;
 use crate::spelling::{Spelling, is_number};
+use crate::{Result, header};
 
 /// The property that the third column of an edge list becomes.
 const WEIGHT: &str = "weight";

@@ -4,16 +4,17 @@ use knotwork_storage::{PropId, Props};
 
 use super::batch::Row;
 use super::rows::RowCounts;
-use super::{Property, Reading, Table, apoc, header};
+use super::{Property, Reading, Table, apoc};
 use crate::declared::items;
 use crate::error::quoted;
-use crate::format::{OnBadRow, Reader};
-use crate::import::Content;
+use crate::input::Content;
 use crate::join::two_kinds;
-use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE, Ends, KEY_PROPERTY, Loader, Space, Wanted};
+use crate::loader::{Ends, Loader, Space, Wanted};
+use crate::names::{DEFAULT_LABEL, DEFAULT_TYPE, KEY_PROPERTY};
+use crate::reader::{OnBadRow, Reader};
 use crate::source::Source;
 use crate::spelling::Spelling;
-use crate::{DateOrder, DecimalMark, FileSummary, Result};
+use crate::{DateOrder, DecimalMark, FileSummary, Result, header};
 
 /// How many edges ahead the ends are fetched into the processor's cache.
 const PREFETCH_ROWS: usize = 12;

@@ -4,7 +4,7 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 
 use super::batch::{Batch, Row};
 use super::records::Records;
-use crate::format::{OnBadRow, is_good};
+use crate::reader::{OnBadRow, is_good};
 use crate::{Error, Result};
 
 #[derive(Default)]

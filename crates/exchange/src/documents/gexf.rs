@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use knotwork_storage::Value;
 
-use super::graphml::KINDS;
 use super::xml::{Tag, Xml};
-use super::{Document, Element, UNDIRECTED, Visit};
 use crate::declared::Declared;
+use crate::document::{Document, Element, UNDIRECTED, Visit};
 use crate::error::quoted;
+use crate::names::KINDS;
 use crate::options::Settings;
 use crate::source::Source;
 use crate::text::Text;

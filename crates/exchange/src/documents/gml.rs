@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use knotwork_storage::{MAX_LIST_DEPTH, Value};
 use serde_json::Value as Json;
 
-use super::{Document, Element, MAX_JSON_BYTES, Properties, UNDIRECTED, Visit};
+use crate::cell::text;
+use crate::document::{Document, Element, MAX_JSON_BYTES, Properties, UNDIRECTED, Visit};
 use crate::error::{Place, quoted};
-use crate::export::shape::text;
 use crate::json::value::untagged;
 use crate::source::Source;
 use crate::text::Text;

@@ -5,17 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use knotwork_storage::Value;
 
 use super::xml::{Tag, Token, Xml};
-use super::{Document, Element, Properties, UNDIRECTED, Visit};
 use crate::declared::Declared;
+use crate::document::{Document, Element, Properties, UNDIRECTED, Visit};
 use crate::error::{Place, quoted};
-use crate::loader::DEFAULT_LABEL;
+use crate::names::{DEFAULT_LABEL, KINDS};
 use crate::options::Settings;
 use crate::source::Source;
 use crate::text::Text;
 use crate::{ColumnType, FileSummary, Result};
-
-/// The keys under which TinkerPop has a node's labels and an edge's type.
-pub(crate) const KINDS: [&str; 2] = ["labelV", "labelE"];
 
 #[derive(Debug)]
 pub(crate) struct GraphMl(pub(crate) Text, pub(crate) Settings);

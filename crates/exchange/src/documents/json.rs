@@ -3,20 +3,17 @@
 use knotwork_storage::Value;
 use serde_json::value::RawValue;
 
+use super::node_link;
 use super::table::Columns;
-use super::{Document, Element, Properties, Visit, node_link};
+use crate::document::{Document, Element, MAX_JSON_BYTES, Properties, Visit};
 use crate::error::{Place, quoted};
-use crate::format::{Readers, no_table};
-use crate::import::{Content, Input};
+use crate::input::{Content, Input};
 use crate::json::definition::Definitions;
 use crate::json::{Fault, Object, parse, value};
 use crate::options::Settings;
 use crate::source::Source;
 use crate::text::{Lines, Text};
 use crate::{Error, FileSummary, Result};
-
-/// The most bytes in a line of JSON Lines, or in a file that is read whole: other JSON, GML or N-Triples.
-pub const MAX_JSON_BYTES: usize = 1 << 30;
 
 #[derive(Debug)]
 pub(crate) struct Json {
@@ -33,7 +30,7 @@ type VisitRecord<'a> =
     &'a mut dyn FnMut(Result<(&RawValue, Option<Result<Element, Fault>>)>, Place<'_>) -> Result<()>;
 
 impl Json {
-    pub(crate) fn survey(text: Text, input: &Input, settings: &Settings) -> Result<Readers> {
+    pub(crate) fn open(text: Text, input: &Input, settings: &Settings) -> Result<Self> {
         let mut json = Self { text, is_whole: false, definitions: None, columns: None };
         let (mut lines, mut definitions, mut is_whole) = (json.lines()?, None, false);
         let mut is_apocs = false;
@@ -62,9 +59,9 @@ impl Json {
             json.columns = json.columns(is_table, input, settings)?;
         }
         if is_table && json.columns.is_none() {
-            return Err(no_table(json.source()));
+            return Err(json.source().no_table_error());
         }
-        super::survey(json, input, settings)
+        Ok(json)
     }
 
     /// Those of the table that it is said to be, or of an edge list if its members name the ends.
@@ -93,7 +90,7 @@ impl Json {
             Ok(())
         })?;
         let names = csv::StringRecord::from(names);
-        if is_graph || !(is_table || crate::delimited::header::names_both_ends(&names)) {
+        if is_graph || !(is_table || crate::header::names_both_ends(&names)) {
             return Ok(None);
         }
         let (source, unnamed) = (self.source(), Input { columns: None, ..input.clone() });

@@ -2,7 +2,7 @@
 
 use knotwork_storage::Value;
 
-use super::{Document, Element, Visit};
+use crate::document::{Document, Element, Visit};
 use crate::error::quoted;
 use crate::source::Source;
 use crate::text::Text;

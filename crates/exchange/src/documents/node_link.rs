@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use knotwork_storage::Value;
 use serde_json::value::RawValue;
 
-use super::table::{LABELS, TYPE, key_of};
-use super::{Element, Properties};
-use crate::export::shape::text;
+use super::table::key_of;
+use crate::cell::text;
+use crate::document::{Element, Properties};
 use crate::json::{Fault, Object, parse, value};
+use crate::names::{LABELS, TYPE};
 
 /// A record, and the element that it stands for.
 pub(super) type Listed<'a> = (&'a RawValue, Result<Element, Fault>);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use knotwork_storage::Value;
 
-use super::{Document, Element, Properties, UNDIRECTED, Visit};
+use crate::document::{Document, Element, Properties, UNDIRECTED, Visit};
 use crate::error::{Place, quoted};
 use crate::source::Source;
 use crate::text::Text;

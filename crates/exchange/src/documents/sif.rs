@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Document, Element, Visit};
+use crate::document::{Document, Element, Visit};
 use crate::source::Source;
 use crate::text::Text;
 use crate::{FileSummary, Result};

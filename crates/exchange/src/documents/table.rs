@@ -3,24 +3,18 @@
 use csv::StringRecord;
 use knotwork_storage::Value;
 
-use super::{Element, Properties};
-use crate::Result;
 use crate::cast::cast;
 use crate::declared::Declared;
-use crate::delimited::header;
 use crate::delimited::typed::{Heading, Role};
+use crate::document::{Element, Properties};
 use crate::error::{Place, quoted};
-use crate::import::{Content, Input};
+use crate::input::{Content, Input};
 use crate::join::no_edge;
 use crate::json::{Fault, value};
-use crate::loader::KEY_PROPERTY;
+use crate::names::{KEY_PROPERTY, LABELS, SPACE, TYPE};
 use crate::options::{Override, Settings};
 use crate::source::Source;
-
-/// The columns in which exports have labels, a type and a key space.
-pub(crate) const LABELS: &str = "_labels";
-pub(crate) const TYPE: &str = "_type";
-pub(crate) const SPACE: &str = "_space";
+use crate::{Result, header};
 
 /// What the columns of a table mean.
 #[derive(Debug)]
@@ -191,7 +185,7 @@ impl Columns {
 }
 
 /// The key that `value` stands for. Frames make floats of integers that have had a gap among them.
-pub(super) fn key_of(value: &Value<'_>) -> Option<String> {
+pub(crate) fn key_of(value: &Value<'_>) -> Option<String> {
     match *value {
         Value::Int(integer) => Some(integer.to_string()),
         Value::Float(float) if float.fract() == 0.0 && float.abs() < 2f64.powi(53) => {

@@ -10,8 +10,8 @@ use oxrdf::{Literal, NamedOrBlankNode, Term, Triple};
 use oxttl::NTriplesParser;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Document, Element, MAX_JSON_BYTES, Visit};
 use crate::declared::Declared;
+use crate::document::{Document, Element, MAX_JSON_BYTES, Visit};
 use crate::source::Source;
 use crate::text::Text;
 use crate::{ColumnType, FileSummary, Result};

@@ -6,12 +6,11 @@ use std::io::{BufWriter, Write};
 use knotwork_storage::{Key, Value};
 
 use super::part::{Named, Part};
-use super::shape::{Columns, Shape, is_tidy, text};
+use super::shape::{Columns, Shape, is_tidy};
 use super::{Exported, Step};
 use crate::KEY_SPACE;
+use crate::cell::text;
 use crate::declared::ITEM_SEPARATOR;
-
-pub(crate) const FILES: [&str; 2] = ["nodes.csv", "edges.csv"];
 
 /// A type's name, and whether the values are lists of it.
 type Type = (&'static str, bool);

@@ -5,10 +5,11 @@ use std::io::Write;
 use knotwork_storage::Value;
 
 use super::part::Part;
-use super::shape::{Shape, is_tidy, text};
+use super::shape::{Shape, is_tidy};
 use super::{Exported, Step};
-use crate::delimited::header::names_both_ends;
-use crate::loader::{DEFAULT_LABEL, DEFAULT_TYPE};
+use crate::cell::text;
+use crate::header::names_both_ends;
+use crate::names::{DEFAULT_LABEL, DEFAULT_TYPE};
 
 pub(super) fn write(part: &Part<'_>, out: &mut dyn Write) -> Step<Exported> {
     let mut exported = part.begin_lossy(2)?;

@@ -5,10 +5,11 @@ use std::io::Write;
 use knotwork_storage::Value;
 
 use super::part::{Named, Part};
-use super::shape::{Columns, Shape, text};
+use super::shape::{Columns, Shape};
 use super::xml::{self, escape};
 use super::{Exported, Step};
-use crate::documents::graphml::KINDS;
+use crate::cell::text;
+use crate::names::KINDS;
 
 /// One of GEXF's two classes of element.
 struct Class<'a> {

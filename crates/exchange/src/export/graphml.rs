@@ -5,9 +5,10 @@ use std::io::Write;
 use knotwork_storage::Value;
 
 use super::part::{Named, Part};
-use super::shape::{Columns, Shape, text};
+use super::shape::{Columns, Shape};
 use super::{Exported, Step, xml};
-use crate::documents::graphml::KINDS;
+use crate::cell::text;
+use crate::names::KINDS;
 
 struct Writer<'a> {
     out: &'a mut dyn Write,

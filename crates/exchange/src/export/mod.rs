@@ -22,7 +22,7 @@ use knotwork_storage::{Cancel, NodeId, Progress, ReadTx};
 
 use self::part::Part;
 use crate::monitor::Watchers;
-use crate::{Error, Format, Result};
+use crate::{Error, Format, Result, names};
 
 /// How to export.
 ///
@@ -153,13 +153,15 @@ impl Export {
         let path = path.as_ref();
         let part = || Part::new(tx, self.around, &self.watchers);
         match self.format {
-            Format::Csv => target::folder(path, csv::FILES, |files| {
+            Format::Csv => target::folder(path, names::EXPORTED_TABLES, |files| {
                 csv::write(&part()?, files, self.spreadsheet_safe)
             }),
             #[cfg(feature = "parquet")]
-            Format::Parquet => target::folder(path, [parquet::VERTICES, parquet::EDGES], |files| {
-                parquet::write(&part()?, files)
-            }),
+            Format::Parquet => {
+                target::folder(path, [names::parquet::VERTICES, names::parquet::EDGES], |files| {
+                    parquet::write(&part()?, files)
+                })
+            }
             _ => target::file(path, |file| self.stream(tx, file)),
         }
         .map_err(|stop| stop.at(path))

@@ -8,8 +8,8 @@ use serde_json::{Map, Value as Json, json};
 use super::part::{Named, Part};
 use super::shape::Shape;
 use super::{Exported, Step};
-use crate::documents::table::{LABELS, TYPE};
 use crate::json::value::{encode, untagged};
+use crate::names::{LABELS, TYPE};
 
 /// `own` members, and then `props`. One whose name is `reserved` gets `_` added.
 fn record<const N: usize>(

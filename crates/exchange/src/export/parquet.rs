@@ -23,17 +23,10 @@ use serde_json::json;
 use super::part::{Named, Part};
 use super::shape::{Columns, Shape};
 use super::{Exported, Step, Stop};
-use crate::documents::table::{LABELS, SPACE, TYPE};
 use crate::json::definition::Definitions;
 use crate::json::value;
-
-pub(crate) const VERTICES: &str = "vertices.parquet";
-pub(crate) const EDGES: &str = "edges.parquet";
-pub(crate) const METADATA_KEY: &str = "knotwork";
-/// The columns that name a node, a source and a target, by their keys where they can.
-pub(crate) const NAMES: [&str; 3] = ["id", "src", "dst"];
-/// The columns with the ids of a node, a source and a target, whatever their keys are.
-pub(crate) const SERIALS: [&str; 3] = ["_node", "_src_node", "_dst_node"];
+use crate::names::parquet::{METADATA_KEY, NAMES, SERIALS};
+use crate::names::{LABELS, SPACE, TYPE};
 
 /// About how much a row group holds in memory.
 const GROUP_BYTES: usize = 32 << 20;

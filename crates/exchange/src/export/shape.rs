@@ -6,7 +6,6 @@ use knotwork_storage::{Key, NodeId, Value};
 
 use super::part::{Named, Part};
 use super::{Exported, Step};
-use crate::json::value;
 
 /// The type that each property has, by name, or nothing if no one type holds all its values.
 pub(super) type Columns<T> = BTreeMap<String, Option<T>>;
@@ -83,24 +82,6 @@ impl<T: PartialEq> Shape<T> {
                 self.keyed_nodes,
             );
         }
-    }
-}
-
-/// `value` as the text of a cell.
-pub(crate) fn text(value: &Value<'_>) -> String {
-    match value {
-        Value::String(text) => text.to_string(),
-        Value::Float(float) if float.is_infinite() => float.to_string().replace("inf", "Infinity"),
-        Value::Float(float) => format!("{float:?}"),
-        Value::Date(_)
-        | Value::DateTime(_)
-        | Value::ZonedDateTime(_)
-        | Value::LocalDateTime(_)
-        | Value::Time(_)
-        | Value::LocalTime(_)
-        | Value::Duration(_)
-        | Value::Point(_) => value.to_string(),
-        other => value::encode(other).to_string(),
     }
 }
 

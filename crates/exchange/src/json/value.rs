@@ -10,8 +10,10 @@ use serde_json::Value as Json;
 use serde_json::value::RawValue;
 
 use super::{Fault, Object, parse};
-use crate::documents::Properties;
 use crate::error::quoted;
+
+/// The properties of a node or an edge, by name.
+pub(crate) type Properties = Vec<(String, Value<'static>)>;
 
 /// `value` as an export has it, so that [`decode`] gives it back.
 pub(crate) fn encode(value: &Value<'_>) -> Json {

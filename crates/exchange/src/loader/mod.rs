@@ -11,17 +11,9 @@ use self::spaces::Slot;
 pub(crate) use self::spaces::{Space, Wanted};
 use crate::error::{Place, quoted};
 use crate::key_cache::KeyCache;
+use crate::names::KEY_SPACE;
 use crate::options::Mode;
 use crate::{Error, Result};
-
-/// The name of the key space that imported nodes join, unless another is named.
-pub const KEY_SPACE: &str = "default";
-
-pub(crate) const KEY_PROPERTY: &str = "id";
-/// Holds the keys when the nodes have an `id` of their own.
-pub(crate) const SPARE_KEY_PROPERTY: &str = "_id";
-pub(crate) const DEFAULT_LABEL: &str = "Node";
-pub(crate) const DEFAULT_TYPE: &str = "EDGE";
 
 /// What one file has created and updated.
 #[derive(Default)]

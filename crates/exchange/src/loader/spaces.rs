@@ -6,12 +6,13 @@
 use knotwork_storage::{BulkLoader, Key, KeyKind, KeySpace, Lookup, NodeId, ReadTx};
 use rustc_hash::FxHashMap;
 
-use super::{DEFAULT_LABEL, Ends, KEY_PROPERTY, KEY_SPACE, Loader, SPARE_KEY_PROPERTY};
+use super::{Ends, Loader};
 use crate::Result;
+use crate::cell::text;
 use crate::error::{Place, quoted};
-use crate::export::shape::text;
 use crate::join::{End, Join};
 use crate::key_cache::KeyCache;
+use crate::names::{DEFAULT_LABEL, KEY_PROPERTY, KEY_SPACE, SPARE_KEY_PROPERTY};
 
 /// A key space as a file would have it. One that the graph already has stays as it is.
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::time::Instant;
 use knotwork::query::{self, Params, PlanStep, QueryOptions, Rows, SCHEMA_STATEMENT, Value};
 use knotwork::{Cancel, Graph, Query};
 use knotwork_values::json::Dialect;
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use crate::verbs::query::values;
 use crate::watch;

@@ -5,30 +5,22 @@ mod parquet;
 mod values;
 
 use arrow_array::RecordBatch;
-use arrow_schema::{DataType, Schema, SchemaRef};
+use arrow_schema::{DataType, Schema};
 use knotwork_storage::Value;
 
 use self::pandas::Indexes;
-pub(crate) use self::parquet::survey_parquet;
+pub(crate) use self::parquet::open_parquet;
 use self::values::Converter;
 use super::table::Columns;
-use super::{Document, Visit};
+use crate::document::{Document, Visit};
 use crate::error::{Place, guarded, quoted};
-use crate::format::Readers;
-use crate::import::{Content, Input};
+use crate::input::{Content, Frame, Input};
 use crate::options::Settings;
 use crate::source::Source;
 use crate::{FileSummary, Result};
 
 /// A list of so many floats is likely to be an embedding.
 const LEAST_DIMENSIONS: usize = 32;
-
-/// Rows in memory.
-#[derive(Clone, Debug)]
-pub(crate) struct Frame {
-    pub(crate) schema: SchemaRef,
-    pub(crate) batches: Vec<RecordBatch>,
-}
 
 /// How to read the batches of one schema.
 #[derive(Debug)]
@@ -130,12 +122,12 @@ struct InMemory {
     table: Table,
 }
 
-pub(crate) fn survey_frame(
+pub(crate) fn open_frame(
     source: Source,
     frame: &Frame,
     input: &Input,
     settings: &Settings,
-) -> Result<Readers> {
+) -> Result<impl Document> {
     // A filtered frame of pandas brings its row numbers along.
     let (fields, place) = (frame.schema.fields(), source.place());
     let kept = Vec::from_iter(
@@ -151,7 +143,7 @@ pub(crate) fn survey_frame(
     if let Some(first) = batches.first() {
         table.advise(first, settings, &source);
     }
-    super::survey(InMemory { source: source.clone(), batches, table }, input, settings)
+    Ok(InMemory { source: source.clone(), batches, table })
 }
 
 impl Document for InMemory {

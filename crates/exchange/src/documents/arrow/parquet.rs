@@ -13,14 +13,13 @@ use parquet::basic::{ConvertedType, Type as Physical};
 use parquet::schema::types::ColumnDescPtr;
 
 use super::Table;
+use crate::document::{Document, Visit};
 use crate::documents::table::Columns;
-use crate::documents::{Document, Visit, survey};
 use crate::error::{Place, guarded};
-use crate::export::parquet::{EDGES, METADATA_KEY, NAMES, SERIALS, VERTICES};
-use crate::format::Readers;
-use crate::import::{Content, Input};
+use crate::input::{Content, Input};
 use crate::json::Object;
 use crate::json::definition::Definitions;
+use crate::names::parquet::{EDGES, METADATA_KEY, NAMES, SERIALS, VERTICES};
 use crate::options::Settings;
 use crate::source::{Source, file_bytes};
 use crate::{FileSummary, Result};
@@ -36,11 +35,11 @@ struct Parquet {
     definitions: Option<Definitions>,
 }
 
-pub(crate) fn survey_parquet(
+pub(crate) fn open_parquet(
     source: Source,
     input: &Input,
     settings: &Settings,
-) -> Result<Readers> {
+) -> Result<impl Document> {
     let (root, mut parts, mut definitions) = (source.stored_path(), Vec::new(), None);
     let is_pair = matches!(input.content, Content::Graph) && root.join(VERTICES).exists();
     let tables = match is_pair {
@@ -71,7 +70,7 @@ pub(crate) fn survey_parquet(
             parts.push((path, table));
         }
     }
-    survey(Parquet { source, settings: settings.clone(), parts, definitions }, input, settings)
+    Ok(Parquet { source, settings: settings.clone(), parts, definitions })
 }
 
 /// The file itself, or the parts in the folder apart from Spark's markers and checksums.

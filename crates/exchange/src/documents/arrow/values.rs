@@ -8,7 +8,7 @@ use knotwork_storage::{Date, DateTime, Duration, MAX_LIST_DEPTH, Value};
 use serde_json::Value as Json;
 
 use super::pandas::Period;
-use crate::export::shape::text;
+use crate::cell::text;
 use crate::json::{Fault, value};
 use crate::times::{self, DAY, SECOND};
 

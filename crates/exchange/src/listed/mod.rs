@@ -1,19 +1,20 @@
-//! Surveying and loading the elements of any document.
+//! Surveying and loading the elements that any document lists.
+
+mod serials;
 
 use knotwork_storage::{Key, Props, Value};
 
-use super::serials::Serials;
-use super::table::key_of;
-use super::{Document, Element, Properties, Visit};
+use self::serials::Serials;
 use crate::cast::cast;
+use crate::document::{Document, Element, Properties, Visit};
+use crate::documents::table::key_of;
 use crate::error::{Place, quoted};
-use crate::format::{OnBadRow, Reader, Readers, is_good};
-use crate::import::{Content, Input};
+use crate::input::{Content, Input};
 use crate::join::{Join, two_kinds};
-use crate::loader::{
-    DEFAULT_LABEL, DEFAULT_TYPE, Ends, KEY_PROPERTY, Loader, SPARE_KEY_PROPERTY, Space, Wanted,
-};
+use crate::loader::{Ends, Loader, Space, Wanted};
+use crate::names::{DEFAULT_LABEL, DEFAULT_TYPE, KEY_PROPERTY, SPARE_KEY_PROPERTY};
 use crate::options::{Override, Settings};
+use crate::reader::{OnBadRow, Reader, Readers, is_good};
 use crate::source::Source;
 use crate::{ColumnType, Error, FileSummary, Result};
 

@@ -80,7 +80,7 @@ pub(crate) fn ends(header: &StringRecord, place: Place<'_>) -> Result<[usize; 2]
 }
 
 /// Fails if the header repeats a name, or has a number where the name of one of `keys` belongs.
-pub(super) fn check(
+pub(crate) fn check(
     header: &StringRecord,
     keys: &[usize],
     exact_case: bool,
