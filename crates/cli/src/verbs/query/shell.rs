@@ -129,8 +129,8 @@ fn typed<Id: NameId>(tx: &ReadTx) -> Result<Vec<String>> {
     let names =
         tx.names::<Id>()?.into_iter().map(|(_, name)| name).filter(|name| escape(name) == *name);
     let is_plain = |name: &str| {
-        name.starts_with(|c: char| !c.is_numeric())
-            && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+        name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && name.chars().all(unicode_ident::is_xid_continue)
     };
     Ok(names
         .map(|name| if is_plain(&name) { name } else { format!("`{}`", name.replace('`', "``")) })
