@@ -39,3 +39,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     Ok(())
 }
+
+/// Stands in for the crate `knotwork`, which re-exports these. Your own program depends on that
+/// crate, and leaves this out.
+mod knotwork {
+    pub use knotwork_algorithms as algorithms;
+    pub use knotwork_storage::*;
+}
