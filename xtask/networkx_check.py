@@ -102,7 +102,10 @@ def checks(ours: Database, graph: Any) -> Iterator[tuple[str, bool]]:
     points = set(nx.articulation_points(simple))
     yield "articulation-points", ours.values("articulation-points").keys() == points
     cut = Database(ours.path, ["--undirected"]).rows("bridges")
-    yield "bridges", frozen((row["key"], row["target"]) for row in cut) == frozen(nx.bridges(simple))
+    yield (
+        "bridges",
+        frozen((row["key"], row["target"]) for row in cut) == frozen(nx.bridges(simple)),
+    )
 
     yield "wcc", ours.groups("wcc") == frozen(nx.connected_components(simple))
     yield "scc", ours.groups("scc") == frozen(nx.strongly_connected_components(directed))

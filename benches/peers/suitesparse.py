@@ -91,7 +91,9 @@ def main() -> None:
         return float(values[np.isfinite(values)].sum())
 
     timings = [
-        median_time(lambda: bfs(edges, transposed, source), lambda depths: depths.to_dense(0).sum()),
+        median_time(
+            lambda: bfs(edges, transposed, source), lambda depths: depths.to_dense(0).sum()
+        ),
         median_time(
             lambda: pagerank(transposed, degrees, iterations), lambda r: r.to_dense().argmax()
         ),

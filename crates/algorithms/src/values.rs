@@ -51,7 +51,7 @@ impl Output for NodeId {
 
 impl Output for Vec<f32> {
     fn to_value(&self, _: &ReadTx) -> Result<Value<'static>> {
-        Ok(self.clone().into())
+        Ok(Value::Vector(self.clone().into()))
     }
 }
 

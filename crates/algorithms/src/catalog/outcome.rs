@@ -49,8 +49,8 @@ pub enum Outcome {
     Flow(NodeId, f64),
     /// There is no answer, because of a cycle.
     Cyclic {
-        /// A sentence such as "the graph has a cycle".
-        reason: &'static str,
+        /// Whether the trouble is a cycle of negative weight that the source reaches.
+        is_negative: bool,
         /// The nodes of one such cycle.
         cycle: Vec<NodeId>,
     },

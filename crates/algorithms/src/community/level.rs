@@ -48,8 +48,10 @@ impl Level {
     /// The first level, which has the vertices of `view`.
     pub(super) fn of(view: &Csr, resolution: f64, cx: &Context) -> Result<Self> {
         let total = check(view, resolution, cx)?;
-        // Weights are taken relative to their mean, so that their products stay in range.
+        // Weights are taken relative to their mean, so that their products stay in range. It is
+        // rounded down to a power of two, so that dividing by it is exact and breaks no tie.
         let mean = (total / view.entries as f64).max(f64::MIN_POSITIVE);
+        let mean = f64::from_bits(mean.to_bits() & f64::INFINITY.to_bits());
         let parts = cx.map(view.steps(), chunks(view.vertex_bound()), |vertices| {
             let mut rows = Rows { ends: Vec::with_capacity(CHUNK), ..Rows::default() };
             for vertex in vertices {

@@ -17,9 +17,7 @@ pub(crate) const BELLMAN_FORD: Algorithm = Algorithm::new(
     |job| {
         Ok(match bellman_ford(job.view, job.argument(SOURCE)?, job.cx)? {
             Shortest::Distances(distances) => Outcome::some(distances),
-            Shortest::NegativeCycle(cycle) => {
-                Outcome::Cyclic { reason: "the source reaches a negative cycle", cycle }
-            }
+            Shortest::NegativeCycle(cycle) => Outcome::Cyclic { is_negative: true, cycle },
         })
     },
 )

@@ -15,7 +15,7 @@ pub(crate) const TOPOSORT: Algorithm =
             return Ok(Outcome::Order(order));
         }
         let cycle = find_cycle(job.view, job.cx)?.unwrap_or_default();
-        Ok(Outcome::Cyclic { reason: "the graph has a cycle", cycle })
+        Ok(Outcome::Cyclic { is_negative: false, cycle })
     });
 
 pub(crate) const CYCLE: Algorithm =

@@ -13,6 +13,9 @@ use super::vertices::ABSENT;
 use super::{Csr, CsrOptions, SEGMENT, Segment, Table, Vertices};
 use crate::Context;
 
+/// What an error calls a view that is past the memory limit.
+const VIEW_SIZE: &str = "the size of the view in bytes";
+
 /// How many segments a thread takes at a time.
 const SEGMENTS_PER_JOB: usize = 16;
 
@@ -158,15 +161,13 @@ impl<'a> Builder<'a> {
         {
             view.derived = old.derived.clone();
         }
+        cx.admit(VIEW_SIZE, view.own_bytes)?;
         Ok(view)
     }
 
     /// Counts a new segment's bytes, and fails once those that were built pass the memory limit.
     fn count(&self, bytes: usize, cx: &Context) -> Result<()> {
-        cx.admit(
-            "the size of the view in bytes",
-            self.built_bytes.fetch_add(bytes, Relaxed) + bytes,
-        )
+        cx.admit(VIEW_SIZE, self.built_bytes.fetch_add(bytes, Relaxed) + bytes)
     }
 
     fn segments<T: Clone + Send>(

@@ -187,6 +187,12 @@ impl Csr {
         self.own_bytes + self.derived.iter().map(Derived::size_bytes).sum::<usize>()
     }
 
+    /// Its size without what algorithms have added.
+    #[doc(hidden)]
+    pub fn own_bytes(&self) -> usize {
+        self.own_bytes
+    }
+
     /// Puts a view together, and works out its sizes.
     fn assemble(
         options: CsrOptions,

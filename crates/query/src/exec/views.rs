@@ -68,11 +68,12 @@ impl HeldViews {
                     (cache.view(tx, options, budget, &cx)?, Charge::new(self.meter.clone()))
                 }
             };
-        charge.set(view.size_bytes())?;
+        // What other algorithms have left with the view must not make this statement fail.
+        charge.set(view.own_bytes())?;
+        let size_before = view.size_bytes();
         let outcome = work(&view, &cx.clone().limit_memory(self.memory_left()));
-        if view.size_bytes() > charge.bytes() {
+        if view.size_bytes() > size_before {
             cache.trim(budget);
-            charge.set(view.size_bytes())?;
         }
         self.views.push((view, charge));
         Ok(outcome?)

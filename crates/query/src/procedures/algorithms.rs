@@ -126,7 +126,8 @@ fn run(algorithm: &'static Algorithm, call: &mut ProcedureCall<'_>) -> Result<()
             call.emit([link.source.into(), link.target.into(), link.weight.into()])
         }),
         Outcome::Flow(_, amount) => call.emit([amount.into()]),
-        Outcome::Cyclic { reason, .. } => Err(Error::argument(reason)),
+        Outcome::Cyclic { is_negative: false, .. } => Err(Error::argument("the graph has a cycle")),
+        Outcome::Cyclic { .. } => Err(Error::argument("the source reaches a negative cycle")),
     }
 }
 

@@ -88,7 +88,7 @@ fn a_prepared_statement_tells_snapshots_apart() {
     std::fs::copy(&first, &second).unwrap();
     let graphs = [change(&first, "CREATE (:A)"), change(&second, "CREATE ()")];
     let [all_labelled, copy] = graphs.each_ref().map(|graph| graph.read().unwrap());
-    assert_eq!(all_labelled.version(), copy.version());
+    assert_eq!(all_labelled.commit_id().number, copy.commit_id().number);
     let mut tx = graphs[0].write().unwrap();
     run(&mut tx, "MATCH (n) WITH n LIMIT 2 REMOVE n:A");
     tx.commit().unwrap();

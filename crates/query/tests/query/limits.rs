@@ -289,4 +289,7 @@ fn a_view_counts_toward_the_memory_limit_even_if_it_was_kept() {
         assert_eq!(run_with(&mut tx, text, &tight).unwrap_err().kind(), ErrorKind::Limit);
         assert_eq!(run_with(&mut tx, text, &QueryOptions::new()).unwrap(), ["60000"]);
     }
+    // PageRank keeps as much again with the view.
+    run(&mut tx, "CALL algo.pagerank({iterations: 1}) YIELD node RETURN count(*)");
+    assert_eq!(run_with(&mut tx, text, &QueryOptions::new().memory(3 << 19)).unwrap(), ["60000"]);
 }

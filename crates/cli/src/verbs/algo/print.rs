@@ -40,10 +40,14 @@ pub(super) fn print(tx: &ReadTx, outcome: Outcome, args: &Args, format: Format) 
         Outcome::Flow(target, value) => {
             output::rows(format, ["key", "value"], [key(target).map(|key| [key, Cell::new(value)])])
         }
-        Outcome::Cyclic { reason, cycle } => {
+        Outcome::Cyclic { is_negative, cycle } => {
+            let kind = if is_negative { "negative cycle" } else { "cycle" };
             let keys = cycle.iter().take(NAMED_NODES).map(|node| node.to_value(tx));
             let keys = Value::List(keys.collect::<Result<_, _>>()?);
-            Err(Failure::Work(format!("{reason} of {} node(s), through {keys:.200}", cycle.len())))
+            Err(Failure::Work(format!(
+                "there is a {kind} of {} node(s), through {keys:.200}",
+                cycle.len()
+            )))
         }
     }
 }
