@@ -54,8 +54,8 @@ struct Compiled {
     plan: Mutex<Option<(Arc<Plan>, Option<Snapshot>)>>,
 }
 
-/// One commit of one open graph. A version would not do: two copies of a file can each go on to make
-/// a commit of the same name.
+/// One commit of one open graph. A version would not do: under the first release, two copies of a file
+/// could each go on to make a commit of the same name.
 #[derive(Clone, Copy, PartialEq)]
 struct Snapshot {
     graph: u64,

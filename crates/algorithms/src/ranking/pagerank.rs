@@ -3,12 +3,15 @@
 
 use knotwork_storage::{Error, NodeId, Result};
 
-use super::iteration::{TOLERANCE, filled, iterate};
+use super::iteration::{TOLERANCE, distance, filled, iterate};
 use super::slices::{BLOCK, Slices};
 use crate::catalog::settings::{DIR, ITERATIONS, SOURCES};
 use crate::catalog::{Algorithm, Gives, Outcome, Setting};
 use crate::paths::Weights;
 use crate::{Context, Csr, Values};
+
+/// Whether the ranks have settled is checked once in this many iterations.
+const CHECK_EVERY: u32 = 4;
 
 const DAMPING: Setting<f64> = Setting::number(
     "damping",
@@ -72,11 +75,9 @@ impl PageRank {
         Self { sources: Some(sources.into_iter().collect()), ..self }
     }
 
-    /// The chance that a jump lands on each vertex.
-    fn jumps(&self, view: &Csr) -> Result<Vec<f64>> {
-        let Some(sources) = &self.sources else {
-            return Ok(filled(view, (view.node_count() as f64).recip()));
-        };
+    /// The chance that a jump lands on each vertex, unless that is the same for all.
+    fn jumps(&self, view: &Csr) -> Result<Option<Vec<f64>>> {
+        let Some(sources) = &self.sources else { return Ok(None) };
         let mut jumps = vec![0.0; view.vertex_bound()];
         let total: f64 = sources.iter().map(|(_, share)| share).sum();
         if !total.is_normal() || sources.iter().any(|(_, share)| *share < 0.0) {
@@ -87,7 +88,7 @@ impl PageRank {
         sources.iter().try_for_each(|&(node, share)| {
             view.require(node).map(|vertex| jumps[vertex as usize] += share / total)
         })?;
-        Ok(jumps)
+        Ok(Some(jumps))
     }
 
     /// The rank of each node.
@@ -99,41 +100,57 @@ impl PageRank {
             )));
         }
         view.total_weight(Weights::NotNegative, cx)?;
-        let mut by_vertex = self.jumps(view)?;
+        let (by_vertex, even) = (self.jumps(view)?, (view.node_count() as f64).recip());
         let slices = view.derived().slices.get_or_make(|| Slices::new(view, cx))?;
-        let take = |&vertex: &u32| std::mem::take(&mut by_vertex[vertex as usize]);
-        let jumps = Vec::from_iter(slices.vertices.iter().map(take));
+        let count = slices.vertices.len();
+        let by_slot = by_vertex.as_ref().map(|jumps| {
+            Vec::from_iter(slices.vertices.iter().map(|&vertex| jumps[vertex as usize]))
+        });
+        let evenly = [even; BLOCK];
+        let jumps_of = |block: usize| {
+            let slots = block * BLOCK..count.min((block + 1) * BLOCK);
+            by_slot.as_ref().map_or(&evenly[..slots.len()], |jumps| &jumps[slots])
+        };
+        let mut ranks = by_vertex.unwrap_or_else(|| filled(view, even));
         // A vertex with no edges has just the rank that jumps to it, so those are counted as one.
-        let isolated: f64 = by_vertex.iter().sum();
+        let isolated: f64 = slices.isolated.iter().map(|&vertex| ranks[vertex as usize]).sum();
 
-        let (mut ranks, mut jumping) = (jumps.clone(), 1.0);
-        let [mut shares, mut next_shares] = [(); 2].map(|()| vec![0; jumps.len() + 1]);
-        let blocks = ranks.chunks(BLOCK).zip(shares.chunks_mut(BLOCK)).enumerate();
-        let share_out = |(block, (ranks, shares))| slices.share_out(block, ranks, shares);
-        let mut stranded: f64 = cx.map(jumps.len(), blocks, share_out)?.iter().sum();
+        let [mut shares, mut next_shares] = [(); 2].map(|()| vec![0; count + 1]);
+        let blocks = shares[..count].chunks_mut(BLOCK).enumerate();
+        let share_out = |(block, shares)| slices.share_out(block, jumps_of(block), shares);
+        let mut stranded: f64 = cx.map(count, blocks, share_out)?.iter().sum();
+        let (mut kept, mut jumping, mut done) = (vec![0.0; count], 1.0, 0);
         iterate(self.iterations, cx, || {
+            done += 1;
+            // Memory is what an iteration waits for, so ranks are stored only when they will be read.
+            let (keeps, compares) = match self.iterations {
+                Some(last) => (done == last, false),
+                None => ((done + 1) % CHECK_EVERY <= 1, done % CHECK_EVERY == 0),
+            };
             let before = jumping;
             jumping = 1.0 - self.damping + self.damping * (stranded + before * isolated);
-            let blocks = ranks.chunks_mut(BLOCK).zip(next_shares.chunks_mut(BLOCK)).enumerate();
-            let sums =
-                cx.each(view.steps(), blocks, Vec::new, |pulled, (block, (ranks, next))| {
-                    slices.pull(block, &shares, pulled);
-                    let mut moved = 0.0;
-                    for ((rank, pulled), jump) in
-                        ranks.iter_mut().zip(&*pulled).zip(&jumps[block * BLOCK..])
-                    {
-                        let new = jumping * jump + self.damping * pulled;
-                        moved += (std::mem::replace(rank, new) - new).abs();
-                    }
-                    Ok((moved, slices.share_out(block, ranks, next)))
-                })?;
+            let blocks = kept.chunks_mut(BLOCK).zip(next_shares.chunks_mut(BLOCK)).enumerate();
+            let sums = cx.each(view.steps(), blocks, Vec::new, |new, (block, (kept, next))| {
+                slices.pull(block, &shares, new);
+                new.truncate(kept.len());
+                for (rank, jump) in new.iter_mut().zip(jumps_of(block)) {
+                    *rank = jumping * jump + self.damping * *rank;
+                }
+                let moved = if compares { distance(kept, new) } else { f64::INFINITY };
+                if keeps {
+                    kept.copy_from_slice(new);
+                }
+                Ok((moved, slices.share_out(block, new, next)))
+            })?;
             std::mem::swap(&mut shares, &mut next_shares);
             stranded = sums.iter().map(|(_, stranded)| stranded).sum();
             let moved: f64 = sums.iter().map(|(moved, _)| moved).sum();
             Ok(moved + (jumping - before).abs() * isolated < TOLERANCE)
         })?;
-        by_vertex.iter_mut().for_each(|jump| *jump *= jumping);
-        slices.vertices.iter().zip(ranks).for_each(|(&at, rank)| by_vertex[at as usize] = rank);
-        Ok(view.values(by_vertex))
+        if done > 0 {
+            slices.isolated.iter().for_each(|&vertex| ranks[vertex as usize] *= jumping);
+            slices.vertices.iter().zip(kept).for_each(|(&at, rank)| ranks[at as usize] = rank);
+        }
+        Ok(view.values(ranks))
     }
 }

@@ -30,6 +30,9 @@ const LANES: usize = 8;
 /// A row of more edges than this is summed by itself.
 const LONG_ROW: usize = 64;
 
+/// Vertices with out-degrees from 1 up to this stay in their order, as do nearly all of a road map.
+const LOW_DEGREE: usize = 7;
+
 /// How many of an integer share make a rank of 1.
 const UNIT: f64 = (1u64 << 62) as f64;
 
@@ -39,6 +42,8 @@ const ROWS_AHEAD: usize = 8;
 pub(crate) struct Slices {
     /// The vertex in each slot. The slot after the last is for padding, and its share is always zero.
     pub(super) vertices: Vec<u32>,
+    /// The vertices that have no slot.
+    pub(super) isolated: Vec<u32>,
     /// By slot: what part of a rank goes with each unit of weight, or zero if none leaves.
     per_weight: Vec<f64>,
     blocks: Vec<Block>,
@@ -62,7 +67,8 @@ impl Slices {
         cx.map(view.steps(), vertices.chunks_mut(BLOCK), |block| {
             block.sort_by_cached_key(|&vertex| Reverse(in_degrees[vertex as usize]));
         })?;
-        let (mut slots, padding) = (vec![0; view.vertex_bound()], vertices.len() as u32);
+        let padding = vertices.len() as u32;
+        let mut slots = vec![padding; view.vertex_bound()];
         vertices.iter().zip(0..).for_each(|(&vertex, slot)| slots[vertex as usize] = slot);
 
         let mut per_weight = vec![0.0; vertices.len()];
@@ -78,7 +84,9 @@ impl Slices {
             }
             Block::new(view, members, &slots, padding)
         })?;
-        Ok(Self { vertices, per_weight, blocks, is_weighted: view.is_weighted() })
+        let has_no_slot = |&vertex: &u32| slots[vertex as usize] == padding;
+        let isolated = view.vertices().filter(has_no_slot).collect();
+        Ok(Self { vertices, isolated, per_weight, blocks, is_weighted: view.is_weighted() })
     }
 
     pub(crate) fn size_bytes(&self) -> usize {
@@ -86,6 +94,7 @@ impl Slices {
             size_of_val(&lengths[..]) + size_of_val(&fetches[..]) + size_of_val(&weights[..])
         };
         size_of_val(&self.vertices[..])
+            + size_of_val(&self.isolated[..])
             + size_of_val(&self.per_weight[..])
             + self.blocks.iter().map(block).sum::<usize>()
     }
@@ -113,6 +122,9 @@ impl Slices {
         let Block { long_rows, lengths, fetches, weights } = &self.blocks[block];
         let mut start = 0;
         sums.clear();
+        // Where the numbering has any locality, most of the shares that a block fetches are its own.
+        let own = &shares[block * BLOCK..];
+        prefetch(own[..own.len().min(BLOCK)].as_bytes());
         for (index, &length) in lengths.iter().enumerate() {
             let places = start..start + length as usize;
             start = places.end;
@@ -163,7 +175,8 @@ fn by_falling_out_degree(view: &Csr, cx: &Context) -> Result<(Vec<u32>, Vec<u32>
         view.for_each_row(vertices, |vertex, outgoing, incoming| {
             in_degrees.push(incoming.len() as u32);
             if outgoing.len() + incoming.len() > 0 {
-                classes[(outgoing.len() as u32).leading_zeros() as usize].push(vertex);
+                let degree = if outgoing.is_empty() { 0 } else { outgoing.len().max(LOW_DEGREE) };
+                classes[(degree as u32).leading_zeros() as usize].push(vertex);
             }
         });
         (classes, in_degrees)

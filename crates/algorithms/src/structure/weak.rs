@@ -5,12 +5,14 @@
 //! vertices then need not be looked at.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use knotwork_storage::{NodeId, Result};
 
 use super::disjoint_sets::DisjointSets;
 use crate::catalog::{Algorithm, Gives, Outcome};
 use crate::context::{CHUNK, chunks};
+use crate::view::SEGMENT;
 use crate::{Context, Csr, Values};
 
 pub(crate) const WCC: Algorithm =
@@ -40,17 +42,7 @@ pub fn weak_components(view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
 
     let largest = largest_set(&sets, &has_edges);
     cx.map(view.steps(), chunks(count), |vertices| {
-        let Some(largest) = largest else {
-            // Every vertex is looked at, so each edge is needed from only one end.
-            return view.for_each_row(vertices, |vertex, outgoing, _| {
-                for &other in outgoing {
-                    if sets.parent(vertex) != sets.parent(other) {
-                        sets.join(vertex, other);
-                    }
-                }
-            });
-        };
-        // A vertex whose parent is in the largest set is in that set for good.
+        let Some(largest) = largest else { return join_all_edges(view, vertices, &sets) };
         let (mut outside, mut kept) = (vec![0; vertices.len() + 1], 0);
         for vertex in vertices {
             outside[kept] = vertex;
@@ -96,4 +88,27 @@ fn largest_set(sets: &DisjointSets, has_edges: &[bool]) -> Option<u32> {
         Vec::from_iter(sample.filter(|&at| has_edges[at]).map(|at| sets.parent(at as u32)));
     roots.sort_unstable();
     roots.chunk_by(|a, b| a == b).find(|same| 2 * same.len() > roots.len()).map(|same| same[0])
+}
+
+/// Joins the ends of every edge out of `vertices`. The edges between different sets are first picked
+/// out in a loop that has no branch on what it loads.
+fn join_all_edges(view: &Csr, vertices: Range<u32>, sets: &DisjointSets) {
+    let mut pairs = Vec::new();
+    for (segment, first) in
+        view.outgoing_segments(vertices.clone()).zip(vertices.clone().step_by(SEGMENT))
+    {
+        let (starts, ends) = segment.parts();
+        // Each edge's source is the number of rows that end at or before it.
+        pairs.clear();
+        pairs.resize(ends.len() + 1, (0, 0));
+        starts[1..].iter().for_each(|&start| pairs[start as usize].0 += 1);
+        let (mut source, mut kept) = (first, 0);
+        for (index, &target) in ends.iter().enumerate() {
+            source += pairs[index].0;
+            let pair = (sets.parent(source), sets.parent(target));
+            pairs[kept] = pair;
+            kept += usize::from(pair.0 != pair.1);
+        }
+        pairs[..kept].iter().for_each(|&(a, b)| _ = sets.join(a, b));
+    }
 }

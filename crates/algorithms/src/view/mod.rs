@@ -19,7 +19,9 @@ mod vertices;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use knotwork_storage::cpu::prefetch;
 use knotwork_storage::{EdgeId, Error, NodeId, ReadTx, Result, Version};
+use zerocopy::IntoBytes;
 
 pub use self::cache::ViewCache;
 pub use self::columns::{Column, ColumnValue};
@@ -227,9 +229,18 @@ impl Csr {
         &self,
         vertices: std::ops::Range<u32>,
     ) -> impl Iterator<Item = &[f64]> {
-        segments_of(&self.outgoing, vertices).map(|rows| {
+        self.outgoing_segments(vertices).map(|rows| {
             &segment::cast(&rows.columns)[options::WEIGHTS * rows.len()..][..rows.len()]
         })
+    }
+
+    /// The segments that have the edges out of `vertices`, which start at one.
+    pub(crate) fn outgoing_segments(
+        &self,
+        vertices: std::ops::Range<u32>,
+    ) -> impl Iterator<Item = &Segment> {
+        (vertices.start as usize / SEGMENT..(vertices.end as usize).div_ceil(SEGMENT))
+            .map(|index| &self.outgoing[index])
     }
 
     /// For each of `vertices`, which start at a segment: its neighbours by edges out, and by edges
@@ -242,6 +253,11 @@ impl Csr {
     ) {
         for first in vertices.clone().step_by(SEGMENT) {
             let index = first as usize / SEGMENT;
+            for table in [&self.outgoing, &self.incoming] {
+                if let Some(next) = table.get(index + 1) {
+                    prefetch(next.parts().0.as_bytes());
+                }
+            }
             let (out_starts, outgoing) = self.outgoing[index].parts();
             let (in_starts, incoming) = self.incoming[index].parts();
             let ranges = out_starts.array_windows().zip(in_starts.array_windows());
@@ -261,14 +277,6 @@ impl Csr {
         std::iter::once(self.out_edges(vertex))
             .chain(self.is_directed().then(|| self.in_edges(vertex)))
     }
-}
-
-fn segments_of(
-    table: &Table<Segment>,
-    vertices: std::ops::Range<u32>,
-) -> impl Iterator<Item = &Segment> {
-    (vertices.start as usize / SEGMENT..(vertices.end as usize).div_ceil(SEGMENT))
-        .map(|index| &table[index])
 }
 
 impl<'a> Row<'a> {
