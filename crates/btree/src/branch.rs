@@ -20,13 +20,17 @@ use crate::node::{self, field, set_field};
 
 const PREFIX_SIZE: usize = 12;
 const PREFIX: usize = 16;
+/// The size of one element of the heads, the counts and the ends.
+const HEAD_BYTES: usize = 4;
+const COUNT_BYTES: usize = 8;
+const END_BYTES: usize = 2;
 
 /// The size of a branch with `children` children whose suffixes come to `suffix_bytes`.
 pub(crate) fn size(children: usize, prefix_bytes: usize, suffix_bytes: usize) -> usize {
     PREFIX
         + prefix_bytes
-        + children * (PageRef::BYTES + 8)
-        + (children - 1) * (4 + 2)
+        + children * (PageRef::BYTES + COUNT_BYTES)
+        + (children - 1) * (HEAD_BYTES + END_BYTES)
         + suffix_bytes
 }
 
@@ -45,16 +49,16 @@ impl Offsets {
 
     #[inline(always)]
     fn child(self, index: usize) -> usize {
-        self.heads + 4 * (self.len - 1) + PageRef::BYTES * index
+        self.heads + HEAD_BYTES * (self.len - 1) + PageRef::BYTES * index
     }
 
     #[inline(always)]
     fn count(self, index: usize) -> usize {
-        self.child(self.len) + 8 * index
+        self.child(self.len) + COUNT_BYTES * index
     }
 
     fn end(self, index: usize) -> usize {
-        self.count(self.len) + 2 * index
+        self.count(self.len) + END_BYTES * index
     }
 
     fn suffixes(self) -> usize {
@@ -131,14 +135,14 @@ impl<'a> Branch<'a> {
     /// Like [`search`](Self::search), but quick for a key past the last separator.
     #[inline(always)]
     pub(crate) fn search_from_end(self, key: &[u8]) -> usize {
-        let last_head = get_u32(self.page, self.at.child(0) - 4);
+        let last_head = get_u32(self.page, self.at.child(0) - HEAD_BYTES);
         match key::strip_prefix(key, &self.page[PREFIX..self.at.heads]) {
             Ok(rest) if u32::from_be_bytes(key::head(rest)) > last_head => self.len() - 1,
             _ => self.search(key),
         }
     }
 
-    fn break_tie(self, first: usize, heads: &[[u8; 4]], rest: &[u8]) -> usize {
+    fn break_tie(self, first: usize, heads: &[[u8; HEAD_BYTES]], rest: &[u8]) -> usize {
         let passed =
             |index| heads[index] == heads[first] && key::compare(self.suffix(index), rest).is_le();
         key::partition(first..heads.len(), passed)
@@ -183,7 +187,7 @@ pub(crate) fn write(page: &mut [u8], children: &[Child], prefix: &[u8]) {
     }
     for (index, child) in children[1..].iter().enumerate() {
         let suffix = &child.separator[prefix.len()..];
-        set_u32(page, at.heads + 4 * index, u32::from_be_bytes(key::head(suffix)));
+        set_u32(page, at.heads + HEAD_BYTES * index, u32::from_be_bytes(key::head(suffix)));
         page[at.suffixes() + end..][..suffix.len()].copy_from_slice(suffix);
         end += suffix.len();
         set_field(page, at.end(index), end);

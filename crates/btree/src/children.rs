@@ -11,7 +11,8 @@ use crate::layout::{self, Entries};
 /// A page as its parent sees it.
 #[derive(Clone, Debug)]
 pub(crate) struct Child {
-    /// No key under the page is less. That of a branch's first child is kept further up.
+    /// A lower bound on the keys under the page. A branch does not store the separator of its first
+    /// child: an ancestor does.
     pub(crate) separator: Key,
     pub(crate) page: PageRef,
     pub(crate) count: u64,
@@ -28,7 +29,8 @@ impl Children {
     }
 }
 
-/// The prefix common to the separators that a branch of `children` stores, as each is added.
+/// For each child after the first, the common prefix of the separators from the second child's up
+/// to its own. A branch that ended at that child would store this prefix.
 fn prefixes(children: &[Child]) -> impl Iterator<Item = &[u8]> {
     children.iter().skip(1).scan(None, |common: &mut Option<&[u8]>, child| {
         let so_far = common.unwrap_or(&child.separator);

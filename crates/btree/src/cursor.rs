@@ -4,7 +4,7 @@ use knotwork_pager::{Buf, Pages};
 use knotwork_types::Result;
 
 use crate::branch::Branch;
-use crate::tree::{FRONT, MAX_HEIGHT, WHOLE};
+use crate::tree::{MAX_HEIGHT, PREFETCH_ALL, PREFETCH_FRONT};
 use crate::{Layout, Tree, layout};
 
 /// A place between two entries. As an iterator it moves forward, and it ends after an error.
@@ -17,8 +17,9 @@ pub struct Cursor<'a, L> {
     tree: Tree<L>,
     path: [u16; MAX_HEIGHT],
     pub(crate) leaf: Buf<'a>,
-    /// The slot after the cursor, and how many the leaf has: none if there is no leaf.
+    /// The slot after the cursor.
     pub(crate) slot: usize,
+    /// How many slots the leaf has, or zero if the cursor is in no leaf.
     pub(crate) slots: usize,
 }
 
@@ -28,15 +29,16 @@ impl<'a, L: Layout> Cursor<'a, L> {
         Self { pages, tree, path: [0; MAX_HEIGHT], leaf: Buf::default(), slot: 0, slots: 0 }
     }
 
-    /// Goes to the start of the leaf that `choose` leads to; it gets the depth and the child taken
-    /// there last time. Says whether there is a leaf at all.
+    /// Goes to the start of the leaf that `choose` leads to, and returns false if the tree is
+    /// empty. At each branch, `choose` gets the depth and the child that the last descent took at
+    /// that depth.
     #[inline(always)]
     fn enter(&mut self, mut choose: impl FnMut(usize, usize, Branch<'_>) -> usize) -> Result<bool> {
         (self.slot, self.slots) = (0, 0);
         if self.tree.is_empty() {
             return Ok(false);
         }
-        (_, self.leaf) = self.tree.descend(self.pages, FRONT, |depth, _, branch| {
+        (_, self.leaf) = self.tree.descend(self.pages, PREFETCH_FRONT, |depth, _, branch| {
             let index = choose(depth, self.path[depth].into(), branch);
             self.path[depth] = index as u16;
             index
@@ -101,18 +103,20 @@ impl<'a, L: Layout> Cursor<'a, L> {
         if self.slots == 0 {
             return Ok(false);
         }
-        let (mut turn, slot) = (None, self.slot);
+        // Leaves have no sibling links. The first descent retraces the path, to find the deepest
+        // branch with a child on the wanted side. The second takes that child.
+        let (mut fork_depth, slot) = (None, self.slot);
         self.enter(|depth, taken, branch| {
             if if forward { taken + 1 < branch.len() } else { taken > 0 } {
-                turn = Some(depth);
+                fork_depth = Some(depth);
             }
             taken
         })?;
-        let Some(turn) = turn else {
+        let Some(fork_depth) = fork_depth else {
             self.slot = slot;
             return Ok(false);
         };
-        self.enter(|depth, taken, branch| match (depth.cmp(&turn), forward) {
+        self.enter(|depth, taken, branch| match (depth.cmp(&fork_depth), forward) {
             (std::cmp::Ordering::Less, _) => taken,
             (std::cmp::Ordering::Equal, true) => taken + 1,
             (std::cmp::Ordering::Equal, false) => taken - 1,
@@ -132,7 +136,7 @@ impl<'a, L: Layout> Cursor<'a, L> {
             (usize::from(self.path[depth]) + usize::from(is_last)).min(branch.len() - 1)
         });
         if let Ok((leaf, _)) = next {
-            self.pages.upcoming(leaf).prefetch(0..WHOLE);
+            self.pages.upcoming(leaf).prefetch(0..PREFETCH_ALL);
         }
     }
 
@@ -151,11 +155,12 @@ impl<'a, L: Layout> Cursor<'a, L> {
         }
     }
 
-    /// Crosses, or gives what an iterator should return.
+    /// Crosses to the neighbouring leaf. `Err` holds what the iterator should return instead:
+    /// `None` at the end of the tree, or the error.
     fn cross_or_end(&mut self, forward: bool) -> Result<(), Option<Result<L::Entry<'a>>>> {
         match self.cross(forward) {
             Ok(true) => {
-                self.leaf.prefetch(WHOLE);
+                self.leaf.prefetch(PREFETCH_ALL);
                 Ok(())
             }
             Ok(false) => Err(None),

@@ -75,7 +75,8 @@ pub trait Entries: Send {
     fn load(&mut self, page: &[u8], separator: &[u8]);
     /// Forgets the first `count`.
     fn drop_front(&mut self, count: usize);
-    /// Where the longest start of `range` that fits in a page ends. It is never empty.
+    /// The end of the longest prefix of `range` that fits in a page. That prefix has at least one
+    /// entry.
     fn fit(&self, range: Range<usize>, page_size: usize) -> usize;
     /// Where to cut `range` into halves of about equal size.
     fn middle(&self, range: Range<usize>) -> usize;

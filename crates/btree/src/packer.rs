@@ -29,7 +29,7 @@ pub struct Leaves<L> {
     page_size: usize,
     pages: Vec<u8>,
     /// For each leaf, its separator (for the first, its whole first key) and its count.
-    heads: Vec<(Key, u64)>,
+    summaries: Vec<(Key, u64)>,
 }
 
 impl<L: Layout> std::fmt::Debug for Packer<L> {
@@ -55,11 +55,13 @@ impl<L: Layout> Packer<L> {
         self.pack(true)
     }
 
-    /// Unless `all`, leaves the last page's worth, which later entries may yet fill.
+    /// Packs the gathered entries. Unless `all` is set, those of the last page are kept back, since
+    /// later entries may yet fill that page.
     fn pack(&mut self, all: bool) -> Leaves<L> {
         let (layout, page_size, entries) = (self.layout, self.page_size, &self.entries);
         let pages = Vec::with_capacity(self.gathered_bytes + page_size);
-        let (mut leaves, mut start) = (Leaves { layout, page_size, pages, heads: Vec::new() }, 0);
+        let (mut leaves, mut start) =
+            (Leaves { layout, page_size, pages, summaries: Vec::new() }, 0);
         while start < entries.len() {
             let end = entries.fit(start..entries.len(), page_size);
             if end == entries.len() && !all {
@@ -69,7 +71,7 @@ impl<L: Layout> Packer<L> {
             leaves.pages.resize(offset + page_size, 0);
             entries.write(start..end, &mut leaves.pages[offset..]);
             let separator = if start == 0 { entries.key(0) } else { entries.separator(start) };
-            leaves.heads.push((separator, (end - start) as u64));
+            leaves.summaries.push((separator, (end - start) as u64));
             start = end;
         }
         self.entries.drop_front(start);
@@ -112,7 +114,7 @@ impl<L: Layout> Tree<L> {
         if leaves.layout != self.layout || leaves.page_size != writer.page_size() {
             return Err(Error::invalid("the leaves were packed for another kind of tree"));
         }
-        let Some((first_key, _)) = leaves.heads.first_mut() else { return Ok(()) };
+        let Some((first_key, _)) = leaves.summaries.first_mut() else { return Ok(()) };
         let (mut path, mut pages) = (Path::new(), Vec::new());
         if !self.is_empty() {
             let (page, bytes) = self.descend(writer, 0, |_, page, branch| {
@@ -128,9 +130,9 @@ impl<L: Layout> Tree<L> {
             *first_key = key::separator(&last_key, first_key);
             pages.push(Child { separator: Key::new(), page, count: last.len() as u64 });
         }
-        let added = leaves.heads.iter().map(|(_, count)| *count as i64).sum();
+        let added = leaves.summaries.iter().map(|(_, count)| *count as i64).sum();
         for ((separator, count), bytes) in
-            leaves.heads.into_iter().zip(leaves.pages.chunks(leaves.page_size))
+            leaves.summaries.into_iter().zip(leaves.pages.chunks(leaves.page_size))
         {
             pages.push(Child { separator, page: writer.allocate_copy(bytes)?, count });
         }

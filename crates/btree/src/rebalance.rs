@@ -1,7 +1,7 @@
 //! Carrying a change from a leaf up to the root.
 //!
-//! A write goes down reading, so one that turns out to change nothing copies nothing. It then
-//! changes the leaf, and each level tells the next what became of its child.
+//! A write descends without copying, so a write that turns out to change nothing copies no page. It
+//! then changes the leaf, and each level passes an [`Outcome`] up to its parent.
 
 use knotwork_pager::{Buf, PageRef, PageWriter, Pages};
 use knotwork_types::Result;
@@ -11,24 +11,23 @@ use crate::branch::{self, Branch};
 use crate::children::{Child, Children};
 use crate::layout::{self, Entries};
 use crate::node::{self, field, set_field};
-use crate::tree::{MAX_HEIGHT, WHOLE, fetch_branch};
+use crate::tree::{MAX_HEIGHT, PREFETCH_ALL, fetch_branch};
 use crate::{Layout, Root, Tree, split};
 
 /// The way down to a leaf: each branch, and the child taken from it.
 pub(crate) type Path = SmallVec<[(PageRef, usize); 6]>;
 
-/// What became of a page.
+/// What became of a page that was changed, as its parent needs to know.
 pub(crate) enum Outcome {
+    /// It is still one page, perhaps a copy in a new place.
     Kept(PageRef),
     /// It should be merged with a neighbour.
     Underfull(PageRef),
-    /// These stand in its place. `ascending` says that more will follow at their end.
-    Replaced {
-        pages: Vec<Child>,
-        ascending: bool,
-    },
-    /// These stand in the place of it and its next neighbour.
-    Spread(Vec<Child>),
+    /// It was split or rebuilt, and `pages` replace it. `ascending` says that keys are arriving in
+    /// order, so more are expected at the end of the last page.
+    Replaced { pages: Vec<Child>, ascending: bool },
+    /// It and its right sibling were split together, and these pages replace both.
+    SplitWithSibling(Vec<Child>),
 }
 
 /// A leaf that overflows is split together with a neighbour that is fuller than this many eighths.
@@ -46,7 +45,7 @@ impl<L: Layout> Tree<L> {
     pub(crate) fn locate<'a>(&self, pages: &'a Pages, key: &L::Key) -> Result<(Place, Buf<'a>)> {
         let mut path = Path::new();
         let (leaf, bytes) = L::route(key, |key| {
-            self.descend(pages, WHOLE, |_, page, branch| {
+            self.descend(pages, PREFETCH_ALL, |_, page, branch| {
                 let index = branch.search_from_end(key);
                 path.push((page, index));
                 index
@@ -57,19 +56,21 @@ impl<L: Layout> Tree<L> {
 
     /// Stores an entry at `place`, or as the first of an empty tree.
     ///
-    /// `in_place` tries to do it within the leaf. If that declines, `apart` does it in the leaf's
-    /// entries, at the index it is given.
+    /// `in_place` tries to edit the leaf's bytes, and returns the slot that it used. If it returns
+    /// `None`, the leaf is decoded, `in_entries` edits the decoded entries, and they are laid out
+    /// on new pages. Each closure gets `Ok(position)` to replace an entry, or `Err(position)` to
+    /// insert one.
     #[inline]
     pub(crate) fn store(
         &mut self,
         writer: &mut PageWriter,
         place: Option<Place>,
         in_place: impl FnOnce(&mut [u8], Result<usize, usize>) -> Option<usize>,
-        apart: impl FnOnce(&mut L::Entries, Result<usize, usize>),
+        in_entries: impl FnOnce(&mut L::Entries, Result<usize, usize>),
     ) -> Result<()> {
         let Some(Place { path, leaf, slot: found }) = place else {
             let mut entries = self.layout.new_entries();
-            apart(&mut entries, Err(0));
+            in_entries(&mut entries, Err(0));
             let outcome = Self::lay_out(writer, &entries, 0, false)?;
             return self.propagate(writer, &[], outcome, 1);
         };
@@ -85,13 +86,15 @@ impl<L: Layout> Tree<L> {
                 let index = layout::rank::<L>(bytes, slot);
                 let mut entries = self.layout.new_entries();
                 entries.load(bytes, &[]);
-                apart(&mut entries, found.map(|_| index).map_err(|_| index));
+                in_entries(&mut entries, found.map(|_| index).map_err(|_| index));
                 writer.free(leaf)?;
-                let spread = match path.last() {
-                    Some(&parent) if !ascending => self.spread(writer, parent, &mut entries)?,
+                let joint_split = match path.last() {
+                    Some(&parent) if !ascending => {
+                        self.split_with_sibling(writer, parent, &mut entries)?
+                    }
                     _ => None,
                 };
-                match spread {
+                match joint_split {
                     Some(outcome) => outcome,
                     None => Self::lay_out(writer, &entries, index, ascending)?,
                 }
@@ -100,12 +103,13 @@ impl<L: Layout> Tree<L> {
         self.propagate(writer, &path, outcome, found.is_err().into())
     }
 
-    /// Makes three leaves of `entries`, which were `parent`'s child `index`, and the next leaf, if
-    /// the entries overflow a page and that leaf is nearly full.
+    /// Splits two leaves into three, as a B*-tree does: child `index` of `parent`, whose contents
+    /// are `entries`, and its right sibling. Returns `None` unless `entries` overflow a page and
+    /// the sibling is nearly full.
     ///
     /// Scattered inserts into a packed tree soon reach every leaf. Halving each would double the tree.
     #[inline(never)]
-    fn spread(
+    fn split_with_sibling(
         &self,
         writer: &mut PageWriter,
         (parent, index): (PageRef, usize),
@@ -118,13 +122,13 @@ impl<L: Layout> Tree<L> {
             return Ok(None);
         }
         let next = branch.child(index + 1);
-        let leaf = self.fetch_leaf(writer, next, WHOLE)?;
+        let leaf = self.fetch_leaf(writer, next, PREFETCH_ALL)?;
         if L::used_bytes(&leaf) * 8 <= page_size * FULL_NEIGHBOUR_EIGHTHS {
             return Ok(None);
         }
         entries.load(&leaf, &[]);
         writer.free(next)?;
-        Ok(Some(Outcome::Spread(split::write_thirds(writer, entries)?)))
+        Ok(Some(Outcome::SplitWithSibling(split::write_thirds(writer, entries)?)))
     }
 
     /// Writes leaves for `entries`, of which the one at `newest` has just been stored.
@@ -168,7 +172,8 @@ impl<L: Layout> Tree<L> {
         Ok(true)
     }
 
-    /// Mends the branches on `path` after `outcome` befell its leaf and `added` entries came.
+    /// Updates the branches on `path`, from the bottom up, and then the root. `outcome` is what
+    /// became of the leaf, and `added` is the change in the number of entries.
     pub(crate) fn propagate(
         &mut self,
         writer: &mut PageWriter,
@@ -204,9 +209,11 @@ impl<L: Layout> Tree<L> {
         let before = children.len();
         let (replaced, mut pages, ascending) = match outcome {
             Outcome::Replaced { pages, ascending } => (index..index + 1, pages, ascending),
-            Outcome::Spread(pages) => (index..index + 2, pages, false),
+            Outcome::SplitWithSibling(pages) => (index..index + 2, pages, false),
             Outcome::Kept(child) | Outcome::Underfull(child) => {
                 children.0[index].page = child;
+                // The child is merged with its left sibling, or with its right one if it is the
+                // first.
                 let pair = index.saturating_sub(1)..index.max(1) + 1;
                 (pair.clone(), self.merge(writer, &children.0[pair], over_leaves)?, false)
             }
@@ -232,17 +239,22 @@ impl<L: Layout> Tree<L> {
     }
 
     /// Spreads the contents of two neighbours over as many pages as they need.
-    fn merge(&self, writer: &mut PageWriter, pair: &[Child], leaves: bool) -> Result<Vec<Child>> {
+    fn merge(
+        &self,
+        writer: &mut PageWriter,
+        pair: &[Child],
+        are_leaves: bool,
+    ) -> Result<Vec<Child>> {
         let (mut entries, mut children) = (self.layout.new_entries(), Children::default());
         for child in pair {
-            if leaves {
-                entries.load(&self.fetch_leaf(writer, child.page, WHOLE)?, &child.separator);
+            if are_leaves {
+                entries.load(&self.fetch_leaf(writer, child.page, PREFETCH_ALL)?, &child.separator);
             } else {
                 children.load(&fetch_branch(writer, child.page, 0)?, &child.separator);
             }
             writer.free(child.page)?;
         }
-        if leaves {
+        if are_leaves {
             split::write_pages(writer, &entries, 0, |_, _| {})
         } else {
             split::write_pages(writer, &children, 0, |_, _| {})
@@ -270,7 +282,7 @@ impl<L: Layout> Tree<L> {
                     page
                 }
             }
-            Outcome::Spread(_) => {
+            Outcome::SplitWithSibling(_) => {
                 return Err(writer.corrupt(self.root.page.no, "a root has no neighbour"));
             }
             Outcome::Replaced { mut pages, ascending } => loop {

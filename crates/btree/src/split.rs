@@ -49,6 +49,7 @@ fn write_ranges<E: Entries>(
     ranges.into_iter().map(write).collect()
 }
 
+/// The range of entries for each page; see [`write_pages`].
 fn cut<E: Entries>(entries: &E, fill_until: usize, page_size: usize) -> Vec<Range<usize>> {
     let (mut ranges, mut start, len) = (Vec::new(), 0, entries.len());
     while start < fill_until {
@@ -64,6 +65,8 @@ fn cut<E: Entries>(entries: &E, fill_until: usize, page_size: usize) -> Vec<Rang
     ranges
 }
 
+/// Cuts `range` in half, again and again, until each part fits in a page, and adds the parts to
+/// `out`.
 fn halve<E: Entries>(
     entries: &E,
     range: Range<usize>,

@@ -8,13 +8,17 @@ use crate::branch::Branch;
 use crate::children::Children;
 use crate::{Cursor, Layout, layout, node};
 
-/// Two children a branch would pass the limit on pages before this.
+/// Every branch has at least two children, so a taller tree would need more pages than a file can
+/// have.
 pub(crate) const MAX_HEIGHT: usize = 32;
+/// A stored length that needs more bits than this is taken for damage.
+const LEN_BITS: u32 = 60;
 
-/// How much of a page to start loading at once: a search reads the heads, slots or directory at its
-/// front, and a write or a scan all of it.
-pub(crate) const FRONT: usize = 512;
-pub(crate) const WHOLE: usize = usize::MAX;
+/// How many bytes of a page a search prefetches. The heads, slots or directory that it reads lie at
+/// the front.
+pub(crate) const PREFETCH_FRONT: usize = 512;
+/// A write or a scan prefetches the whole page.
+pub(crate) const PREFETCH_ALL: usize = usize::MAX;
 
 /// All that must be stored to find a tree again, besides its layout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,7 +34,8 @@ impl Root {
     /// The stored size.
     pub const BYTES: usize = PageRef::BYTES + 9;
 
-    /// The stored form. That of an empty tree is all zeros.
+    /// The stored form. That of the default root, an empty tree that has never changed, is all
+    /// zeros.
     pub fn to_bytes(self) -> [u8; Self::BYTES] {
         let mut bytes = [self.height; Self::BYTES];
         self.page.write(&mut bytes);
@@ -43,8 +48,8 @@ impl Root {
         let bytes: &[u8; Self::BYTES] = bytes.first_chunk()?;
         let (page, len) = (PageRef::read(bytes), get_u64(bytes, PageRef::BYTES));
         let height = bytes[Self::BYTES - 1];
-        let most = if page.is_null() { 0 } else { MAX_HEIGHT };
-        (usize::from(height) <= most && page.is_null() == (len == 0) && len >> 60 == 0)
+        let max_height = if page.is_null() { 0 } else { MAX_HEIGHT };
+        (usize::from(height) <= max_height && page.is_null() == (len == 0) && len >> LEN_BITS == 0)
             .then_some(Self { page, len, height })
     }
 }
@@ -57,9 +62,9 @@ pub struct Tree<L> {
 }
 
 #[inline(always)]
-pub(crate) fn fetch_branch(pages: &Pages, page: PageRef, wanted: usize) -> Result<Buf<'_>> {
+pub(crate) fn fetch_branch(pages: &Pages, page: PageRef, prefetch_bytes: usize) -> Result<Buf<'_>> {
     let bytes = pages.get(page, node::check)?;
-    bytes.prefetch(wanted);
+    bytes.prefetch(prefetch_bytes);
     if bytes[node::KIND] != node::BRANCH {
         return Err(pages.corrupt(page.no, "a branch should be there"));
     }
@@ -95,10 +100,10 @@ impl<L: Layout> Tree<L> {
         &self,
         pages: &'a Pages,
         page: PageRef,
-        wanted: usize,
+        prefetch_bytes: usize,
     ) -> Result<Buf<'a>> {
         let bytes = pages.get(page, node::check)?;
-        bytes.prefetch(wanted);
+        bytes.prefetch(prefetch_bytes);
         if !self.layout.holds(&bytes) {
             return Err(pages.corrupt(page.no, "a leaf of another kind should be there"));
         }
@@ -106,24 +111,26 @@ impl<L: Layout> Tree<L> {
     }
 
     /// Goes down to a leaf of a tree that is not empty. `choose` gets each branch with its depth
-    /// and pointer, and names the child to take. The first `wanted` bytes of the last two pages are prefetched.
+    /// and pointer, and names the child to take. The first `prefetch_bytes` of the leaf and of its
+    /// parent are prefetched, except on the right edge of the tree.
     #[inline(always)]
     pub(crate) fn descend<'a>(
         &self,
         pages: &'a Pages,
-        wanted: usize,
+        prefetch_bytes: usize,
         choose: impl FnMut(usize, PageRef, Branch<'_>) -> usize,
     ) -> Result<(PageRef, Buf<'a>)> {
-        let (page, rightmost) = self.leaf_pointer(pages, wanted, choose)?;
-        Ok((page, self.fetch_leaf(pages, page, if rightmost { 0 } else { wanted })?))
+        let (page, rightmost) = self.leaf_pointer(pages, prefetch_bytes, choose)?;
+        Ok((page, self.fetch_leaf(pages, page, if rightmost { 0 } else { prefetch_bytes })?))
     }
 
-    /// The same, but it stops at the pointer to the leaf, and says whether that is the last.
+    /// Like [`descend`](Self::descend), but returns the pointer to the leaf without fetching the
+    /// leaf, and whether that leaf is the rightmost.
     #[inline(always)]
     pub(crate) fn leaf_pointer(
         &self,
         pages: &Pages,
-        wanted: usize,
+        prefetch_bytes: usize,
         mut choose: impl FnMut(usize, PageRef, Branch<'_>) -> usize,
     ) -> Result<(PageRef, bool)> {
         let (mut page, mut rightmost) = (self.root.page, true);
@@ -131,7 +138,7 @@ impl<L: Layout> Tree<L> {
             // The upper levels are few and stay in the processor's cache; so does the right edge of a
             // tree that is being appended to.
             let is_cold = !rightmost && depth + 1 == usize::from(self.root.height);
-            let bytes = fetch_branch(pages, page, if is_cold { wanted } else { 0 })?;
+            let bytes = fetch_branch(pages, page, if is_cold { prefetch_bytes } else { 0 })?;
             let branch = Branch::new(&bytes);
             let index = choose(depth, page, branch);
             (page, rightmost) = (branch.child(index), rightmost && index + 1 == branch.len());
@@ -149,8 +156,9 @@ impl<L: Layout> Tree<L> {
         if self.is_empty() {
             return Ok(None);
         }
-        let (_, leaf) =
-            L::route(key, |key| self.descend(pages, FRONT, |_, _, branch| branch.search(key)))?;
+        let (_, leaf) = L::route(key, |key| {
+            self.descend(pages, PREFETCH_FRONT, |_, _, branch| branch.search(key))
+        })?;
         Ok(L::search(&leaf, key).ok().map(|slot| (leaf, slot)))
     }
 
@@ -166,7 +174,7 @@ impl<L: Layout> Tree<L> {
         }
         let mut rank = 0u64;
         let (_, leaf) = L::route(key, |key| {
-            self.descend(pages, FRONT, |_, _, branch| {
+            self.descend(pages, PREFETCH_FRONT, |_, _, branch| {
                 let index = branch.search(key);
                 rank = rank.saturating_add(branch.count_before(index));
                 index

@@ -160,7 +160,9 @@ impl Entries for ByteEntries {
     }
 
     fn middle(&self, range: Range<usize>) -> usize {
-        let size = |item: Item| 4 + usize::from(item.key_bytes) + usize::from(item.value_bytes);
+        let size = |item: Item| {
+            leaf::KEYED_SLOT_BYTES + usize::from(item.key_bytes) + usize::from(item.value_bytes)
+        };
         layout::weighted_middle(range, |index| size(self.items[index]))
     }
 

@@ -6,10 +6,11 @@ use knotwork_types::Result;
 use super::leaf::ByteLeaf;
 use super::{ByteTree, Value};
 use crate::branch::Branch;
-use crate::tree::{FRONT, fetch_branch};
+use crate::tree::{PREFETCH_FRONT, fetch_branch};
 
-/// About how many values ahead it loads. The heads of leaves are loaded twice as far ahead, so that a
-/// page's address has been translated by the time that its values are asked for.
+/// About how many values ahead of the lookups a finger prefetches. The first byte of a leaf is
+/// prefetched twice as far ahead, so that the page's address is in the TLB by the time that its
+/// values are prefetched.
 const VALUES_AHEAD: usize = 8;
 
 /// Keeps a leaf and its parent, so that a key in that leaf or the next needs no descent. It loads
@@ -18,11 +19,13 @@ const VALUES_AHEAD: usize = 8;
 pub struct Finger<'a> {
     pages: &'a Pages,
     tree: ByteTree,
-    /// Each is empty until there is one.
+    /// The current leaf and its parent. Both are empty before the first lookup, and `parent` stays
+    /// empty if the root is a leaf.
     leaf: Buf<'a>,
     parent: Buf<'a>,
     child: usize,
-    /// A later leaf, while the keys lead from each leaf to the next.
+    /// The leaf from which values are prefetched. It is set only while the lookups move from each
+    /// leaf to the next.
     later: Upcoming<'a>,
 }
 
@@ -76,7 +79,7 @@ impl Finger<'_> {
         }
         self.later = Upcoming::default();
         let mut parent = None;
-        (_, self.leaf) = self.tree.descend(self.pages, FRONT, |_, page, branch| {
+        (_, self.leaf) = self.tree.descend(self.pages, PREFETCH_FRONT, |_, page, branch| {
             parent.insert((page, branch.search(key))).1
         })?;
         if let Some((page, child)) = parent {

@@ -106,9 +106,10 @@ impl ByteTree {
         if self.is_empty() {
             return Ok(None);
         }
-        // A leaf of keys alone has slots across a quarter of it.
-        let (_, bytes) =
-            self.descend(pages, 2 * crate::tree::FRONT, |_, _, branch| branch.search(key))?;
+        // In a leaf whose values are empty, the slots take about a quarter of the page, so twice
+        // the usual amount is prefetched.
+        let (_, bytes) = self
+            .descend(pages, 2 * crate::tree::PREFETCH_FRONT, |_, _, branch| branch.search(key))?;
         let leaf = ByteLeaf::new(&bytes);
         match leaf.search(key) {
             Ok(slot) | Err(slot) if slot < leaf.at.slots && !leaf.is_hole(slot) => {
@@ -164,7 +165,7 @@ impl Packer<Bytes> {
             return Err(packer::out_of_order());
         }
         self.entries.put(Err(self.entries.len()), entry);
-        Ok(self.gathered(key.len() + value.len() + 4))
+        Ok(self.gathered(key.len() + value.len() + leaf::KEYED_SLOT_BYTES))
     }
 }
 

@@ -97,8 +97,8 @@ impl Column<'_> {
         self.packing.get(&self.bytes, index)
     }
 
-    /// Appends the values in `range` to `out`, each through `map`. That may be shown a few values
-    /// more, whose results are forgotten.
+    /// Appends the values in `range` to `out`, each through `map`. `map` may also be called on a
+    /// few values past the range, and those results are discarded.
     ///
     /// # Panics
     ///

@@ -44,7 +44,8 @@ fn recount(page: &mut [u8], group: usize, groups: usize, added: i16) {
     }
 }
 
-/// Puts `tuple` before `slot` and returns that; `None` if the leaf's space or widths are too small.
+/// Inserts `tuple` at `slot`, and returns `slot`. Returns `None` if the leaf has no room, or a
+/// value does not fit its column's packing.
 pub(super) fn insert(page: &mut [u8], slot: usize, tuple: &[u64]) -> Option<usize> {
     let leaf = TupleLeaf::new(page);
     let found = leaf.find_group(tuple[0]);

@@ -91,7 +91,8 @@ impl TupleEntries {
         }
     }
 
-    /// Neighbouring tuples differ first in any column, so they are compared without branching.
+    /// Adds `tuples` if they ascend, and says whether they do. Which column decides a comparison is
+    /// unpredictable, so the comparison has no branches.
     fn extend<const N: usize>(&mut self, tuples: &[u64]) -> bool {
         let (tuples, _) = tuples.as_chunks::<N>();
         let is_less = |[a, b]: &[[u64; N]; 2]| {
@@ -134,6 +135,7 @@ impl Entries for TupleEntries {
 
     fn fit(&self, range: Range<usize>, page_size: usize) -> usize {
         let mut measure = Measure::new(range.start).extended(self, range.start + 1);
+        // The run grows in long steps until one overflows the page, and then in shorter ones.
         for step in [256, 32, 8, 1] {
             while measure.end < range.end {
                 let longer = measure.extended(self, range.end.min(measure.end + step));

@@ -107,8 +107,8 @@ impl TupleTree {
             return Ok(false);
         }
         let in_place = |page: &mut [u8], (Ok(slot) | Err(slot))| edit::insert(page, slot, tuple);
-        let apart = |entries: &mut TupleEntries, (Ok(at) | Err(at))| entries.insert(at, tuple);
-        self.store(writer, place, in_place, apart)?;
+        let in_entries = |entries: &mut TupleEntries, (Ok(at) | Err(at))| entries.insert(at, tuple);
+        self.store(writer, place, in_place, in_entries)?;
         Ok(true)
     }
 
@@ -119,7 +119,7 @@ impl TupleTree {
             return Ok(0);
         }
         let (_, bytes) = Tuples::route(prefix, |key| {
-            self.descend(pages, crate::tree::FRONT, |_, _, b| b.search(key))
+            self.descend(pages, crate::tree::PREFETCH_FRONT, |_, _, b| b.search(key))
         })?;
         let leaf = TupleLeaf::new(&bytes);
         let matches = leaf.matches(prefix);

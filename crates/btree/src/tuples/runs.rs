@@ -81,8 +81,8 @@ impl TupleTree {
 }
 
 impl<'a> Cursor<'a, Tuples> {
-    /// The tuples after the cursor that start with `prefix`. The cursor is not before the first
-    /// such tuple's place.
+    /// The tuples after the cursor that start with `prefix`. The cursor must be at or past the
+    /// place where such tuples begin.
     pub fn into_runs(self, prefix: &[u64]) -> Runs<'a> {
         let mut runs = Runs::new(self, prefix);
         if runs.cursor.slots > 0 {
