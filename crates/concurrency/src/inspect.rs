@@ -66,7 +66,7 @@ impl Store {
         problems.append(&mut audit.problems);
         let mut inspection = Inspection { tx: detached.tx, problems, references: Vec::new() };
         if inspection.problems.is_empty() {
-            inspection.check_newest_commit(checkpoint.name())?;
+            inspection.check_newest_commit(checkpoint.public_id())?;
         }
         Ok(inspection)
     }

@@ -132,7 +132,7 @@ impl Store {
     #[inline]
     pub fn read(&self) -> Result<ReadTx> {
         if let Some(seat) = &self.0.seat {
-            seat.show_base_to_holder();
+            seat.publish_base_for_writing_thread();
         }
         self.0.current.begin(&self.0.files)
     }

@@ -12,6 +12,7 @@ use knotwork_types::{Error, Result};
 /// No sleep is longer, so a wait that is cancelled ends within this time.
 const LONGEST_SLEEP: Duration = Duration::from_millis(20);
 
+/// The timeout of [`Wait::for_bookkeeping`].
 pub(crate) const BOOKKEEPING: Duration = Duration::from_secs(10);
 
 type Condition = Rc<dyn Fn() -> bool>;

@@ -85,8 +85,9 @@ pub(crate) enum Creation {
     Contended,
 }
 
-/// Has `fill` write and sync a draft, and renames that to `path`, which must be absent. The lock on
-/// the draft lets one process at a time see that it is. The caller syncs the directory.
+/// Has `fill` write and sync a draft, and renames the draft to `path`, which must be absent. Only
+/// the process that holds the draft's lock checks for that absence, so two cannot both create the
+/// file. The caller syncs the directory.
 pub(crate) fn create(
     options: &Options,
     path: &Path,
@@ -123,7 +124,8 @@ fn claim_draft(fs: &Fs, path: &Path, like: Option<&Path>) -> Result<Option<(File
         }
     };
     // An abandoned draft is not reused, since it has another database's permissions and others may
-    // have it open. Naming it as its own model lets its owner lock it even if it is read-only.
+    // have it open. Passing the draft's own path as `like` lets its owner lock it even if it is
+    // read-only.
     if fs.status(path)?.is_some() {
         let Some(_abandoned) = unless_vanished(lock(Some(path)))? else { return Ok(None) };
         fs.remove(path)?;

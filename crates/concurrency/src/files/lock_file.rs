@@ -50,7 +50,7 @@ struct OwnSlots {
 enum Attempt {
     Attached(Box<LockFile>),
     /// Other handles use another lock file for the same data file.
-    Divided,
+    OtherLockFile,
     Again,
 }
 
@@ -94,7 +94,7 @@ impl LockFile {
             };
             match attempt {
                 Attempt::Attached(lock_file) => return Ok(Some(*lock_file)),
-                Attempt::Divided => return Ok(None),
+                Attempt::OtherLockFile => return Ok(None),
                 Attempt::Again => {
                     wait.pause(&path, "another process is stuck opening or closing it")?
                 }
@@ -117,7 +117,7 @@ impl LockFile {
         let words = if first { Some(claim.initialise(data)?) } else { claim.join(data, locks)? };
         let Some(words) = words else { return Ok(Attempt::Again) };
         if !locks.try_use(words[TOKEN].get())? {
-            return Ok(Attempt::Divided);
+            return Ok(Attempt::OtherLockFile);
         }
         if first {
             first_root()?.into_iter().for_each(|root| Registry(&words).publish(root));
@@ -219,7 +219,8 @@ impl Claim {
             return Ok(Some(words));
         }
         if [words[DATA_FILE].get(), words[DATA_FILE + 1].get()] != data_file_words(data) {
-            // It serves a file that had this name before. Its users keep it, without the name.
+            // The lock file serves an earlier data file that had this name. It is unlinked, and the
+            // handles that have it open go on using it.
             if !self.fs.still_names(data)? {
                 let reason = "the file was replaced while it was being opened";
                 return Err(Error::Locked { path: data.path().to_owned(), reason });

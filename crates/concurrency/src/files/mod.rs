@@ -57,7 +57,9 @@ impl Files {
 
 impl Drop for Files {
     fn drop(&mut self) {
-        // Before the lock file may go, or whoever makes the next would take this for a rival.
+        // The token's lock is released before the lock file can be removed. Otherwise a handle that
+        // makes a new lock file would find the token, and conclude that a different lock file is in
+        // use.
         if let Some(lock_file) = &self.lock_file {
             let _ = self.locks.stop_using(lock_file.token());
         }

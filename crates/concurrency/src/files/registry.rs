@@ -33,7 +33,7 @@ const SLOTS_USED: usize = 5;
 const ANNOUNCED: usize = 6;
 pub(crate) const JOURNAL: usize = 7;
 const ROOTS: usize = 8;
-pub(crate) const MENDED_FAILURES: usize = 14;
+pub(crate) const RECOVERED_FAILURES: usize = 14;
 const ROOT_WORDS: usize = 6;
 const ROOT_STRIDE: usize = 8;
 pub(crate) const NEXT_TICKET: usize = 22;
@@ -134,8 +134,9 @@ impl<W: Word> Registry<'_, W> {
         }
     }
 
-    /// Takes back the publication of `root`, so that new reads go to the files. Returns the sequence
-    /// to go on from, since a reader takes one that it has seen for the same commit.
+    /// Takes back the publication of `root`, so that new reads go to the files. Returns the last
+    /// sequence, for [`publish_after`](Self::publish_after). No sequence may be used twice, since a
+    /// reader that sees a sequence again assumes that the commit is the same.
     pub(crate) fn withdraw(&self, root: CommitRoot) -> u64 {
         // A reader that is about to pin then finds the same root under either parity.
         self.publish(root);

@@ -21,7 +21,8 @@ pub(crate) struct CommitRoot {
     pub(crate) id: CommitId,
     pub(crate) catalog: Root,
     pub(crate) page_count: u32,
-    /// How many of the latest commits only moved pages. Users know it by the number before those.
+    /// How many of the latest commits only moved pages. Users do not see such commits: the id that
+    /// they get has the commit's number less `moves`.
     pub(crate) moves: u8,
 }
 

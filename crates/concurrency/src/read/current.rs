@@ -105,7 +105,9 @@ fn is_newest(files: &Files, lock_file: &LockFile, sequence: u64) -> Result<bool>
 }
 
 impl State {
-    /// The writer spares the commit in `snapshot`, and needs this state's lock to replace it.
+    /// Pins `self.snapshot`, in a handle that is the only writer. No second look at the sequence is
+    /// needed: the writer keeps that commit's pages until it replaces `snapshot`, for which it
+    /// needs the mutex that the caller holds.
     #[inline]
     fn pin_own(&mut self, files: &Arc<Files>, lock_file: &LockFile) -> Result<ReadTx> {
         if let Some(pinned) = self.pinned.upgrade() {
@@ -126,7 +128,8 @@ impl State {
         let pin = Pin { files: files.clone(), place: PinPlace::Slot(slot) };
         let published = lock_file.registry().pin(slot);
         if let Some(detached) = &self.detached {
-            // The log showed it a commit that is yet to be published, and time must not go back.
+            // A replay of the log has shown this handle a commit that is not yet published, and a
+            // later read must not see an earlier commit.
             if detached.tx.commit_id().number > published.id().number {
                 return self.begin_detached(files);
             }

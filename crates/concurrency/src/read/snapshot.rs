@@ -40,9 +40,9 @@ impl Snapshot {
         Self::load(pager, CommitRoot { id, catalog: Default::default(), page_count: 0, moves: 0 })
     }
 
-    /// The name that users know it by.
+    /// The commit's id as users see it, which leaves out the latest commits that only moved pages.
     #[inline]
-    pub(crate) fn name(&self) -> CommitId {
+    pub(crate) fn public_id(&self) -> CommitId {
         let number = CommitNo(self.commit.number.0.saturating_sub(self.moves.into()));
         CommitId { number, ..self.commit }
     }
@@ -105,7 +105,7 @@ impl std::fmt::Debug for ReadTx {
 impl ReadTx {
     /// The commit that it sees.
     pub fn commit_id(&self) -> CommitId {
-        self.0.snapshot.name()
+        self.0.snapshot.public_id()
     }
 
     /// The file system that the store is on, and the name of its data file.

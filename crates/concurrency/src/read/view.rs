@@ -40,7 +40,8 @@ macro_rules! view_shortcuts {
 }
 pub(crate) use view_shortcuts;
 
-/// A map's value that is too large for its leaf is marked there, and is the name of the real one.
+/// The reference that a leaf holds in place of a value too large for it, or `None` if `stored` is
+/// the value itself. A reference is told by its mark.
 pub(crate) fn overflow_of(stored: &Value<'_>, path: &Path) -> Result<Option<VRef>> {
     let malformed = || Error::corrupt(path, None, "a reference to an overflow value is malformed");
     stored

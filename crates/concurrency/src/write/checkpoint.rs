@@ -32,7 +32,8 @@ impl Writer {
         self.commit_moves_as_checkpoint(0)
     }
 
-    /// The same. It is the last of `moves` commits that have changed nothing but the pages' places.
+    /// Like [`commit_as_checkpoint`](Self::commit_as_checkpoint). `moves` counts the latest
+    /// commits, this one included, that have only moved pages.
     pub(super) fn commit_moves_as_checkpoint(&mut self, moves: u8) -> Result<()> {
         if self.log.is_poisoned() {
             return Err(Error::Poisoned);
@@ -109,7 +110,7 @@ impl Writer {
         self.shrink()?;
         self.checkpoint_last_commit(false)?;
         self.reclaim()?;
-        self.let_go_of_rigid_maps()?;
+        self.unmap_before_truncating()?;
         self.pages.trim();
 
         // Someone may have deleted the database and made another under its name.

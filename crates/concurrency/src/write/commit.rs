@@ -31,10 +31,11 @@ const MANY_PAGES: usize = 256;
 /// After finding another handle open, a writer makes this many commits before it looks again.
 const COMMITS_BETWEEN_LOOKS: u32 = 8;
 
-/// The disk is told to start on the pages of durable commits each time the room that is left before
-/// the next checkpoint falls by this factor. Most pages are then written once, and few are left.
-const PACE_FACTOR: u64 = 3;
-const MOST_PACES: u32 = 4;
+/// Write-back of durable commits' pages goes in stages. A new stage begins each time the room that
+/// is left before the next checkpoint falls by this factor. Most pages are then written once, and
+/// few are left for the checkpoint.
+const STAGE_FACTOR: u64 = 3;
+const LAST_STAGE: u32 = 4;
 
 impl Writer {
     /// Makes the open transaction the last commit. The caller gives the writer back and then
@@ -55,11 +56,12 @@ impl Writer {
                 Durability::Full => Some(self.pending(self.log.end(), None)),
                 _ => self.unpublished(),
             };
-            return Ok((Committed { id: self.base.name(), checkpoint: None }, pending));
+            return Ok((Committed { id: self.base.public_id(), checkpoint: None }, pending));
         }
         let earlier = self.unpublished();
-        let is_cheap = self.is_crowded(earlier.is_some())? || durability != Durability::Full;
-        if let Some(earlier) = earlier.filter(|_| is_cheap) {
+        let has_no_own_sync =
+            self.has_sustained_overlap(earlier.is_some())? || durability != Durability::Full;
+        if let Some(earlier) = earlier.filter(|_| has_no_own_sync) {
             // An unsynced commit is published at once, which would show the earlier ones before
             // they are durable. Nor can the writer hide while they are pending.
             earlier.finish(&self.publisher).map_err(|error| self.as_poisoned(error))?;
@@ -71,7 +73,7 @@ impl Writer {
         self.catalog.save(&mut self.pages)?;
         let announcement = self.publisher.announce(id.number)?;
         let (checkpoint, sync) =
-            self.write_commit(id, durability, is_cheap).inspect_err(|error| {
+            self.write_commit(id, durability, has_no_own_sync).inspect_err(|error| {
                 if let (false, Ok(registry)) = (is_unknown(error), self.publisher.registry()) {
                     registry.announce(self.base.commit.number);
                 }
@@ -83,21 +85,23 @@ impl Writer {
         Ok((Committed { id, checkpoint }, pending))
     }
 
-    /// Returns how long the checkpoint took if the commit is one, and else how far the log must be
-    /// synced before the commit returns, if at all. A commit `is_cheap` if it has no sync of its own
-    /// to pay for, so that writing its pages would be most of its cost.
+    /// Writes the commit to the log, or as a checkpoint. Returns how long the checkpoint took, if
+    /// there was one, and how far the log must be synced before the commit returns, if at all.
+    ///
+    /// A commit `has_no_own_sync` if it is unsynced or shares its sync with others. Writing its
+    /// pages would then be most of its cost.
     fn write_commit(
         &mut self,
         id: CommitId,
         durability: Durability,
-        is_cheap: bool,
+        has_no_own_sync: bool,
     ) -> Result<(Option<Duration>, Option<Position>)> {
         if !self.record.complete().is_some_and(|record| self.log_has_room_for(record)) {
             let start = Instant::now();
             return self.commit_as_checkpoint().map(|()| (Some(start.elapsed()), None));
         }
         // All that can fail comes before the record, which is the point of no return.
-        let keeps_pages = self.keeps_pages(is_cheap)?;
+        let keeps_pages = self.keeps_pages(has_no_own_sync)?;
         if keeps_pages { self.pages.prepare_to_keep() } else { self.pages.flush() }?;
         let sync = self.log.write(self.record.complete().unwrap_or_default(), durability)?;
         let pages =
@@ -118,8 +122,9 @@ impl Writer {
         Error::Poisoned
     }
 
-    /// Whether commits have been sharing syncs for a while, in a writer that could hide.
-    fn is_crowded(&mut self, overlaps: bool) -> Result<bool> {
+    /// Whether the last [`COMMITS_BETWEEN_LOOKS`] commits each began while an earlier one was
+    /// pending, and the writer could hide. `overlaps` says whether this commit did.
+    fn has_sustained_overlap(&mut self, overlaps: bool) -> Result<bool> {
         self.overlaps = if overlaps { self.overlaps + 1 } else { 0 };
         if self.overlaps < COMMITS_BETWEEN_LOOKS {
             return Ok(false);
@@ -127,19 +132,21 @@ impl Writer {
         self.overlaps = 0;
         let could_hide =
             !self.files.options.shared && !self.is_hidden && self.pages.has_room_to_keep();
-        Ok(could_hide && !self.publisher.has_company()?)
+        Ok(could_hide && !self.publisher.has_other_handles()?)
     }
 
     /// Whether the open transaction's pages are to stay in memory. If so, the writer is hidden.
-    fn keeps_pages(&mut self, is_cheap: bool) -> Result<bool> {
+    fn keeps_pages(&mut self, has_no_own_sync: bool) -> Result<bool> {
         if self.files.options.shared || !self.pages.has_room_to_keep() {
             return Ok(false);
         } else if self.is_hidden {
-            return Ok(!self.upkeep.has_company.load(Relaxed));
+            return Ok(!self.upkeep.has_other_handles.load(Relaxed));
         }
         let is_large = self.pages.dirty_pages() >= MANY_PAGES;
         self.commits_to_hide = self.commits_to_hide.saturating_sub(1);
-        if (is_large || is_cheap && self.commits_to_hide == 0) && self.unpublished().is_none() {
+        if (is_large || has_no_own_sync && self.commits_to_hide == 0)
+            && self.unpublished().is_none()
+        {
             self.is_hidden = self.publisher.try_hide()?;
             if self.is_hidden && self.upkeep.watch() {
                 return Ok(true);
@@ -157,16 +164,17 @@ impl Writer {
         }
     }
 
+    /// Has the upkeep thread start write-back if a new stage has begun; see [`STAGE_FACTOR`].
     fn pace_write_back(&mut self) {
-        let paces = |used: u64, limit: u64| {
-            (limit / limit.saturating_sub(used).max(1)).checked_ilog(PACE_FACTOR).unwrap_or(0)
+        let stage = |used: u64, limit: u64| {
+            (limit / limit.saturating_sub(used).max(1)).checked_ilog(STAGE_FACTOR).unwrap_or(0)
         };
         let options = &self.files.options;
         let young_bytes = self.pages.young_pages() * self.pages.page_size();
-        let due = paces(self.log.used_bytes(), options.log_limit_bytes())
-            .max(paces(young_bytes as u64, options.young_bytes() as u64))
-            .min(MOST_PACES);
-        if std::mem::replace(&mut self.paces, due) < due {
+        let due = stage(self.log.used_bytes(), options.log_limit_bytes())
+            .max(stage(young_bytes as u64, options.young_bytes() as u64))
+            .min(LAST_STAGE);
+        if std::mem::replace(&mut self.write_back_stage, due) < due {
             self.upkeep.start_sync();
         }
     }

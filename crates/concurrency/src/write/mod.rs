@@ -1,4 +1,8 @@
 //! Writing: the state of the one writer, and the jobs that it does.
+//!
+//! An exclusive handle that finds no other handle open may *hide*: it stops publishing commits in
+//! the lock file, so that their pages can stay in memory, or *resident*. Once those pages are in
+//! the file, it *reveals* its newest commit by publishing again.
 
 mod change;
 mod checkpoint;
@@ -31,7 +35,7 @@ use self::record::Record;
 use self::recover::OpenLog;
 pub use self::savepoint::Savepoint;
 pub(crate) use self::seat::Seat;
-use self::sharing::Standing;
+use self::sharing::SharedHandleState;
 pub use self::transaction::{Submitted, WriteTx};
 use self::upkeep::Upkeep;
 use crate::files::Files;
@@ -52,15 +56,16 @@ pub(crate) struct Writer {
     /// How many syncs of the log had failed, in any shared handle, when the epoch began.
     failures: u64,
     reclaimer: Reclaimer,
-    standing: Standing,
+    shared: SharedHandleState,
     /// Whether commits are kept from other handles, so that their pages can stay in memory.
     is_hidden: bool,
     /// How many commits are to pass before the next attempt to hide.
     commits_to_hide: u32,
-    /// How many commits in a row have found an earlier one pending, since the last look for company.
+    /// How many commits in a row have begun while an earlier one was pending. The count restarts
+    /// with each look for other handles.
     overlaps: u32,
-    /// How often the disk has been told to start on the pages of the next checkpoint.
-    paces: u32,
+    /// The stage that `pace_write_back` last found. It rises as the next checkpoint comes nearer.
+    write_back_stage: u32,
     upkeep: Arc<Upkeep>,
     publisher: Arc<Publisher>,
     files: Arc<Files>,
@@ -86,11 +91,11 @@ impl Writer {
             log_id: log.id,
             failures: log.failures,
             reclaimer: Reclaimer::default(),
-            standing: Standing::default(),
+            shared: SharedHandleState::default(),
             is_hidden: false,
             commits_to_hide: 0,
             overlaps: 0,
-            paces: 0,
+            write_back_stage: 0,
             upkeep: upkeep.clone(),
             publisher: publisher.clone(),
             files: publisher.files.clone(),

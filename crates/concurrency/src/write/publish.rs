@@ -66,8 +66,8 @@ impl Publisher {
         }
     }
 
-    /// Tells readers that `commit` is about to be written, and that a live writer will publish it
-    /// for as long as the answer is kept.
+    /// Tells readers that `commit` is about to be written. For as long as the returned
+    /// [`Announcement`] is kept, they can tell that a live writer will publish the commit.
     pub(super) fn announce(self: &Arc<Self>, commit: CommitNo) -> Result<Announcement> {
         let mut announcement = Announcement(None);
         if self.files.options.shared {
@@ -123,21 +123,21 @@ impl Publisher {
     }
 
     /// Whether another handle uses the lock file, and so may read what is published.
-    pub(super) fn has_company(&self) -> Result<bool> {
+    pub(super) fn has_other_handles(&self) -> Result<bool> {
         self.files.locks.has_other_user_of(self.lock_file()?.token())
     }
 
-    /// Stops showing commits to other handles, and says so, if there are none. One that opens later
-    /// finds nothing published, and replays the log. No commit may be pending.
+    /// Hides if no other handle is open, and says whether it did. A handle that opens later finds
+    /// nothing published, and replays the log. No commit may be pending.
     pub(super) fn try_hide(&self) -> Result<bool> {
         let (mut shown, registry) = (self.shown.lock(), self.registry()?);
         let Some(root) = shown.root else { return Ok(false) };
-        if self.has_company()? {
+        if self.has_other_handles()? {
             return Ok(false);
         }
         shown.withdrawn = registry.withdraw(root);
         // A handle that came just now may have seen the publication.
-        let is_alone = self.has_company().is_ok_and(|has_company| !has_company);
+        let is_alone = self.has_other_handles().is_ok_and(|found| !found);
         if is_alone {
             shown.public_from = CommitNo(u64::MAX);
         } else {

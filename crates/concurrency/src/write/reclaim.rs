@@ -9,21 +9,26 @@ use super::Writer;
 use crate::Status;
 use crate::files::data_locks;
 
-/// Asking the OS whether readers are alive costs a system call for each, so it is done only after
-/// this many passes, or once more pages are held: this many, and at least one for each reader.
+/// A *probe* asks the OS which readers are alive, at a system call for each. So it is made only
+/// after this many passes, or when the held pages have grown as [`PROBE_PAGES`] says.
 const PROBE_PASSES: u32 = 64;
+/// A probe comes early once the held pages have grown by more than this since the last probe, and
+/// by more than the number of commits being read.
 const PROBE_PAGES: usize = 256;
 
-/// A pass over the readers takes time in step with their number. So each transaction pays for this
-/// many, and for one more with each page that it leaves dead; a pass waits until it is paid for.
-const READERS_A_TRANSACTION: usize = 32;
+/// A pass over the readers takes time in proportion to their number, so its cost is amortized. Each
+/// transaction earns credit for this many readers, and for one more with each page that it leaves
+/// dead. A pass waits until the credit covers every reader.
+const READERS_PER_TRANSACTION: usize = 32;
 
 /// Each pending commit has a thread waiting for it, so only a spoilt lock file suggests more than this.
 const MOST_PENDING: usize = 1 << 20;
 
 #[derive(Default)]
 pub(super) struct Reclaimer {
-    /// Checkpoints pinned by locks on the data file. Only a checkpoint can make a new one matter.
+    /// The checkpoints that detached readers have pinned by locks on the data file. A new pin can
+    /// only be on the current checkpoint, whose pages are kept anyway, so it matters only after the
+    /// next checkpoint.
     detached: Vec<CommitNo>,
     detached_known: bool,
     passes_to_probe: u32,
@@ -47,7 +52,7 @@ impl Writer {
     pub(super) fn reclaim_if_due(&mut self) -> Result<()> {
         let (state, held) = (&mut self.reclaimer, self.pages.usage().held_pages);
         state.transactions_since_pass += 1;
-        let paid_for = state.transactions_since_pass * READERS_A_TRANSACTION
+        let paid_for = state.transactions_since_pass * READERS_PER_TRANSACTION
             + held.saturating_sub(state.held_after_pass);
         if paid_for >= state.readers.len() { self.reclaim() } else { Ok(()) }
     }

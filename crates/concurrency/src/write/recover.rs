@@ -20,7 +20,7 @@ use super::peers::LogPeers;
 use super::upkeep::Upkeep;
 use super::{Publisher, Writer};
 use crate::Recovery;
-use crate::files::registry::{DURABLE, FAILURES, JOURNAL, MENDED_FAILURES, Word};
+use crate::files::registry::{DURABLE, FAILURES, JOURNAL, RECOVERED_FAILURES, Word};
 use crate::files::root::HeaderRoot;
 use crate::files::{LOG, log_file, overwrite};
 use crate::read::Snapshot;
@@ -97,7 +97,7 @@ pub(super) fn open(
     } else {
         writer.checkpoint_last_commit(true)?;
     }
-    words[MENDED_FAILURES].set(failures);
+    words[RECOVERED_FAILURES].set(failures);
     publisher.publish_first(&writer.base)?;
     Ok((writer, replay.map(|replay| replay.recovery())))
 }

@@ -19,16 +19,19 @@ use super::{Publisher, Writer, recover};
 use crate::wait::Wait;
 use crate::{Recovery, Status};
 
-/// A thread that is running may take the writer before one that sleeps, which saves waking that
-/// one for each transaction. It may not once the sleeper has waited this long.
-const OVERTAKING: Duration = Duration::from_millis(1);
+/// A running thread may take the writer ahead of a sleeping waiter, which saves a wake-up for each
+/// transaction. Once the first waiter has waited this long, newcomers must queue.
+const BARGING_LIMIT: Duration = Duration::from_millis(1);
 
-/// The writing side of a handle.
+/// The writing side of a handle. It works as a mutex around the [`Writer`], with a queue and a
+/// timeout: the *occupant*, a transaction or the upkeep thread, takes the writer out and gives it
+/// back.
 pub(crate) struct Seat {
     state: Mutex<State>,
-    /// The commit that the open transaction builds on, if it was pending, and the thread that began that.
-    unseen: Mutex<Option<(Pending, ThreadId)>>,
-    has_unseen: AtomicBool,
+    /// The commit that the open transaction builds on, if that commit was pending when the
+    /// transaction began, and the thread that began the transaction.
+    pending_base: Mutex<Option<(Pending, ThreadId)>>,
+    has_pending_base: AtomicBool,
     pub(super) upkeep: Arc<Upkeep>,
     /// Absent in an exclusive handle.
     sharing: Option<Sharing>,
@@ -55,8 +58,8 @@ enum Occupant {
 
 impl State {
     fn wake_first(&self) {
-        if let (None, Some((bell, _))) = (self.occupant, self.waiters.front()) {
-            bell.notify_one();
+        if let (None, Some((condvar, _))) = (self.occupant, self.waiters.front()) {
+            condvar.notify_one();
         }
     }
 }
@@ -71,8 +74,8 @@ impl Seat {
         let seat = Arc::new_cyclic(|seat| {
             let upkeep = Arc::new(Upkeep::new(seat.clone(), publisher.files.clone()));
             let sharing = publisher.files.options.shared.then(|| Sharing::new(&publisher, &upkeep));
-            let (state, unseen, has_unseen) = Default::default();
-            Self { state, unseen, has_unseen, upkeep, sharing, publisher }
+            let (state, pending_base, has_pending_base) = Default::default();
+            Self { state, pending_base, has_pending_base, upkeep, sharing, publisher }
         });
         let (writer, recovery) = match &seat.sharing {
             Some(sharing) => sharing.open()?,
@@ -91,8 +94,8 @@ impl Seat {
         match (begun, writer) {
             (None | Some(Ok(_)), Some(writer)) => {
                 if let Some(pending) = writer.unpublished() {
-                    *self.unseen.lock() = Some((pending, std::thread::current().id()));
-                    self.has_unseen.store(true, Relaxed);
+                    *self.pending_base.lock() = Some((pending, std::thread::current().id()));
+                    self.has_pending_base.store(true, Relaxed);
                 }
                 Ok(writer)
             }
@@ -106,48 +109,52 @@ impl Seat {
     /// Comes before each read. A thread that holds the write transaction counts on reading the commit
     /// that it builds on, so for that thread alone, a pending commit is finished first.
     #[inline]
-    pub(crate) fn show_base_to_holder(&self) {
+    pub(crate) fn publish_base_for_writing_thread(&self) {
         #[cold]
         fn finish(seat: &Seat) {
-            let own = seat.unseen.lock().take_if(|unseen| unseen.1 == std::thread::current().id());
+            let own = seat
+                .pending_base
+                .lock()
+                .take_if(|(_, thread)| *thread == std::thread::current().id());
             // After a failure, the transaction cannot commit.
             drop(own.map(|(pending, _)| pending.finish(&seat.publisher)));
         }
-        if self.has_unseen.load(Relaxed) && self.publisher.files.process.is_current() {
+        if self.has_pending_base.load(Relaxed) && self.publisher.files.process.is_current() {
             finish(self);
         }
     }
 
     fn occupy(&self, wait: &mut Wait) -> Result<Option<Box<Writer>>> {
         let mut state = self.state.lock();
-        let is_owed = state.waiters.front().is_some_and(|(_, since)| since.elapsed() >= OVERTAKING);
-        if state.occupant.is_some() || is_owed {
-            let bell = Arc::new(Condvar::default());
-            state.waiters.push_back((bell.clone(), Instant::now()));
-            let mut wanted = Ok(());
-            while wanted.is_ok() {
+        let must_queue =
+            state.waiters.front().is_some_and(|(_, since)| since.elapsed() >= BARGING_LIMIT);
+        if state.occupant.is_some() || must_queue {
+            let condvar = Arc::new(Condvar::default());
+            state.waiters.push_back((condvar.clone(), Instant::now()));
+            let mut outcome = Ok(());
+            while outcome.is_ok() {
                 let is_first =
-                    state.waiters.front().is_some_and(|first| Arc::ptr_eq(&first.0, &bell));
+                    state.waiters.front().is_some_and(|first| Arc::ptr_eq(&first.0, &condvar));
                 state = match state.occupant {
                     None if is_first || wait.is_over() => break,
                     Some(Occupant::Caller) if wait.is_over() => {
                         let path = self.publisher.files.path().to_owned();
                         let reason = "another write transaction is open";
-                        wanted = Err(Error::Locked { path, reason });
+                        outcome = Err(Error::Locked { path, reason });
                         break;
                     }
                     // The timeout is for other transactions, and upkeep soon ends.
-                    Some(Occupant::Upkeep) => bell.wait_for(state, OVERTAKING),
-                    _ => wait.spend(Duration::MAX, |limit| bell.wait_for(state, limit)),
+                    Some(Occupant::Upkeep) => condvar.wait_for(state, BARGING_LIMIT),
+                    _ => wait.spend(Duration::MAX, |limit| condvar.wait_for(state, limit)),
                 };
                 if state.occupant.is_some() {
                     drop(state);
-                    wanted = wait.check_cancelled();
+                    outcome = wait.check_cancelled();
                     state = self.state.lock();
                 }
             }
-            state.waiters.retain(|(other, _)| !Arc::ptr_eq(other, &bell));
-            wanted.inspect_err(|_| state.wake_first())?;
+            state.waiters.retain(|(other, _)| !Arc::ptr_eq(other, &condvar));
+            outcome.inspect_err(|_| state.wake_first())?;
         }
         state.occupant = Some(Occupant::Caller);
         state.transactions += 1;
@@ -156,9 +163,9 @@ impl Seat {
 
     /// Ends what [`take`](Self::take) began. No transaction is open in `writer`.
     pub(crate) fn give_back(&self, mut writer: Box<Writer>) {
-        if self.has_unseen.load(Relaxed) {
-            self.has_unseen.store(false, Relaxed);
-            *self.unseen.lock() = None;
+        if self.has_pending_base.load(Relaxed) {
+            self.has_pending_base.store(false, Relaxed);
+            *self.pending_base.lock() = None;
         }
         match &self.sharing {
             Some(sharing) => sharing.end_turn(&mut writer),

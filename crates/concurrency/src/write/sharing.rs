@@ -23,7 +23,7 @@ use crate::Recovery;
 use crate::files::data_locks::{self, SHARERS};
 use crate::files::journal::{Entry, Mark};
 use crate::files::log_file;
-use crate::files::registry::{FAILURES, IDS, JOURNAL, MENDED_FAILURES, Word};
+use crate::files::registry::{FAILURES, IDS, JOURNAL, RECOVERED_FAILURES, Word};
 use crate::files::root::HeaderRoot;
 use crate::files::turns::{Queue, Turn};
 use crate::read::Snapshot;
@@ -35,7 +35,8 @@ const JOURNAL_BYTES: u32 = 256 << 10;
 /// How long a handle that has just opened the log waits for the syncs that others have under way.
 const SYNCS_UNDER_WAY: Duration = Duration::from_millis(50);
 
-/// A word that counts ids has a hash of the count above it, since a damaged count would be stored for good.
+/// A shared word that counts ids has the count in this many low bits, and a hash of the count above
+/// them. Without that check, a damaged count would be stored in the database for good.
 const ID_BITS: u32 = 40;
 
 fn with_check(count: u64) -> u64 {
@@ -49,9 +50,9 @@ pub(super) struct Sharing {
     process: u32,
 }
 
-/// What the writer of a shared handle knows besides.
+/// The part of a [`Writer`] that only a shared handle uses.
 #[derive(Default)]
-pub(super) struct Standing {
+pub(super) struct SharedHandleState {
     turn: Option<Turn>,
     /// Where in the journal the writer's state is, if anywhere.
     mark: Option<Mark>,
@@ -76,7 +77,8 @@ impl Sharing {
     pub(super) fn open(&self) -> Result<(Option<Box<Writer>>, Option<Recovery>)> {
         data_locks::share(&self.publisher.locks, SHARERS)?;
         let (mut writer, mut recovery) = (None, None);
-        // It can only be waiting for the last handle to close.
+        // With no other shared handle open, the turn can be held only by a handle that is closing,
+        // so the wait is at least that for bookkeeping.
         let wait = Wait::up_to(self.publisher.files.options.lock_timeout.max(BOOKKEEPING));
         if let Some(turn) = self.turn_if_alone(wait)? {
             // Whoever wrote the journal has died, and an exclusive handle may have come since.
@@ -137,7 +139,7 @@ impl Sharing {
             queue.leave(turn);
             return current;
         };
-        writer.standing.turn = Some(turn);
+        writer.shared.turn = Some(turn);
         self.share_ids(writer);
         self.settle_log(writer).map(|()| *recovery).inspect_err(|_| self.end_turn(writer))
     }
@@ -147,7 +149,7 @@ impl Sharing {
         let words = self.publisher.registry()?.0;
         let Some(mark) = Mark::from_word(words[JOURNAL].get()) else { return Ok(false) };
         let failures = words[FAILURES].get();
-        let own = place.as_mut().and_then(|writer| writer.standing.mark.take());
+        let own = place.as_mut().and_then(|writer| writer.shared.mark.take());
         let from = own.filter(|own| own.id == mark.id).map_or(0, |own| own.length);
         let file = self.publisher.lock_file()?.file();
         let Some(entries) = Entry::read_all(file, from, mark)? else { return Ok(false) };
@@ -175,7 +177,7 @@ impl Sharing {
             writer.catalog.clone_from(&base.catalog);
             writer.base = Arc::new(base);
         }
-        writer.standing.mark = Some(mark);
+        writer.shared.mark = Some(mark);
         Ok(true)
     }
 
@@ -213,11 +215,11 @@ impl Sharing {
                 let epoch = entry.writer_epoch;
                 let writer =
                     place.insert(Writer::new(publisher, &self.upkeep, pages, base, epoch, log));
-                writer.standing.is_new_to_log = true;
+                writer.shared.is_new_to_log = true;
                 writer
             }
         };
-        writer.standing.state_bytes = entry.pages.len() as u32;
+        writer.shared.state_bytes = entry.pages.len() as u32;
         Ok(true)
     }
 
@@ -226,9 +228,10 @@ impl Sharing {
         let (files, words) = (&self.publisher.files, self.publisher.registry()?.0);
         let (log, generation) = (writer.log.clone(), writer.pages.slots().header().generation);
         let is_durable = || log.note_durable(peers::durable_position(words, generation));
-        if !is_durable() && writer.standing.is_new_to_log {
-            // A write of them may have failed, in a sync whose handle has yet to say so. A descriptor
-            // that was opened later is not told, so this writer's own sync would prove nothing.
+        if !is_durable() && writer.shared.is_new_to_log {
+            // Writing the records of other handles may have failed, in a sync whose handle has not
+            // yet reported it. The OS does not report that error to a descriptor that was opened
+            // later, so a sync by this writer would prove nothing.
             let mut wait = Wait::up_to(SYNCS_UNDER_WAY);
             while files.options.upkeep_thread && !wait.is_over() && files.locks.has_publisher()? {
                 wait.spend(Duration::from_micros(200), std::thread::sleep);
@@ -238,7 +241,7 @@ impl Sharing {
                 self.publisher.publish(&writer.base)?;
             }
         }
-        writer.standing.is_new_to_log = false;
+        writer.shared.is_new_to_log = false;
         // Readers have been finding a dead handle's commit in the log, and must go on seeing it.
         match writer.unpublished() {
             Some(pending) if !files.locks.has_publisher()? => pending.finish(&self.publisher),
@@ -261,10 +264,11 @@ impl Sharing {
 
     /// Leaves the writer's state for the next, if it can be trusted, and lets that one in.
     pub(super) fn end_turn(&self, writer: &mut Writer) {
-        let (Ok(queue), Some(turn)) = (self.queue(), writer.standing.turn.take()) else { return };
+        let (Ok(queue), Some(turn)) = (self.queue(), writer.shared.turn.take()) else { return };
         self.share_ids(writer);
         if !writer.log.is_poisoned() {
-            // On a full disk a whole state may fit, since it overwrites what is there.
+            // A failure clears the writer's mark, so the second attempt writes the whole state from
+            // the journal's start. That may fit on a full disk, since it overwrites what is there.
             match self.write_journal(writer).or_else(|_| self.write_journal(writer)) {
                 Ok(mark) => queue.words[JOURNAL].set(mark.to_word()),
                 Err(error) => tracing::warn!(%error, "the next writer will have to replay the log"),
@@ -274,7 +278,7 @@ impl Sharing {
     }
 
     fn write_journal(&self, writer: &mut Writer) -> Result<Mark> {
-        let Standing { mark, state_bytes, .. } = &mut writer.standing;
+        let SharedHandleState { mark, state_bytes, .. } = &mut writer.shared;
         let limit = JOURNAL_BYTES.max(state_bytes.saturating_mul(2));
         let (at, pages) = match (mark.take(), writer.pages.take_changes()) {
             (Some(old), Some(changes)) if changes.is_empty() => {
@@ -312,7 +316,7 @@ impl Sharing {
     /// Whether a sync has failed in any handle, so that only a recovery can make the log's commits safe.
     pub(super) fn needs_recovery(&self) -> Result<bool> {
         let words = self.publisher.registry()?.0;
-        Ok(words[FAILURES].get() != words[MENDED_FAILURES].get())
+        Ok(words[FAILURES].get() != words[RECOVERED_FAILURES].get())
     }
 
     /// Makes this handle's commits durable. The last handle also leaves the database as one file.
@@ -329,7 +333,7 @@ impl Sharing {
         self.use_turn(&mut writer, turn)?;
         let Some(mut writer) = writer else { return Ok(()) };
         let closed = writer.close();
-        if let Some(turn) = writer.standing.turn.take() {
+        if let Some(turn) = writer.shared.turn.take() {
             self.queue()?.leave(turn);
         }
         closed

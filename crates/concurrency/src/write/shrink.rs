@@ -54,7 +54,7 @@ impl Writer {
 
     /// Windows does not shrink a file that is mapped. If a reader has a map too, the file stays as long
     /// as it is until a later writer closes.
-    pub(super) fn let_go_of_rigid_maps(&mut self) -> Result<()> {
+    pub(super) fn unmap_before_truncating(&mut self) -> Result<()> {
         if self.files.pager.file().has_rigid_maps() {
             self.base = Arc::new(Snapshot::with_pages(self.pages.unmap(), self.base.root())?);
             self.publisher.current.forget();

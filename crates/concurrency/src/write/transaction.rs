@@ -27,7 +27,7 @@ impl std::fmt::Debug for WriteTx {
 
 impl WriteTx {
     pub(crate) fn begin(store: Store, writer: Box<Writer>) -> Result<Self> {
-        let mut tx = Self { base: writer.base.name(), writer: Some(writer), store };
+        let mut tx = Self { base: writer.base.public_id(), writer: Some(writer), store };
         tx.change(|writer| {
             if writer.log.is_poisoned() {
                 return Err(Error::Poisoned);
@@ -97,7 +97,9 @@ impl WriteTx {
         writer.rollback();
         let pending = writer.unpublished();
         seat.give_back(writer);
-        // The caller has seen that commit, so its next read must too. A failure is its maker's to report.
+        // The transaction has shown the caller the pending commit that it built on, so the caller's
+        // next read must see that commit too. If finishing fails, the thread that made the commit
+        // reports it.
         drop(pending.map(|pending| pending.finish(&seat.publisher)));
     }
 

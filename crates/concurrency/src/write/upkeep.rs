@@ -21,19 +21,22 @@ const TICK: Duration = Duration::from_millis(10);
 /// The writer counts as idle after this many ticks in which no transaction began.
 const IDLE_TICKS: u32 = 10;
 
-/// After handing the disk this much of the file, the thread rests for this many times as long as that
-/// took, which follows the number of dirty pages. Longer rests would let one thread's commits dirty
-/// pages faster than they are written.
+/// Write-back is started for this much of the file at a time.
 const PART_BYTES: u64 = 512 << 10;
+/// After each part, the thread rests for this many times as long as the part took, so the rest
+/// grows with the number of dirty pages. Longer rests would let one thread's commits dirty pages
+/// faster than they are written.
 const REST_FACTOR: u32 = 2;
+/// Rests are divided by this when the next pass is due already.
 const HURRY_FACTOR: u32 = 4;
+/// Shorter rests are added up, and taken together once they come to this.
 const LEAST_REST: Duration = Duration::from_millis(1);
 
 pub(super) struct Upkeep {
     state: Mutex<State>,
     wake: Condvar,
     /// Whether another handle waits for the resident pages, so that no commit should add to them.
-    pub(super) has_company: AtomicBool,
+    pub(super) has_other_handles: AtomicBool,
     seat: Weak<Seat>,
     files: Arc<Files>,
 }
@@ -48,8 +51,8 @@ struct State {
 
 impl Upkeep {
     pub(super) fn new(seat: Weak<Seat>, files: Arc<Files>) -> Self {
-        let (state, wake, has_company) = Default::default();
-        Self { state, wake, has_company, seat, files }
+        let (state, wake, has_other_handles) = Default::default();
+        Self { state, wake, has_other_handles, seat, files }
     }
 
     /// Changes what the thread is to do, and says whether there is a thread to do it.
@@ -72,14 +75,14 @@ impl Upkeep {
 
     /// Begins to look after resident pages, and says whether that is possible.
     pub(super) fn watch(self: &Arc<Self>) -> bool {
-        self.has_company.store(false, Relaxed);
+        self.has_other_handles.store(false, Relaxed);
         self.ask(|state| state.is_watching = true)
     }
 
     pub(super) fn stop_watching(&self) {
         self.state.lock().is_watching = false;
         // Nobody would notice another handle now.
-        self.has_company.store(true, Relaxed);
+        self.has_other_handles.store(true, Relaxed);
     }
 
     pub(super) fn stop(&self) {
@@ -126,9 +129,9 @@ impl Upkeep {
                 let now = seat.transactions();
                 idle_ticks =
                     if std::mem::replace(&mut seen, now) == now { idle_ticks + 1 } else { 0 };
-                let has_company = seat.publisher.has_company().unwrap_or(true);
-                self.has_company.fetch_or(has_company, Relaxed);
-                if has_company || idle_ticks >= IDLE_TICKS {
+                let has_other_handles = seat.publisher.has_other_handles().unwrap_or(true);
+                self.has_other_handles.fetch_or(has_other_handles, Relaxed);
+                if has_other_handles || idle_ticks >= IDLE_TICKS {
                     seat.write_back_if_free();
                 }
             } else {
