@@ -90,7 +90,7 @@ pub(crate) fn adjust(
     Ok(())
 }
 
-/// Counts in the edges from id `first` on.
+/// Adds the edges from the id `first` on to the cached degrees.
 pub(crate) fn add_edges(
     store: &mut StoreTx,
     cache: TreeId,

@@ -137,7 +137,8 @@ impl<'tx> Neighbors<'tx> {
         ResumeToken(self.last)
     }
 
-    /// Takes whole runs by `many` where no step needs looking at, and else one at a time.
+    /// Fills `out` with the next batch. With one direction and no need for distinct neighbours,
+    /// `many` copies whole runs. Otherwise each step is looked at, and converted by `one`.
     #[inline(always)]
     fn fill_batch<T>(
         &mut self,
@@ -200,8 +201,9 @@ impl<'tx> Neighbors<'tx> {
         std::iter::once(self.first.set).chain(self.second.as_ref().map(|side| side.set))
     }
 
-    /// Asks the trees instead of remembering the neighbours, so that it needs no memory and a
-    /// resumed expansion gives the same answer.
+    /// Whether an earlier step led to the same neighbour. It looks the neighbour up under each
+    /// earlier type instead of keeping a set, so that it needs no memory and a resumed expansion
+    /// gives the same answer.
     fn is_repeat(&mut self, step: Neighbor) -> Result<bool> {
         if self.last.is_some_and(|last| last.neighbor == step.neighbor) {
             return Ok(true);

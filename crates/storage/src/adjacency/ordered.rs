@@ -84,8 +84,8 @@ impl OrderedNeighbors<'_> {
             .for_each(|side| _ = side.held[end].take_if(|tuple| Some(*tuple) == next));
         Ok(next.map(|tuple| Neighbor {
             ty: self.ty,
-            neighbor: NodeId(tuple[4]),
-            edge: EdgeId(tuple[5]),
+            neighbor: NodeId(tuple[ordinal::NEIGHBOR_COLUMN]),
+            edge: EdgeId(tuple[ordinal::EDGE_COLUMN]),
         }))
     }
 }

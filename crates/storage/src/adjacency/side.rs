@@ -55,7 +55,7 @@ impl<'tx> Side<'tx> {
         Ok(())
     }
 
-    /// Makes `unread` not empty, and says whether that could be done.
+    /// Moves to the next run if `unread` is empty. Returns false when no edges are left.
     #[inline(always)]
     pub(super) fn fill(&mut self, source: &Source) -> Result<bool> {
         if self.unread.is_empty() { self.next_run(source) } else { Ok(true) }

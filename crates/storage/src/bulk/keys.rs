@@ -6,15 +6,15 @@
 use knotwork_concurrency::{Store, TreeId};
 use knotwork_types::{NodeId, Result};
 
-use super::held::Held;
+use super::append_buffer::AppendBuffer;
 use crate::index::key;
 use crate::{Value, WriteTx};
 
 #[derive(Debug)]
 pub(super) struct NewKeys {
-    /// The index that `held` and `greatest` are of.
+    /// The index to which `buffer` and `greatest` belong.
     index: Option<TreeId>,
-    held: Held,
+    buffer: AppendBuffer,
     /// The greatest entry that is held or in the index.
     greatest: Vec<u8>,
     entry: Vec<u8>,
@@ -22,7 +22,12 @@ pub(super) struct NewKeys {
 
 impl NewKeys {
     pub(super) fn new(store: &Store) -> Self {
-        Self { index: None, held: Held::new(store), greatest: Vec::new(), entry: Vec::new() }
+        Self {
+            index: None,
+            buffer: AppendBuffer::new(store),
+            greatest: Vec::new(),
+            entry: Vec::new(),
+        }
     }
 
     /// Enters `node` in `index` if its key is the greatest there, and says whether it did. If not,
@@ -48,13 +53,14 @@ impl NewKeys {
             // The entry of a long key is cut, and may yet become the greatest.
             return self.release(tx).map(|()| false);
         } else if self.entry <= self.greatest {
-            // An entry starts with its key, so this takes in a key that is equal to the greatest.
+            // `self.entry` is only the key so far, and `greatest` is a key followed by an id. So a
+            // duplicate of the greatest key comes here too.
             return self.store(tx).map(|()| false);
         }
         key::finish_entry(&mut self.entry, 0, view, node.0);
-        self.held.push(&self.entry, &[]);
+        self.buffer.push(&self.entry, &[]);
         std::mem::swap(&mut self.entry, &mut self.greatest);
-        if self.held.is_full() {
+        if self.buffer.is_full() {
             self.store(tx)?;
         }
         Ok(true)
@@ -62,11 +68,12 @@ impl NewKeys {
 
     /// Makes the keys findable.
     pub(super) fn store(&mut self, tx: &mut WriteTx) -> Result<()> {
-        self.index.map_or(Ok(()), |index| self.held.store(tx, index))
+        self.index.map_or(Ok(()), |index| self.buffer.store(tx, index))
     }
 
-    /// The same, before something else changes the index.
+    /// Stores the buffered keys and forgets the greatest. Call it before anything else changes the
+    /// index.
     pub(super) fn release(&mut self, tx: &mut WriteTx) -> Result<()> {
-        self.index.take().map_or(Ok(()), |index| self.held.store(tx, index))
+        self.index.take().map_or(Ok(()), |index| self.buffer.store(tx, index))
     }
 }

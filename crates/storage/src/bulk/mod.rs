@@ -4,8 +4,8 @@
 //! the three derived trees are sorted, within the memory budget, and each tree is then built from
 //! the bottom on a thread of its own. Node rows and the label index go the same ways.
 
+mod append_buffer;
 mod byte_sorter;
-mod held;
 mod keys;
 mod links;
 mod nodes;

@@ -3,7 +3,7 @@
 use knotwork_concurrency::SortedTuples;
 use knotwork_types::{NodeId, Result};
 
-use super::held::Held;
+use super::append_buffer::AppendBuffer;
 use super::sorter::Sorter;
 use crate::row::{self, NodeHead};
 use crate::write::properties::Changes;
@@ -12,19 +12,19 @@ use crate::{Counter, WriteTx, schema};
 /// The rows of the newest nodes, and the label tuples of all that were loaded.
 #[derive(Debug)]
 pub(super) struct NewNodes {
-    rows: Held,
+    rows: AppendBuffer,
     labels: Labels,
     run_len: usize,
 }
 
-/// Each key is a label above a node's id.
+/// Each sort key has a label in its high 64 bits and a node's id in its low 64.
 #[derive(Debug)]
 struct Labels(Sorter);
 
 impl NewNodes {
     pub(super) fn new(store: &knotwork_concurrency::Store) -> Self {
         Self {
-            rows: Held::new(store),
+            rows: AppendBuffer::new(store),
             labels: Labels(Sorter::new(store)),
             run_len: Sorter::run_len(store.scratch_bytes() / 32),
         }

@@ -16,7 +16,7 @@ pub(super) struct Planes {
 }
 
 impl Planes {
-    /// The least that can hold `keys`, or any part of them.
+    /// The fewest planes that can hold `keys`, or any part of them.
     pub(super) fn of(keys: &[u128]) -> Self {
         let sample = keys.first().copied().unwrap_or(0);
         // With no plane at all, blocks would have no size.

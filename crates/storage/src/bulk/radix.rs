@@ -13,6 +13,8 @@ const CACHED_KEYS: usize = 1 << 15;
 /// Fewer keys than this are quicker to compare.
 const LEAST_KEYS: usize = 1 << DIGIT_BITS;
 
+/// Sorts `keys`, among which any that differ only in the low [`ASCENDING_BITS`] are in order
+/// already.
 pub(super) fn sort(keys: &mut [u128], scratch: &mut Vec<u128>) {
     scratch.reserve_exact(keys.len().saturating_sub(scratch.len()));
     scratch.resize(keys.len(), 0);
@@ -22,7 +24,8 @@ pub(super) fn sort(keys: &mut [u128], scratch: &mut Vec<u128>) {
     }
 }
 
-/// Says whether the sorted keys ended up in `other`.
+/// Sorts `keys` by the bits that are set in `bits`, with `other` as scratch space. Returns true if
+/// the sorted keys are left in `other`, and false if in `keys`.
 fn sort_by_bits<'a>(mut keys: &'a mut [u128], mut other: &'a mut [u128], mut bits: u128) -> bool {
     if keys.len() < LEAST_KEYS {
         keys.sort_unstable();

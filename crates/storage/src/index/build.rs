@@ -11,7 +11,7 @@ use crate::{ReadTx, WriteTx};
 const LEAST_PACKED_ENTRIES: u64 = 1000;
 
 impl ReadTx {
-    /// What `look` makes of `element`, if there is such.
+    /// Calls `look` on `element` as it is stored. Returns `None` if there is no such element.
     pub(super) fn with_subject<T>(
         &self,
         element: Element,

@@ -5,13 +5,14 @@
 
 use std::ops::RangeInclusive;
 
-/// Lines of the grid in a unit. It is under a centimetre on the Earth, and reaches 500 billion units out.
-const LINES_A_UNIT: f64 = (1 << 24) as f64;
+/// Grid lines for each unit of a coordinate. In degrees they are under a centimetre apart on the
+/// Earth, and 64 bits of them reach 500 billion units from the origin.
+const LINES_PER_UNIT: f64 = (1 << 24) as f64;
 /// A box is covered by cells so large that it is this many across at most.
 const CELLS_ACROSS: u64 = 4;
 
 fn line(coordinate: f64) -> u64 {
-    ((coordinate * LINES_A_UNIT).floor() as i64).cast_unsigned() ^ (1 << 63)
+    ((coordinate * LINES_PER_UNIT).floor() as i64).cast_unsigned() ^ (1 << 63)
 }
 
 fn interleave([x, y]: [u64; 2]) -> u128 {

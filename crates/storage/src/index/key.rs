@@ -18,7 +18,8 @@ use crate::Value;
 const END_OF_LIST: u8 = 0x00;
 const ABSENT: u8 = 0x01;
 const BOOL: u8 = 0x10;
-/// An integer's own first byte lies between these two, which start the floats beyond all integers.
+/// An encoded integer's first byte lies between these two. They start the floats that are less
+/// than, and greater than, every `i64`.
 const BELOW_INTEGERS: u8 = 0x70;
 const ABOVE_INTEGERS: u8 = 0x90;
 const NAN: u8 = 0x91;
@@ -143,7 +144,8 @@ fn put_bytes(out: &mut Vec<u8>, kind: u8, bytes: &[u8]) {
     ordered::put_bytes(out, bytes);
 }
 
-/// The first bytes of the values that can be compared with one that starts with `first`.
+/// Given the first byte of an encoded value, the range of first bytes of the values that can be
+/// compared with it. The range is empty for null and NaN.
 pub(super) fn kind_of(first: u8) -> Range<u8> {
     match first {
         ABSENT | NAN => first..first,
@@ -160,7 +162,10 @@ pub(super) fn successor(prefix: &[u8]) -> Vec<u8> {
 
 /// The longest key that is not cut.
 pub(crate) fn stem_bytes(view: View<'_>) -> usize {
-    (view.max_key_bytes() - 4 - ordered::MAX_U64_BYTES - 1).min(256)
+    const MAX_STEM_BYTES: usize = 256;
+    /// The most that follows a stem in an entry: the checksum, the id, and the byte with the id's size.
+    const TRAILER_BYTES: usize = size_of::<u32>() + ordered::MAX_U64_BYTES + 1;
+    (view.max_key_bytes() - TRAILER_BYTES).min(MAX_STEM_BYTES)
 }
 
 /// Turns the key at `start..` into what its entries start with, and says whether it was cut.

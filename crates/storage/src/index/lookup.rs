@@ -25,7 +25,8 @@ use crate::{MAX_LIST_DEPTH, Value};
 pub struct Lookup {
     /// The values to equal, end to end.
     equal: Vec<u8>,
-    /// The bounds of what may follow them: from the first, and short of the second.
+    /// The range of the next property, if there is one: an inclusive lower bound and an exclusive
+    /// upper one.
     rest: Option<[Vec<u8>; 2]>,
     properties: usize,
     fault: Option<&'static str>,
@@ -135,7 +136,8 @@ impl Lookup {
         Self { rest, properties: self.properties + 1, fault: self.fault.or(misplaced), ..self }
     }
 
-    /// The keys that it finds among those of `properties` values that start with `prefix`.
+    /// The range of keys that the lookup finds in an index on `properties` properties, all of whose
+    /// keys start with `prefix`.
     pub(crate) fn keys(&self, prefix: &[u8], properties: usize) -> Result<KeyRange> {
         if let Some(fault) = self.fault {
             return Err(Error::invalid(fault));

@@ -19,6 +19,10 @@ pub(crate) const FORWARD: usize = 0;
 pub(crate) const REVERSE: usize = 1;
 pub(crate) const ALL: usize = 2;
 
+/// Columns of a [`FORWARD`] or [`REVERSE`] tuple, which follow the node and the ordinal's three.
+pub(crate) const NEIGHBOR_COLUMN: usize = 4;
+pub(crate) const EDGE_COLUMN: usize = 5;
+
 pub(crate) type Ordinal = [u64; 3];
 
 const NUMBERS: Range<u64> = 1..4;
@@ -81,7 +85,7 @@ pub(crate) fn bad_bound() -> Error {
 }
 
 impl ReadTx {
-    /// Each type that has an order, with that.
+    /// Each edge type that has an order, with that order's definition.
     pub(crate) fn orders(&self) -> Result<impl Iterator<Item = (TypeId, &Definition)>> {
         Ok(self.definitions()?.iter().map(|found| &**found).filter_map(|found| {
             match (&found.spec, found.coverage) {

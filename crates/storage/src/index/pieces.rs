@@ -1,7 +1,7 @@
 //! Values of any size in an index's map, cut into pieces that each fit in a leaf.
 //!
-//! A value that overflowed would lie among the rows' own, where `repair` could neither drop it with its
-//! index nor get past damage to it. So no index has one.
+//! An overflow value would lie in the VStore among those of the rows, where `repair` could neither
+//! drop it with its index nor get past damage to it. So no index has overflow values.
 //!
 //! The first piece has the value's key. Each later one has that key and its own number, from 1 (4 bytes,
 //! big-endian). All but the last are full, and the last is not, even if it must be empty.
@@ -9,8 +9,8 @@
 use knotwork_concurrency::{TreeId, View, WriteTx as StoreTx};
 use knotwork_types::Result;
 
-/// The most that a value can have and stay in its leaf, under a key of 12 bytes.
-pub(super) fn most_bytes(view: View<'_>) -> usize {
+/// The size of a full piece. It is small enough to stay in its leaf under a key of 12 bytes.
+pub(super) fn piece_bytes(view: View<'_>) -> usize {
     view.page_size() / 2 - 32
 }
 
@@ -23,7 +23,7 @@ pub(super) fn get(view: View<'_>, tree: TreeId, key: &[u8]) -> Result<Option<Vec
     for number in 0..=u32::MAX {
         let Some(piece) = map.get(&key_of(key, number))? else { break };
         value.extend_from_slice(&piece);
-        if piece.len() < most_bytes(view) {
+        if piece.len() < piece_bytes(view) {
             return Ok(Some(value));
         }
     }
@@ -32,7 +32,7 @@ pub(super) fn get(view: View<'_>, tree: TreeId, key: &[u8]) -> Result<Option<Vec
 
 /// Stores `value` under a `key` that has none.
 pub(super) fn insert(store: &mut StoreTx, tree: TreeId, key: &[u8], value: &[u8]) -> Result<()> {
-    let full = value.chunks_exact(most_bytes(store.view()?));
+    let full = value.chunks_exact(piece_bytes(store.view()?));
     let last = full.remainder();
     for (piece, number) in full.chain([last]).zip(0..) {
         store.put(tree, &key_of(key, number), piece)?;
@@ -66,7 +66,7 @@ pub(super) fn visit(
         }
         let piece = entry.value()?;
         value.extend_from_slice(&piece);
-        number = if piece.len() < most_bytes(view) { 0 } else { number + 1 };
+        number = if piece.len() < piece_bytes(view) { 0 } else { number + 1 };
         if number == 0 && !key.is_empty() {
             visit(&key, &value);
         }

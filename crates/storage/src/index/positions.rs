@@ -21,10 +21,12 @@ use crate::{ReadTx, Value};
 pub(super) const POSITIONS: usize = 2;
 pub(crate) const PROPERTY_SHIFT: u32 = 32;
 
-/// More than any slop and any query.
+/// The gap in positions between two items of a list. It is more than any phrase's slop or length.
 const ITEM_GAP: u32 = 1 << 15;
-/// In a stored term, the low bits are the step from the last position. This value says that one follows.
+/// A term is stored as a varint: its number, above this many bits for the step from the last
+/// position.
 const STEP_BITS: u32 = 2;
+/// In those bits, says that the step is this large or larger, and follows as a varint of its own.
 const LONG_STEP: u64 = 3;
 
 /// The start of an entry: the tree's index, and the element's id.

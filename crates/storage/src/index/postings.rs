@@ -4,7 +4,8 @@
 //! is in it, how many terms it has). So a term's postings are a few bytes each, in columns, and the
 //! tree's counts say how rare it is.
 //!
-//! Every element also has the empty term, which is number 0. In the map, that holds the [`Totals`].
+//! Every element with any term also has the empty term, [`ANY_TERM`]. The map's value for the empty
+//! term is the [`Totals`].
 
 use knotwork_concurrency::{Map, View, WriteTx as StoreTx};
 use knotwork_types::{Decoder, Result, varint};
@@ -14,6 +15,13 @@ use super::entries::{Entry, put_tuple, read_tuple};
 
 pub(crate) const TERMS: usize = 0;
 pub(crate) const POSTINGS: usize = 1;
+
+/// The number of the empty term, whose postings list every indexed element.
+pub(crate) const ANY_TERM: u64 = 0;
+/// The columns of a posting that follow the term's number.
+pub(crate) const ID_COLUMN: usize = 1;
+pub(crate) const COUNT_COLUMN: usize = 2;
+pub(crate) const LENGTH_COLUMN: usize = 3;
 
 /// Ends the term in an entry. It is no part of UTF-8.
 const END_OF_TERM: u8 = 0xFF;
@@ -68,7 +76,7 @@ pub(super) fn store(
         entry.split_at(entry.iter().position(|&byte| byte == END_OF_TERM).unwrap_or_default());
     let view = store.view()?;
     let known = match term {
-        [] => Some(0),
+        [] => Some(ANY_TERM),
         _ => view
             .map(index.trees[TERMS])?
             .get(term)?
@@ -79,12 +87,14 @@ pub(super) fn store(
     tuple.insert(0, known.unwrap_or_default());
     if !present {
         let was_there = known.is_some() && remove(index, store, term, &tuple)?;
-        return if was_there { Ok(()) } else { remove_element(index, store, tuple[1]) };
+        return if was_there { Ok(()) } else { remove_element(index, store, tuple[ID_COLUMN]) };
     }
+    // The number is 0 for the empty term, and for a new term that has none yet. Both change the
+    // totals.
     if tuple[0] == 0 {
         let mut totals = Totals::read(view.map(index.trees[TERMS])?)?;
         if term.is_empty() {
-            totals.terms = totals.terms.wrapping_add(tuple[3]);
+            totals.terms = totals.terms.wrapping_add(tuple[LENGTH_COLUMN]);
         } else {
             totals.last_number = totals.last_number.saturating_add(1);
             tuple[0] = totals.last_number;
@@ -102,7 +112,12 @@ fn remove(index: &Definition, store: &mut StoreTx, term: &[u8], tuple: &[u64]) -
         return Ok(false);
     } else if term.is_empty() {
         let totals = Totals::read(store.map(terms)?)?;
-        put(store, index, &[], &[totals.terms.wrapping_sub(tuple[3]), totals.last_number])?;
+        put(
+            store,
+            index,
+            &[],
+            &[totals.terms.wrapping_sub(tuple[LENGTH_COLUMN]), totals.last_number],
+        )?;
     } else if store.set(postings)?.count_prefix(&tuple[..1])? == 0 {
         store.delete(terms, term)?;
     }
@@ -115,13 +130,13 @@ fn remove(index: &Definition, store: &mut StoreTx, term: &[u8], tuple: &[u64]) -
 fn remove_element(index: &Definition, store: &mut StoreTx, id: u64) -> Result<()> {
     let (view, mut found) = (store.view()?, Vec::new());
     let postings = view.set(index.trees[POSTINGS])?;
-    if postings.count_prefix(&[0, id])? == 0 {
+    if postings.count_prefix(&[ANY_TERM, id])? == 0 {
         return Ok(());
     }
     for entry in view.map(index.trees[TERMS])?.iter()? {
         let entry = entry?;
         let term = entry.key();
-        let number = if term.is_empty() { 0 } else { number(index, view, &entry.value()?)? };
+        let number = if term.is_empty() { ANY_TERM } else { number(index, view, &entry.value()?)? };
         let first = postings.seek(&[number, id])?.next().transpose()?;
         found.extend(
             first.filter(|tuple| tuple.starts_with(&[number, id])).map(|tuple| (term, tuple)),
@@ -141,7 +156,7 @@ pub(super) fn visit(
     for entry in terms.iter()? {
         let entry = entry?;
         let (term, before) = (entry.key(), visited);
-        let number = if term.is_empty() { 0 } else { number(index, view, &entry.value()?)? };
+        let number = if term.is_empty() { ANY_TERM } else { number(index, view, &entry.value()?)? };
         for tuple in postings.seek(&[number])? {
             let tuple = tuple?;
             if tuple[0] != number {
@@ -150,7 +165,7 @@ pub(super) fn visit(
             let mut entry = [&[0], &term[..], &[END_OF_TERM]].concat();
             put_tuple(&mut entry, &tuple[1..]);
             visit(&entry);
-            (visited, lengths) = (visited + 1, lengths.wrapping_add(tuple[2]));
+            (visited, lengths) = (visited + 1, lengths.wrapping_add(tuple[COUNT_COLUMN]));
         }
         if number > totals.last_number || (visited == before && !term.is_empty()) {
             return Err(index.damaged(view));

@@ -20,18 +20,21 @@ pub(crate) struct Change<'a, 'tx, 'value> {
     pub(crate) after: Option<(Head<'a>, &'a Changes<'value>)>,
 }
 
-/// The entries that a change removes and adds: each with its definition's index, and whether it is
-/// to be present. Then the element, if it is left without a required property for now.
+/// What a change does to the indexes, or `None` if the graph has no definitions. It holds the
+/// definitions, the edits to their entries, and the element if a check of its required properties
+/// is deferred.
 #[derive(Default)]
 #[must_use]
 pub(crate) struct Upkeep(Option<(Definitions, Edits, Option<Element>)>);
 
+/// Each edit is a definition's position in the list, an entry, and whether to add the entry or
+/// remove it.
 type Edits = Vec<(usize, Entry, bool)>;
 
 impl WriteTx {
     /// The first phase: fails if `change` would break a rule, and writes nothing.
     #[inline]
-    pub(crate) fn plan(&self, change: Change<'_, '_, '_>) -> Result<Upkeep> {
+    pub(crate) fn plan_upkeep(&self, change: Change<'_, '_, '_>) -> Result<Upkeep> {
         match self.definitions()? {
             [] => Ok(Upkeep(None)),
             definitions => self.plan_for(definitions, &change),
@@ -54,7 +57,9 @@ impl WriteTx {
                 || is_covered
                     && (definition.reads_all()
                         || definition.properties.iter().any(|&id| is_touched(id)));
-            if !is_affected || (self.is_left_to_the_load(element) && !definition.is_key_space()) {
+            if !is_affected
+                || (self.is_indexed_at_load_commit(element) && !definition.is_key_space())
+            {
                 continue;
             }
             let [old, new] = match &subjects {
@@ -94,9 +99,9 @@ impl WriteTx {
         Ok(Upkeep(Some((self.shared_definitions()?, edits, incomplete))))
     }
 
-    /// The second phase.
+    /// The second phase: writes the edits that [`plan_upkeep`](Self::plan_upkeep) worked out.
     #[inline]
-    pub(crate) fn keep_up(&mut self, upkeep: Upkeep) -> Result<()> {
+    pub(crate) fn apply_upkeep(&mut self, upkeep: Upkeep) -> Result<()> {
         let Some((definitions, edits, element)) = upkeep.0 else { return Ok(()) };
         if let (Some(incomplete), Some(element)) = (&mut self.incomplete, element) {
             incomplete.add(element);

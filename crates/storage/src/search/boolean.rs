@@ -14,12 +14,13 @@ use super::terms::Terms;
 use crate::ReadTx;
 use crate::index::definition::Definition;
 use crate::index::positions::PROPERTY_SHIFT;
+use crate::index::postings::{ANY_TERM, COUNT_COLUMN, ID_COLUMN, LENGTH_COLUMN};
 
 /// Ids in ascending order, each with its score.
 type Matches = Vec<(u64, f64)>;
 
 /// Seeking one posting takes about as long as reading this many.
-const POSTINGS_A_SEEK: u64 = 64;
+const POSTINGS_PER_SEEK: u64 = 64;
 /// At worst, each word of a phrase is compared with each of a text.
 const MAX_PHRASE_WORDS: usize = 256;
 
@@ -37,7 +38,8 @@ pub(super) struct Evaluator<'a> {
 /// Where a clause looks.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Within<'a> {
-    /// The index of the one property.
+    /// The one property to look in, by its position among the index's properties, or `None` for
+    /// all.
     field: Option<u64>,
     elements: Option<&'a Matches>,
 }
@@ -48,10 +50,10 @@ struct Posting {
     length: u32,
 }
 
-/// Whether its answer takes a look at positions.
-fn is_costly(clause: &Clause) -> bool {
+/// Whether answering `clause` reads positions, which costs more than reading postings alone.
+fn needs_positions(clause: &Clause) -> bool {
     match &clause.query {
-        Query::Group(clauses) => clause.field.is_some() || clauses.iter().any(is_costly),
+        Query::Group(clauses) => clause.field.is_some() || clauses.iter().any(needs_positions),
         query => clause.field.is_some() || matches!(query, Query::Phrase(..)),
     }
 }
@@ -60,7 +62,8 @@ fn score_in(matches: &Matches, id: u64) -> Option<f64> {
     matches.binary_search_by_key(&id, |found| found.0).ok().map(|at| matches[at].1)
 }
 
-/// What is in any of some lists. They are merged whenever the new entries outnumber the old.
+/// The union of some lists of matches, in which `combine` joins the scores of one id. The entries
+/// are sorted and merged whenever the new ones outnumber the old.
 struct Union {
     all: Matches,
     merged: usize,
@@ -106,7 +109,7 @@ impl Evaluator<'_> {
     ) -> Result<Option<Matches>> {
         let having = |occur| clauses.iter().filter(move |clause| clause.occur == occur);
         let mut musts = Vec::from_iter(having(Occur::Must));
-        musts.sort_by_key(|clause| is_costly(clause));
+        musts.sort_by_key(|clause| needs_positions(clause));
         let mut found = None::<Matches>;
         for clause in musts {
             let narrowed = Within { elements: found.as_ref().or(within.elements), ..within };
@@ -185,7 +188,8 @@ impl Evaluator<'_> {
         Ok(found)
     }
 
-    /// The elements that have any of `terms`, each scored by its best one times that one's weight.
+    /// The elements that have any of `terms`, which are (number, weight) pairs. An element's score
+    /// is the greatest of its terms' weighted scores.
     fn any_of(&self, terms: &[(u64, f64)], within: Within<'_>) -> Result<Matches> {
         let (mut all, mut rarities) = (Union::new(f64::max), BTreeMap::new());
         let mut lengths = BTreeMap::new();
@@ -205,8 +209,8 @@ impl Evaluator<'_> {
         for (id, length) in lengths {
             counts.clear();
             self.index.visit_positions(self.tx, self.analyzer, id, |position, term| {
-                // The term 0 stands for any.
-                let term = if rarities.contains_key(&0) { 0 } else { term };
+                // A lone `*` matches every term.
+                let term = if rarities.contains_key(&ANY_TERM) { ANY_TERM } else { term };
                 if position >> PROPERTY_SHIFT == field && rarities.contains_key(&term) {
                     *counts.entry(term).or_default() += 1;
                 }
@@ -277,18 +281,19 @@ impl Evaluator<'_> {
             found.push(Posting { id, count: count.max(1) as u32, length: length as u32 })
         };
         if let Some(few) =
-            elements.filter(|elements| elements.len() as u64 * POSTINGS_A_SEEK < count)
+            elements.filter(|elements| elements.len() as u64 * POSTINGS_PER_SEEK < count)
         {
             for &(id, _) in few {
                 let first = self.postings.seek(&[term, id])?.next().transpose()?;
                 if let Some(posting) = first.filter(|posting| posting.starts_with(&[term, id])) {
-                    keep(id, posting[2], posting[3]);
+                    keep(id, posting[COUNT_COLUMN], posting[LENGTH_COLUMN]);
                 }
             }
         } else {
             let mut runs = self.postings.runs(&[term])?;
             while let Some(run) = runs.next_run()? {
-                let [ids, counts, lengths] = [1, 2, 3].map(|column| run.column(column));
+                let [ids, counts, lengths] =
+                    [ID_COLUMN, COUNT_COLUMN, LENGTH_COLUMN].map(|column| run.column(column));
                 let is_wanted = |&at: &usize| {
                     elements.is_none_or(|elements| score_in(elements, ids.get(at)).is_some())
                 };

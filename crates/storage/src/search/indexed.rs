@@ -10,8 +10,8 @@ use crate::index::definition::Definition;
 use crate::index::vectors::{Blocks, Layout};
 
 /// Comparing a vector in full takes about as long as estimating this many codes. So a set of ids is
-/// compared in full if it has less than this share of the index.
-const CODES_A_VECTOR: u64 = 32;
+/// compared in full if the index has at least this many vectors for each id in the set.
+const CODES_PER_VECTOR: u64 = 32;
 /// So few vectors are compared in full in no time.
 const FEW_VECTORS: u64 = 500;
 const BATCH: usize = 1024;
@@ -40,26 +40,27 @@ pub(super) fn rank<Id: ElementId>(
 
     let (view, count) = (tx.store()?, index.places(tx)?.len());
     let considered = filter.among.as_ref().map_or(count, |ids| ids.len() as u64);
-    let best =
-        if recall == 1.0 || considered <= FEW_VECTORS.max(count / CODES_A_VECTOR).max(top as u64) {
-            compare_all(tx, index, &probe, top, filter)?
-        } else {
-            let blocks = Blocks::new(view, index, &layout.space);
-            let mut scan = Scan::new(&layout.space, &layout.centroids, vector, top, recall);
-            while let Some(next) = scan.next_partition() {
-                scan.read(&blocks.of(view, layout.numbers[next])?, |id| filter.keeps(id))?;
+    let best = if recall == 1.0
+        || considered <= FEW_VECTORS.max(count / CODES_PER_VECTOR).max(top as u64)
+    {
+        compare_all(tx, index, &probe, top, filter)?
+    } else {
+        let blocks = Blocks::new(view, index, &layout.space);
+        let mut scan = Scan::new(&layout.space, &layout.centroids, vector, top, recall);
+        while let Some(next) = scan.next_partition() {
+            scan.read(&blocks.of(view, layout.numbers[next])?, |id| filter.keeps(id))?;
+        }
+        let mut reader = tx.numbers(Id::IS_EDGE, index.properties[0])?;
+        scan.rerank(&probe, |ids, scores| {
+            scores.resize(ids.len(), f64::NAN);
+            reader.score(tx, ids, &probe, |at, score| scores[at] = score)?;
+            if scores.iter().any(|score| score.is_nan()) {
+                Err(index.damaged(view))
+            } else {
+                Ok(())
             }
-            let mut reader = tx.numbers(Id::IS_EDGE, index.properties[0])?;
-            scan.rerank(&probe, |ids, scores| {
-                scores.resize(ids.len(), f64::NAN);
-                reader.score(tx, ids, &probe, |at, score| scores[at] = score)?;
-                if scores.iter().any(|score| score.is_nan()) {
-                    Err(index.damaged(view))
-                } else {
-                    Ok(())
-                }
-            })?
-        };
+        })?
+    };
     Ok(best.into_iter().map(|(id, nearness)| (id, metric.nearness(nearness))).collect())
 }
 

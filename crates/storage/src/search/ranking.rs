@@ -9,6 +9,7 @@ use knotwork_search::{Scorer, TopK};
 use knotwork_types::Result;
 
 use super::filter::Filter;
+use crate::index::postings::{COUNT_COLUMN, ID_COLUMN, LENGTH_COLUMN};
 
 const WINDOW: usize = 2048;
 
@@ -35,8 +36,10 @@ impl<'a> Postings<'a> {
     fn peek(&mut self) -> Result<Option<u64>> {
         if self.unread.is_empty() {
             let Some(run) = self.runs.next_run()? else { return Ok(None) };
-            (self.columns, self.unread) =
-                ([1, 2, 3].map(|column| run.column(column)), 0..run.len());
+            (self.columns, self.unread) = (
+                [ID_COLUMN, COUNT_COLUMN, LENGTH_COLUMN].map(|column| run.column(column)),
+                0..run.len(),
+            );
         }
         Ok(Some(self.columns[0].get(self.unread.start)))
     }

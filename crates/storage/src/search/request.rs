@@ -9,7 +9,7 @@ use super::filter::Filter;
 use super::{DEFAULT_TOP, Hit, TextQuery, indexed};
 use crate::ReadTx;
 
-/// Somewhat above the 0.95 that is promised of it.
+/// The default aims somewhat above 0.95, the recall that is promised for it.
 const DEFAULT_RECALL: f64 = 0.97;
 
 /// A rank `r`, from 1, scores `1 / (RANK_DAMPING + r)` (Cormack and others, "Reciprocal Rank Fusion", 2009).

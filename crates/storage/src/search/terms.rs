@@ -7,14 +7,12 @@ use knotwork_types::{Error, Result};
 
 use super::MAX_QUERY_TERMS;
 use crate::index::definition::Definition;
-use crate::index::postings::{self, TERMS};
+use crate::index::postings::{self, ANY_TERM, TERMS};
 
 /// The most fuzzy words, and words that start with a wildcard, in one query. Each reads every term.
 const MAX_FULL_SCANS: usize = 256;
 /// A fuzzy word stands for this many of the terms that are nearest to it, as in Lucene.
 const FUZZY_TERMS: usize = 50;
-/// Every element has this term.
-const ANY_TERM: u64 = 0;
 
 pub(super) struct Terms<'a> {
     view: View<'a>,
@@ -41,7 +39,7 @@ impl<'a> Terms<'a> {
         })
     }
 
-    fn count_in(&mut self, more: usize) -> Result<()> {
+    fn count_toward_limit(&mut self, more: usize) -> Result<()> {
         self.count = self.count.saturating_add(more);
         Error::check_limit("the number of terms in a text query", self.count, MAX_QUERY_TERMS)
     }
@@ -57,7 +55,7 @@ impl<'a> Terms<'a> {
     ) -> Result<Vec<u64>> {
         let mut numbers = Vec::new();
         for term in terms {
-            self.count_in(1)?;
+            self.count_toward_limit(1)?;
             numbers.extend(
                 self.map
                     .get(term.as_ref().as_bytes())?
@@ -83,7 +81,7 @@ impl<'a> Terms<'a> {
     /// The terms that start with a folded `prefix`.
     pub(super) fn starting(&mut self, prefix: &str) -> Result<Vec<u64>> {
         let range = self.range(prefix)?;
-        self.count_in(range.remaining().clamp(1, u32::MAX.into()) as usize)?;
+        self.count_toward_limit(range.remaining().clamp(1, u32::MAX.into()) as usize)?;
         let mut numbers =
             range.map(|entry| self.number_in(&entry?.value()?)).collect::<Result<Vec<_>>>()?;
         // A whole word is a prefix of itself, even where its stem is shorter.
@@ -118,7 +116,7 @@ impl<'a> Terms<'a> {
         for entry in self.range(prefix)? {
             let entry = entry?;
             if str::from_utf8(&entry.key()).is_ok_and(|term| matches_wildcard(&pieces, term)) {
-                self.count_in(1)?;
+                self.count_toward_limit(1)?;
                 numbers.push(self.number_in(&entry.value()?)?);
             }
         }
@@ -147,6 +145,6 @@ impl<'a> Terms<'a> {
         }
         found.sort_by(|a, b| b.1.total_cmp(&a.1));
         found.truncate(FUZZY_TERMS);
-        self.count_in(found.len()).map(|()| found)
+        self.count_toward_limit(found.len()).map(|()| found)
     }
 }

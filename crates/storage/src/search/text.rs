@@ -11,7 +11,7 @@ use super::ranking::{self, Clause};
 use super::terms::Terms;
 use super::{DEFAULT_TOP, Hit};
 use crate::index::definition::{Definition, Spec};
-use crate::index::postings::{POSTINGS, TERMS, Totals};
+use crate::index::postings::{ANY_TERM, POSTINGS, TERMS, Totals};
 use crate::{Index, ReadTx};
 
 /// The most terms that a query may come to, with each prefix, wildcard and fuzzy word counted as the
@@ -136,7 +136,7 @@ impl ReadTx {
         let view = self.store()?;
         let (postings, totals) =
             (view.set(index.trees[POSTINGS])?, Totals::read(view.map(index.trees[TERMS])?)?);
-        let scorer = query.bm25.scorer(postings.count_prefix(&[0])?, totals.terms);
+        let scorer = query.bm25.scorer(postings.count_prefix(&[ANY_TERM])?, totals.terms);
         let (mut terms, needs_all) = (Terms::new(view, index, analyzer)?, query.needs_all);
         if !query.is_lucene {
             let clauses = query.clauses(&mut terms, analyzer)?;

@@ -18,14 +18,15 @@ impl WriteTx {
         target: NodeId,
         props: Props<'_>,
     ) -> Result<EdgeId> {
-        let bare_end = self.admit_ends(source, target)?;
+        let bare_end = self.check_new_endpoints(source, target)?;
         let head = EdgeHead { source, target, ty: ty.as_name().intern(self.store_mut()?)? };
         let (edge, rows) = (self.next_ids(schema::LAST_EDGE, 1)?, self.trees().edges);
         let changes = &self.changes_for(&props)?;
         let after = Some((Head::Edge(head), changes));
-        let upkeep = self.plan(Change { element: EdgeId(edge).into(), before: None, after })?;
+        let upkeep =
+            self.plan_upkeep(Change { element: EdgeId(edge).into(), before: None, after })?;
         self.writing(|tx| {
-            tx.keep_up(upkeep)?;
+            tx.apply_upkeep(upkeep)?;
             bare_end.map_or(Ok(()), |node| tx.note_bare_end(node))?;
             tx.write_row(
                 |row| head.write(row),
@@ -61,9 +62,9 @@ impl WriteTx {
         Ok(())
     }
 
-    /// Fails if an edge may not have these ends now. Returns an end that it may have and that has
-    /// no row, when such ends are never checked.
-    fn admit_ends(&self, source: NodeId, target: NodeId) -> Result<Option<NodeId>> {
+    /// Fails if a new edge may not have these endpoints. Under [`Endpoints::Unchecked`], returns an
+    /// endpoint that has no row, if there is one: a *bare end*.
+    fn check_new_endpoints(&self, source: NodeId, target: NodeId) -> Result<Option<NodeId>> {
         let last = self.last_node_id()?;
         check_handed_out([source, target], last)?;
         let when = self.schema.options.endpoints;
@@ -76,7 +77,8 @@ impl WriteTx {
         }
     }
 
-    /// If so, no end can lack one.
+    /// Whether every node id that has been handed out has a row. An edge between such ids then
+    /// needs no lookup of its endpoints.
     fn every_id_has_a_row(&self) -> Result<bool> {
         Ok(self.node_count()? == self.last_node_id()?.0)
     }
@@ -118,10 +120,10 @@ impl WriteTx {
         let Some(view) = self.get_edge(edge)? else { return Ok(false) };
         let (trees, head, overflow) = (*self.trees(), view.head, view.overflow()?);
         let before = Some((Head::Edge(head), &*view));
-        let upkeep = self.plan(Change { element: edge.into(), before, after: None })?;
+        let upkeep = self.plan_upkeep(Change { element: edge.into(), before, after: None })?;
         drop(view);
         self.writing(|tx| {
-            tx.keep_up(upkeep)?;
+            tx.apply_upkeep(upkeep)?;
             tx.free_values(overflow)?;
             tx.adjust_degrees(head, -1)?;
             tx.tally.add(Counter::EdgesDeleted, 1);
@@ -137,6 +139,6 @@ impl WriteTx {
 /// Fails unless both `ends` are among the ids up to `last`.
 #[inline]
 pub(crate) fn check_handed_out(ends: [NodeId; 2], last: NodeId) -> Result<()> {
-    let stranger = ends.into_iter().find(|node| !(1..=last.0).contains(&node.0));
-    stranger.map_or(Ok(()), |node| Err(Error::EndpointMissing { node }))
+    let unknown = ends.into_iter().find(|node| !(1..=last.0).contains(&node.0));
+    unknown.map_or(Ok(()), |node| Err(Error::EndpointMissing { node }))
 }

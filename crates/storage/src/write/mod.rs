@@ -143,7 +143,7 @@ impl WriteTx {
         self.read.definitions.take();
     }
 
-    pub(crate) fn is_left_to_the_load(&self, element: Element) -> bool {
+    pub(crate) fn is_indexed_at_load_commit(&self, element: Element) -> bool {
         matches!(element, Element::Node(node) if node.0 >= self.first_loaded_node)
     }
 

@@ -80,8 +80,8 @@ impl WriteTx {
         store: impl FnOnce(&mut Self, NodeId, &NodeHead, &Changes<'_>) -> Result<()>,
     ) -> Result<()> {
         let after = Some((Head::Node(head), changes));
-        let upkeep = self.plan(Change { element: node.into(), before: None, after })?;
-        self.writing(|tx| tx.keep_up(upkeep).and_then(|()| store(tx, node, head, changes)))
+        let upkeep = self.plan_upkeep(Change { element: node.into(), before: None, after })?;
+        self.writing(|tx| tx.apply_upkeep(upkeep).and_then(|()| store(tx, node, head, changes)))
     }
 
     pub(super) fn node_head(&mut self, labels: impl Names<LabelId>) -> Result<NodeHead> {
@@ -147,7 +147,7 @@ impl WriteTx {
         }
         head.write(&mut row);
         row.extend_from_slice(&view.row[view.start..]);
-        let upkeep = self.plan(Change {
+        let upkeep = self.plan_upkeep(Change {
             element: node.into(),
             before: Some((Head::Node(&view.head), &view)),
             after: Some((Head::Node(&head), &Changes::default())),
@@ -155,7 +155,7 @@ impl WriteTx {
         drop(view);
         let (trees, tuple) = (*self.trees(), [label.0.into(), node.0]);
         self.writing(|tx| {
-            tx.keep_up(upkeep)?;
+            tx.apply_upkeep(upkeep)?;
             let store = tx.store_mut()?;
             store.put(trees.nodes, &row::key(node.0), &row)?;
             if present {
@@ -172,7 +172,7 @@ impl WriteTx {
         let Some(view) = self.get_node(node)? else { return Ok(false) };
         let (labels, overflow) = (view.head.labels.clone(), view.overflow()?);
         let before = Some((Head::Node(&view.head), &*view));
-        let upkeep = self.plan(Change { element: node.into(), before, after: None })?;
+        let upkeep = self.plan_upkeep(Change { element: node.into(), before, after: None })?;
         drop(view);
         let (trees, edges) = (*self.trees(), self.degree(node, Dir::Both, AnyType)?);
         if edges > 0 && mode == DeleteMode::Restrict {
@@ -182,7 +182,7 @@ impl WriteTx {
             if edges > 0 {
                 tx.delete_edges_of(node)?;
             }
-            tx.keep_up(upkeep)?;
+            tx.apply_upkeep(upkeep)?;
             tx.free_values(overflow)?;
             tx.tally.add(Counter::NodesDeleted, 1);
             let store = tx.store_mut()?;

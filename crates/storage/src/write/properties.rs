@@ -191,7 +191,7 @@ impl WriteTx {
         changes: Changes<'_>,
     ) -> Result<()> {
         let plan = |head: Head<'_>, row: &Properties<'_>| -> Result<_> {
-            let upkeep = self.plan(Change {
+            let upkeep = self.plan_upkeep(Change {
                 element,
                 before: Some((head, row)),
                 after: Some((head, &changes)),
@@ -206,7 +206,7 @@ impl WriteTx {
                 self.edge(edge).and_then(|edge| plan(Head::Edge(edge.head), &edge))
             }
         }?;
-        self.writing(|tx| tx.keep_up(upkeep).and_then(|()| tx.rewrite_row(&old, changes)))
+        self.writing(|tx| tx.apply_upkeep(upkeep).and_then(|()| tx.rewrite_row(&old, changes)))
     }
 
     /// Stores `old` again with `changes` made, and frees what they replace.

@@ -29,6 +29,8 @@ impl WriteTx {
         props: Props<'_>,
     ) -> Result<()> {
         let reserved = self.trees().reserved;
+        // A reserved range is stored as (last, first), so a seek finds the first range that ends at
+        // or after the id.
         let range = self.store()?.set(reserved)?.seek(&[node.0])?.next().transpose()?;
         let Some(range) = range
             .filter(|range| (range[1].max(1)..=range[0].min(schema::MAX_ID)).contains(&node.0))

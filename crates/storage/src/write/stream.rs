@@ -39,9 +39,9 @@ impl WriteTx {
         }
         let id = name.as_name().intern(self.store_mut()?)?;
         let (value, size) = match kind {
-            StreamKind::Bytes => self.take_in(stored::BYTES, source),
+            StreamKind::Bytes => self.read_value(stored::BYTES, source),
             StreamKind::String => {
-                self.take_in(stored::STRING, Utf8Checked { source, unfinished: Vec::new() })
+                self.read_value(stored::STRING, Utf8Checked { source, unfinished: Vec::new() })
             }
         }?;
         let (moved, mut changes) = (value.moved(), Changes::default());
@@ -55,7 +55,9 @@ impl WriteTx {
         changed.map(|()| size)
     }
 
-    fn take_in(&mut self, tag: u8, mut source: impl Read) -> Result<(Stored<'static>, u64)> {
+    /// Reads all of `source`, and returns the value and its size. A small value stays inline, and a
+    /// larger one is streamed into the VStore.
+    fn read_value(&mut self, tag: u8, mut source: impl Read) -> Result<(Stored<'static>, u64)> {
         let (limit, mut start) = (self.schema.inline_value_bytes as u64, Vec::new());
         source
             .by_ref()

@@ -12,11 +12,12 @@ use crate::bulk::ByteSorter;
 use crate::index::definition::Definition;
 use crate::{ReadTx, WriteTx};
 
-const SAMPLES_A_CENTROID: usize = 32;
+const SAMPLES_PER_CENTROID: usize = 32;
 /// How many vectors are held while they wait to be inserted one by one.
 const BATCH: usize = 256;
 
-/// The first byte of what is sorted.
+/// The first byte of an entry in the sorter, which says whether the entry is for `codes` or for
+/// `places`.
 const CODE: u8 = 0;
 const PLACE: u8 = 1;
 
@@ -81,8 +82,9 @@ impl Rows<'_> {
     ) -> Result<Centroids> {
         let width = self.space.width();
         let affordable = (budget_bytes / (width * size_of::<f32>())).max(count);
-        let size = (count * SAMPLES_A_CENTROID).min(affordable).min(ids.len());
-        // The steps are uneven, lest they keep time with a pattern in the ids.
+        let size = (count * SAMPLES_PER_CENTROID).min(affordable).min(ids.len());
+        // The sample is spread evenly over the ids, with jitter so that it does not follow a
+        // periodic pattern in them.
         let step = ids.len() / size;
         let picked = (0..size).map(|at| {
             ids[at * (ids.len() / size) + at * (ids.len() % size) / size + at * at % step]

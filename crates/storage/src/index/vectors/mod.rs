@@ -43,8 +43,8 @@ const USUAL_CODES: usize = 256;
 
 /// Fails unless the code of a vector with so many `dimensions` fits in a leaf.
 pub(super) fn check_dimensions(tx: &ReadTx, dimensions: usize) -> Result<()> {
-    const DIMENSIONS_A_PAGE_BYTE: usize = 3;
-    let most = DIMENSIONS_A_PAGE_BYTE * tx.store()?.page_size();
+    const DIMENSIONS_PER_PAGE_BYTE: usize = 3;
+    let most = DIMENSIONS_PER_PAGE_BYTE * tx.store()?.page_size();
     Error::check_limit("an indexed vector's dimensions", dimensions, most)
 }
 
@@ -71,7 +71,7 @@ impl Definition {
         tx.store()?.set(self.trees[PLACES])
     }
 
-    /// Those that it was declared with, or else those of the vectors that it holds.
+    /// The dimensions that the index was declared with, or else those of the vectors that it holds.
     pub(crate) fn dimensions(&self, tx: &ReadTx) -> Result<Option<usize>> {
         match self.spec {
             Spec::Index(Index::Vector { dimensions: Some(declared), .. }) => {

@@ -13,8 +13,9 @@ use super::{Blocks, Layout, read_floats};
 use crate::index::definition::Definition;
 use crate::{ReadTx, WriteTx};
 
-/// A partition is dissolved once it has no more than this share of the most codes.
-const LEAST_SHARE: usize = 16;
+/// A partition is dissolved once it has shrunk to the size at which it would split, divided by
+/// this.
+const DISSOLVE_DIVISOR: usize = 16;
 
 /// Adds or removes an [entry](Definition::vector_entry).
 pub(in crate::index) fn store(
@@ -58,7 +59,9 @@ fn remove(tx: &mut WriteTx, index: &Definition, id: u64) -> Result<()> {
     let partition = blocks.place_of(view, id)?.ok_or_else(|| index.damaged(view))?;
     blocks.remove(tx.store_mut()?, partition, id)?;
     let left = blocks.count(tx.store()?, partition)?;
-    if left > 0 && (left > blocks.most_codes.div_ceil(LEAST_SHARE) || layout.numbers.len() == 1) {
+    if left > 0
+        && (left > blocks.most_codes.div_ceil(DISSOLVE_DIVISOR) || layout.numbers.len() == 1)
+    {
         return Ok(());
     }
     let (ids, points) = take_out(tx, index, &layout, partition)?;
@@ -84,7 +87,8 @@ fn split(
     let (layout, numbers) = layout.change(tx, index, Some(partition), &centroids)?;
     let mut placed = Vec::new();
     for ((centroid, members), own) in halves.iter().zip(numbers) {
-        // So many stay that the half is not dissolved at its next loss.
+        // At least half of the members stay, so that the new partition is not dissolved by its next
+        // removal.
         let mut may_leave = members.len() / 2;
         for &member in members {
             let point = &points[member][..];

@@ -9,14 +9,14 @@ use crate::WriteTx;
 const LEAST_PACKED_PAGES: usize = 16;
 
 #[derive(Debug)]
-pub(super) struct Held {
+pub(super) struct AppendBuffer {
     /// The keys and values end to end, and where each ends.
     bytes: Vec<u8>,
     ends: Vec<[usize; 2]>,
     batch_bytes: usize,
 }
 
-impl Held {
+impl AppendBuffer {
     pub(super) fn new(store: &Store) -> Self {
         let batch_bytes = (store.scratch_bytes() / 128).min(1 << 20);
         Self { bytes: Vec::new(), ends: Vec::new(), batch_bytes }
