@@ -30,13 +30,8 @@ const SECOND_EDGE_STRIDE: usize = 16;
 #[doc(alias = "wcc")]
 pub fn weak_components(view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
     let count = view.vertex_bound();
-    let (mut sets, has_edges) = first_trees(view, cx)?;
-    sets.flatten();
-    cx.map(count, chunks(count), |vertices| {
-        let last = |vertex: u32| view.out_neighbors(vertex).last().map(|&other| (vertex, other));
-        let pairs = Vec::from_iter(vertices.step_by(SECOND_EDGE_STRIDE).filter_map(last));
-        pairs.into_iter().for_each(|(a, b)| _ = sets.join(a, b));
-    })?;
+    let Sampled { mut sets, has_edges, unjoined } = sample_edges(view, cx)?;
+    cx.map(count, unjoined.iter(), |pairs| pairs.iter().for_each(|&(a, b)| _ = sets.join(a, b)))?;
     sets.flatten();
     cx.report("passes", 1, 2)?;
 
@@ -49,8 +44,12 @@ pub fn weak_components(view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
             kept += usize::from(has_edges[vertex as usize] & (sets.parent(vertex) != largest));
         }
         for &vertex in &outside[..kept] {
+            // Once a vertex is in the largest set, its other edges are left to their other ends.
             for &other in view.all_edges(vertex).flat_map(|row| row.neighbors()) {
                 sets.join(vertex, other);
+                if sets.parent(other) == largest {
+                    break;
+                }
             }
         }
     })?;
@@ -62,23 +61,42 @@ pub fn weak_components(view: &Csr, cx: &Context) -> Result<Values<NodeId>> {
     })
 }
 
-/// Trees in which each vertex hangs from its first neighbour, if that is the lesser. It needs no
-/// search for roots. Also gives whether each vertex has any edge.
-fn first_trees(view: &Csr, cx: &Context) -> Result<(DisjointSets, Vec<bool>)> {
+/// What one pass over the starts of the rows has found.
+struct Sampled {
+    /// Each vertex hangs from its first neighbour, if that is the lesser.
+    sets: DisjointSets,
+    has_edges: Vec<bool>,
+    /// The other edges of the sample, a chunk of vertices at a time.
+    unjoined: Vec<Vec<(u32, u32)>>,
+}
+
+/// Takes each vertex's first edge, and the second of some. It has no branch on what it loads.
+fn sample_edges(view: &Csr, cx: &Context) -> Result<Sampled> {
     let count = view.vertex_bound();
     let (mut parents, mut has_edges) = (vec![0; count], vec![false; count]);
     let parts = chunks(count).zip(parents.chunks_mut(CHUNK).zip(has_edges.chunks_mut(CHUNK)));
-    cx.map(view.steps(), parts, |(vertices, (parents, has_edges))| {
-        view.for_each_row(vertices, |vertex, outgoing, incoming| {
-            // Nothing here branches on a row's length, so that the cache misses overlap.
+    let unjoined = cx.map(view.steps(), parts, |(vertices, (parents, has_edges))| {
+        let mut pairs = Vec::with_capacity(CHUNK / 2);
+        view.for_each_row(vertices.clone(), |vertex, outgoing, incoming| {
             let own = [vertex];
             let row = select_unpredictable(outgoing.is_empty(), incoming, outgoing);
-            let first = select_unpredictable(row.is_empty(), &own[..], row)[0];
-            parents[vertex as usize % CHUNK] = vertex.min(first);
             has_edges[vertex as usize % CHUNK] = !row.is_empty();
+            let row = select_unpredictable(row.is_empty(), &own[..], row);
+            parents[vertex as usize % CHUNK] = row[0];
+            if (vertex as usize).is_multiple_of(SECOND_EDGE_STRIDE) {
+                pairs.push((vertex, row[usize::from(row.len() > 1)]));
+            }
         });
+        let (mut upward, mut kept) = ([(0, 0); CHUNK + 1], 0);
+        for (vertex, parent) in vertices.zip(parents) {
+            upward[kept] = (vertex, *parent);
+            kept += usize::from(*parent > vertex);
+            *parent = vertex.min(*parent);
+        }
+        pairs.extend_from_slice(&upward[..kept]);
+        pairs
     })?;
-    Ok((DisjointSets::from_parents(parents), has_edges))
+    Ok(Sampled { sets: DisjointSets::from_parents(parents), has_edges, unjoined })
 }
 
 /// The root of the set that seems to have most of the vertices with edges, if any does. The sets are flat.
