@@ -283,13 +283,13 @@ fn an_index_costs_the_same_however_many_there_are() {
 #[test]
 fn a_view_counts_toward_the_memory_limit_even_if_it_was_kept() {
     let mut tx = graph_with(&["UNWIND range(1, 30000) AS i CREATE (:A)-[:T]->()"]);
-    let (text, tight) =
-        ("CALL algo.wcc() YIELD node RETURN count(*)", QueryOptions::new().memory(1 << 18));
+    let text = "MATCH (a:A) WITH a LIMIT 1 CALL algo.kHop(a, 1) YIELD node RETURN count(*)";
+    let tight = QueryOptions::new().memory(1 << 19);
     for _ in 0..2 {
         assert_eq!(run_with(&mut tx, text, &tight).unwrap_err().kind(), ErrorKind::Limit);
-        assert_eq!(run_with(&mut tx, text, &QueryOptions::new()).unwrap(), ["60000"]);
+        assert_eq!(run_with(&mut tx, text, &QueryOptions::new()).unwrap(), ["2"]);
     }
     // PageRank keeps as much again with the view.
     run(&mut tx, "CALL algo.pagerank({iterations: 1}) YIELD node RETURN count(*)");
-    assert_eq!(run_with(&mut tx, text, &QueryOptions::new().memory(3 << 19)).unwrap(), ["60000"]);
+    assert_eq!(run_with(&mut tx, text, &QueryOptions::new().memory(3 << 19)).unwrap(), ["2"]);
 }
