@@ -96,7 +96,7 @@ def checks(ours: Database, graph: Any) -> Iterator[tuple[str, bool]]:
     hubs, authorities = nx.hits(graph, max_iter=10_000, tol=1e-12)
     yield "hubs", near(ours.column("hits", "hub"), hubs)
     yield "authorities", near(ours.column("hits", "authority"), authorities)
-    others = nx.jaccard_coefficient(simple, itertools.permutations(simple, 2))
+    others = nx.jaccard_coefficient(simple, list(itertools.permutations(simple, 2)))
     best_likeness = {a: value for a, _, value in sorted(others, key=lambda it: it[2]) if value > 0}
     yield "node-similarity", near(ours.values("node-similarity --k 1"), best_likeness)
     points = set(nx.articulation_points(simple))
