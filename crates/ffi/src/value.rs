@@ -84,6 +84,11 @@ impl kw_value {
         Plain::check_depth(depth)?;
         // SAFETY: each array is of the type that the tag promises, and is copied at once.
         let plain = unsafe {
+            if let Some(tag) = Tag::of_parts(self.tag) {
+                let parts = array(self.data.cast::<Self>(), self.count)?.iter();
+                let parts = parts.map(|part| part.read(depth + 1)).collect::<Result<_>>()?;
+                return Plain::Parts(tag, parts).into_value();
+            }
             match Tag::of(self.tag)? {
                 Tag::Null => Plain::Null,
                 Tag::Bool => Plain::Bool(self.integer != 0),
@@ -91,13 +96,6 @@ impl kw_value {
                 Tag::Float => Plain::Float(self.real),
                 Tag::Bytes => Plain::Bytes(array(self.data.cast(), self.count)?.into()),
                 Tag::Vector => Plain::Floats(array(self.data.cast(), self.count)?.into()),
-                tag @ (Tag::List | Tag::Map | Tag::Node | Tag::Edge | Tag::Path | Tag::Point) => {
-                    let parts = array(self.data.cast::<Self>(), self.count)?.iter();
-                    Plain::Parts(
-                        tag,
-                        parts.map(|part| part.read(depth + 1)).collect::<Result<_>>()?,
-                    )
-                }
                 tag => {
                     let text = str::from_utf8(array(self.data.cast(), self.count)?);
                     Plain::Text(
@@ -160,7 +158,10 @@ impl Lender {
             },
             Plain::Parts(tag, parts) => {
                 let parts = parts.into_iter().map(|part| self.lend(part)).collect();
-                with::<kw_value>(bare(tag), self.keep(parts))
+                kw_value {
+                    tag: tag.parts_number(),
+                    ..with::<kw_value>(bare(tag), self.keep(parts))
+                }
             }
         }
     }

@@ -18,10 +18,31 @@ macro_rules! tags {
 
 tags! {
     Null, Bool, Int, Float, String, Bytes, Date, DateTime, ZonedDateTime, LocalDateTime, Time, LocalTime,
-    Duration, List, Vector, Map, Node, Edge, Path, Point
+    Duration, List, Vector, Map, Node, Edge, Path
 }
 
+/// The number that every binding has for a point.
+const POINT_NUMBER: u32 = 19;
+
 impl Tag {
+    /// The tag of a point in [`Plain::Parts`]. Programs match on the released list of tags, so that
+    /// cannot grow; but a vector never comes as parts, which leaves its tag free there.
+    #[doc(hidden)]
+    pub const POINT: Self = Self::Vector;
+
+    /// The tag for [`Plain::Parts`], if the kind of value with this number has parts.
+    #[doc(hidden)]
+    pub fn of_parts(number: u32) -> Option<Self> {
+        let tags = [Self::List, Self::Map, Self::Node, Self::Edge, Self::Path, Self::POINT];
+        tags.into_iter().find(|tag| tag.parts_number() == number)
+    }
+
+    /// The number of the kind of value that has this tag in [`Plain::Parts`].
+    #[doc(hidden)]
+    pub fn parts_number(self) -> u32 {
+        if self == Self::POINT { POINT_NUMBER } else { self as u32 }
+    }
+
     /// The one with this number.
     pub fn of(number: u32) -> Result<Self> {
         TAGS.get(number as usize)
@@ -95,7 +116,7 @@ impl From<Value> for Plain {
             Value::Point(point) => {
                 let coordinates = point.coordinates().iter().map(|&coordinate| coordinate.into());
                 Self::Parts(
-                    Tag::Point,
+                    Tag::POINT,
                     [point.srid().into()].into_iter().chain(coordinates).collect(),
                 )
             }
@@ -148,12 +169,17 @@ impl Plain {
             }
             Self::Parts(Tag::Node, parts) => NodeId(first_id(Tag::Node, &parts)?).into(),
             Self::Parts(Tag::Edge, parts) => EdgeId(first_id(Tag::Edge, &parts)?).into(),
-            Self::Parts(Tag::Point, parts) => {
-                let srid =
-                    first_id(Tag::Point, &parts)?.try_into().map_err(|_| refuse(Tag::Point))?;
-                let coordinates =
-                    parts[1..].iter().map(f64::from_value).collect::<Option<Vec<_>>>();
-                Value::Point(Point::new(srid, &coordinates.ok_or_else(|| refuse(Tag::Point))?)?)
+            Self::Parts(Tag::POINT, parts) => {
+                let read = || {
+                    let (srid, coordinates) = parts.split_first()?;
+                    let coordinates = coordinates.iter().map(f64::from_value);
+                    let srid = u64::from_value(srid)?.try_into().ok()?;
+                    Some((srid, coordinates.collect::<Option<Vec<_>>>()?))
+                };
+                let (srid, coordinates) = read().ok_or_else(|| {
+                    Error::invalid("a point's parts are its SRID and its coordinates")
+                })?;
+                Value::Point(Point::new(srid, &coordinates)?)
             }
             Self::Parts(Tag::Path, _) => {
                 return Err(Error::invalid("a path cannot be passed in; pass its nodes or edges"));

@@ -8,10 +8,10 @@ use knotwork::query::Value;
 use crate::{Code, Error, Plain, Result, Tag};
 
 pub(crate) fn write(value: Value, out: &mut Vec<u8>) -> Result<()> {
-    let mut head = |tag: Tag, count: usize| {
+    let mut head = |tag: u8, count: usize| {
         let count = u32::try_from(count)
             .map_err(|_| Error::new(Code::Limit, "a value is too long for JavaScript"))?;
-        out.extend([tag as u8].into_iter().chain(count.to_le_bytes()));
+        out.extend([tag].into_iter().chain(count.to_le_bytes()));
         Ok::<_, Error>(())
     };
     match Plain::from(value) {
@@ -21,12 +21,12 @@ pub(crate) fn write(value: Value, out: &mut Vec<u8>) -> Result<()> {
         Plain::Float(float) => {
             out.extend([Tag::Float as u8].into_iter().chain(float.to_le_bytes()))
         }
-        Plain::Text(tag, text) => head(tag, text.len()).map(|()| out.extend(text.bytes()))?,
-        Plain::Bytes(bytes) => head(Tag::Bytes, bytes.len()).map(|()| out.extend(bytes))?,
-        Plain::Floats(floats) => head(Tag::Vector, floats.len())
+        Plain::Text(tag, text) => head(tag as u8, text.len()).map(|()| out.extend(text.bytes()))?,
+        Plain::Bytes(bytes) => head(Tag::Bytes as u8, bytes.len()).map(|()| out.extend(bytes))?,
+        Plain::Floats(floats) => head(Tag::Vector as u8, floats.len())
             .map(|()| out.extend(floats.into_iter().flat_map(f32::to_le_bytes)))?,
         Plain::Parts(tag, parts) => {
-            head(tag, parts.len())?;
+            head(tag.parts_number() as u8, parts.len())?;
             parts.into_iter().try_for_each(|part| write(part, out))?
         }
     }
@@ -52,7 +52,12 @@ impl<'a> Reader<'a> {
 
     pub(crate) fn value(&mut self, depth: usize) -> Result<Value> {
         Plain::check_depth(depth)?;
-        let plain = match Tag::of(self.take::<1>()?[0].into())? {
+        let number = self.take::<1>()?[0].into();
+        if let Some(tag) = Tag::of_parts(number) {
+            let parts = (0..u32::from_le_bytes(self.take()?)).map(|_| self.value(depth + 1));
+            return Plain::Parts(tag, parts.collect::<Result<_>>()?).into_value();
+        }
+        let plain = match Tag::of(number)? {
             Tag::Null => Plain::Null,
             Tag::Bool => Plain::Bool(self.take()? != [0]),
             Tag::Int => Plain::Int(i64::from_le_bytes(self.take()?)),
@@ -61,10 +66,6 @@ impl<'a> Reader<'a> {
             Tag::Vector => Plain::Floats(
                 self.counted(4)?.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect(),
             ),
-            tag @ (Tag::List | Tag::Map | Tag::Node | Tag::Edge | Tag::Path | Tag::Point) => {
-                let count = u32::from_le_bytes(self.take()?);
-                Plain::Parts(tag, (0..count).map(|_| self.value(depth + 1)).collect::<Result<_>>()?)
-            }
             tag => Plain::Text(tag, str::from_utf8(self.counted(1)?).map_err(malformed)?.into()),
         };
         plain.into_value()

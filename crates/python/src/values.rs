@@ -48,15 +48,17 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<V
     } else {
         let encoded = ENCODE.import(object.py(), "knotwork._values", "encode")?.call1((object,))?;
         let (tag, content): (Option<u32>, Bound<'_, PyAny>) = encoded.extract()?;
-        match tag.map(Tag::of).transpose().map_err(raise)? {
-            None => return inner(content),
-            Some(Tag::Vector) => Plain::Floats(content.extract()?),
-            Some(tag @ (Tag::Node | Tag::Edge)) => Plain::Parts(tag, vec![inner(content)?]),
-            Some(Tag::Point) => Plain::Parts(
-                Tag::Point,
+        let Some(number) = tag else { return inner(content) };
+        match Tag::of_parts(number) {
+            Some(Tag::POINT) => Plain::Parts(
+                Tag::POINT,
                 content.try_iter()?.map(|part| inner(part?)).collect::<PyResult<_>>()?,
             ),
-            Some(tag) => Plain::Text(tag, content.extract()?),
+            Some(tag) => Plain::Parts(tag, vec![inner(content)?]),
+            None => match Tag::of(number).map_err(raise)? {
+                Tag::Vector => Plain::Floats(content.extract()?),
+                tag => Plain::Text(tag, content.extract()?),
+            },
         }
     };
     plain.into_value().map_err(raise)
@@ -76,8 +78,8 @@ impl<'py> IntoPyObject<'py> for Converted {
 }
 
 pub(crate) fn to_python<'py>(py: Python<'py>, value: Value) -> PyResult<Bound<'py, PyAny>> {
-    let decode = |tag: Tag, content: Bound<'py, PyAny>| {
-        DECODE.import(py, "knotwork._values", "decode")?.call1((tag as u32, content))
+    let decode = |number: u32, content: Bound<'py, PyAny>| {
+        DECODE.import(py, "knotwork._values", "decode")?.call1((number, content))
     };
     let list = |parts: Vec<Value>| PyList::new(py, parts.into_iter().map(Converted));
     match Plain::from(value) {
@@ -87,8 +89,8 @@ pub(crate) fn to_python<'py>(py: Python<'py>, value: Value) -> PyResult<Bound<'p
         Plain::Float(float) => float.into_bound_py_any(py),
         Plain::Bytes(bytes) => Ok(PyBytes::new(py, &bytes).into_any()),
         Plain::Text(Tag::String, text) => text.into_bound_py_any(py),
-        Plain::Text(tag, text) => decode(tag, text.into_bound_py_any(py)?),
-        Plain::Floats(floats) => decode(Tag::Vector, floats.into_bound_py_any(py)?),
+        Plain::Text(tag, text) => decode(tag as u32, text.into_bound_py_any(py)?),
+        Plain::Floats(floats) => decode(Tag::Vector as u32, floats.into_bound_py_any(py)?),
         Plain::Parts(Tag::List, items) => list(items)?.into_bound_py_any(py),
         Plain::Parts(Tag::Map, parts) => {
             let dict = PyDict::new(py);
@@ -98,6 +100,6 @@ pub(crate) fn to_python<'py>(py: Python<'py>, value: Value) -> PyResult<Bound<'p
             }
             Ok(dict.into_any())
         }
-        Plain::Parts(tag, parts) => decode(tag, list(parts)?.into_bound_py_any(py)?),
+        Plain::Parts(tag, parts) => decode(tag.parts_number(), list(parts)?.into_bound_py_any(py)?),
     }
 }
