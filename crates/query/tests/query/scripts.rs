@@ -39,6 +39,7 @@ fn subqueries_and_paths() {
     check(include_str!("scripts/subqueries.txt"));
 }
 
+#[cfg(feature = "exchange")]
 #[test]
 fn changes() {
     check(include_str!("scripts/changes.txt"));
@@ -69,6 +70,7 @@ fn points() {
     check(include_str!("scripts/points.txt"));
 }
 
+#[cfg(feature = "apoc")]
 #[test]
 fn keys_types_and_kinds_of_index() {
     check(include_str!("scripts/constraints.txt"));

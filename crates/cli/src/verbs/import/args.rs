@@ -51,7 +51,7 @@ pub(crate) struct Args {
     /// The character between labels, and between the items of a list [default: ;]
     #[arg(long, value_name = "[FILE=]C")]
     array_delimiter: Vec<String>,
-    /// The encoding of files without a byte-order mark [default: detected]
+    /// The encoding of files without a byte-order mark. Without it, that of a file that is not valid UTF-8 is guessed [default: utf-8]
     #[arg(long, value_name = "[FILE=]E")]
     encoding: Vec<String>,
     /// The names, with commas between, for a table without a header
