@@ -9,10 +9,12 @@ use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::fd::AsFd;
 use rustls::{ServerConfig, ServerConnection};
 
-/// Some systems take no longer timeout than a few weeks.
-const LONGEST_POLL: Duration = Duration::from_secs(3600);
+/// Some systems take no longer timeout than a few weeks. On Windows, a poll goes on although another
+/// thread has shut the socket down, and only the next read or write tells of that.
+const LONGEST_POLL: Duration = Duration::from_millis(if cfg!(windows) { 200 } else { 3_600_000 });
 
 /// Waits until `socket` is ready in one of the ways of `flags`, has ended, or `deadline` has passed.
+/// After [`LONGEST_POLL`] it returns as if the socket were ready, so that the caller tries again.
 pub(crate) fn wait(
     socket: &impl AsFd,
     flags: PollFlags,
@@ -23,9 +25,11 @@ pub(crate) fn wait(
         if left.is_some_and(|left| left.is_zero()) {
             return Err(ErrorKind::TimedOut.into());
         }
-        let timeout = left.and_then(|left| Timespec::try_from(left.min(LONGEST_POLL)).ok());
+        let in_reach = left.filter(|left| *left < LONGEST_POLL);
+        let timeout = Timespec::try_from(in_reach.unwrap_or(LONGEST_POLL)).ok();
         match rustix::event::poll(&mut [PollFd::new(socket, flags)], timeout.as_ref()) {
-            Ok(0) | Err(rustix::io::Errno::INTR) => {}
+            Ok(0) if in_reach.is_some() => {}
+            Err(rustix::io::Errno::INTR) => {}
             outcome => return Ok(outcome.map(drop)?),
         }
     }
