@@ -1,12 +1,13 @@
 //! Node and the browser: an `npm pack` archive, in a new folder.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::{Job, Origin, Program, built, source, without_rust};
 use crate::Result;
 
 const NPM: &str = if cfg!(windows) { "npm.cmd" } else { "npm" };
+const OLD_DEMO: &str = "crates/wasm/demo";
 const INSTALL: [&str; 4] = ["install", "--silent", "--no-audit", "--no-fund"];
 
 /// Packing checks the types too.
@@ -34,6 +35,29 @@ pub(super) fn test(job: Job<'_>, name: &str, tools: &[&str]) -> Result<Program> 
     for file in own.into_iter().chain([tree.join("crates/front/js/tests/suite.js"), manual]) {
         std::fs::copy(&file, folder.join(file.file_name().unwrap_or_default()))?;
     }
+    if name == "wasm" && tree.join(OLD_DEMO).join("draw.ts").exists() {
+        install_old_demo(&tree.join(OLD_DEMO), folder)?;
+    }
     crate::run(without_rust("node", folder)?.args(["--test", "--test-reporter=spec", &tests]))?;
     Ok(vec!["node".into(), folder.join("every_value.js").into()])
+}
+
+/// Puts the first release's demo in the place of today's. That release's tests drive it, and it is
+/// one more program written against the released calls.
+fn install_old_demo(demo: &Path, folder: &Path) -> Result {
+    let package = folder.join("node_modules/knotwork-wasm");
+    std::fs::copy(demo.join("index.html"), package.join("demo/index.html"))?;
+    let mut compile = Command::new(source("crates/wasm/node_modules/.bin/tsc"));
+    compile.args([
+        "--noCheck",
+        "--noResolve",
+        "--target",
+        "es2022",
+        "--module",
+        "es2022",
+        "--outDir",
+    ]);
+    crate::run(
+        compile.arg(package.join("dist/wasm/demo")).arg(demo.join("draw.ts")).current_dir(folder),
+    )
 }
